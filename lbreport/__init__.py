@@ -1,0 +1,92 @@
+"""Length-biased and weighted lifetime distributions: fitted, compared, checked in R and reported.
+
+Names load on first use, so that importing the package, and `lbreport --help`, stay instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import Cancelled, DataError, DataWarning, FitError, RUnavailableError
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "distributions": ("Distribution", "stochastic_orders"),
+    "families": ("Family", "Parameter", "define_family"),
+    "data": ("Sample", "as_sample", "datasets", "read_sample"),
+    "inference.simulation": ("simulate",),
+    "inference.replication": ("watching",),
+    "models": ("compare", "fit", "lr_test"),
+    "models.audit": ("audit",),
+    "models.storage": ("load", "save"),
+    "models.strength": ("stress_strength",),
+    "rbridge": ("crosscheck", "r_functions", "r_script", "to_r"),
+    "reporting": ("export_table", "plot", "plot_curves", "property_table", "report"),
+}
+_MODULES = ("data", "distributions", "estimation", "families", "inference", "models", "rbridge", "reporting")
+
+if TYPE_CHECKING:
+    from .data import Sample, as_sample, datasets, read_sample
+    from .distributions import Distribution, stochastic_orders
+    from .families import Family, Parameter, define_family
+    from .families import lookup as family
+    from .inference.replication import watching
+    from .inference.simulation import simulate
+    from .models import compare, fit, lr_test
+    from .models.audit import audit
+    from .models.storage import load, save
+    from .models.strength import stress_strength
+    from .rbridge import crosscheck, r_functions, r_script, to_r
+    from .reporting import export_table, plot, plot_curves, property_table, report
+
+__all__ = [
+    "Cancelled",
+    "DataError",
+    "DataWarning",
+    "Distribution",
+    "Family",
+    "FitError",
+    "Parameter",
+    "RUnavailableError",
+    "Sample",
+    "as_sample",
+    "audit",
+    "compare",
+    "crosscheck",
+    "datasets",
+    "define_family",
+    "export_table",
+    "families",
+    "family",
+    "fit",
+    "load",
+    "lr_test",
+    "models",
+    "plot",
+    "plot_curves",
+    "property_table",
+    "r_functions",
+    "r_script",
+    "read_sample",
+    "report",
+    "save",
+    "simulate",
+    "stochastic_orders",
+    "stress_strength",
+    "to_r",
+    "watching",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f".{name}", __name__)
+    home = "families" if name == "family" else next((home for home, names in _HOMES.items() if name in names), None)
+    if home is None:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f".{home}", __name__), "lookup" if name == "family" else name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

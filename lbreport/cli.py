@@ -1,0 +1,54 @@
+"""The command line. It imports nothing heavy until a command runs."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from .commands.parser import build_parser
+from .errors import CrosscheckWarning, DataError, DataWarning, FitError, RUnavailableError
+
+#: Exit status for each kind of error. R contradicting a fit also gives 1.
+_STATUS = {FitError: 1, DataError: 2, RUnavailableError: 3}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    args = parser.parse_args(argv)
+    if args.command is None:
+        parser.print_help()
+        return 2
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            # The output itself carries these.
+            warnings.simplefilter("ignore", DataWarning)
+            warnings.simplefilter("ignore", CrosscheckWarning)
+            module, function = args.handler
+            status = getattr(import_module(f".commands.{module}", __package__), function)(args)
+            sys.stdout.flush()
+            return int(status or 0)
+    except (DataError, FitError, RUnavailableError) as error:
+        print(f"lbreport: {error}", file=sys.stderr)
+        return next(status for kind, status in _STATUS.items() if isinstance(error, kind))
+    except KeyboardInterrupt:
+        print("lbreport: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except MemoryError:
+        print("lbreport: out of memory. Use fewer values, replicates or workers.", file=sys.stderr)
+        return 70
+    except Exception as error:
+        if os.environ.get("LBREPORT_DEBUG"):
+            raise
+        print(
+            f"lbreport: unexpected {type(error).__name__}: {error}. Set LBREPORT_DEBUG=1 for details to report.",
+            file=sys.stderr,
+        )
+        return 70

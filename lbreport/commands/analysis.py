@@ -1,0 +1,286 @@
+"""Commands that work on a sample."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import atomic, models
+from ..data import Sample, read_sample
+from ..errors import DataError, FitError
+from ..families import lookup
+from ..inference.replication import settle_seed
+from ..models import Comparison, LifetimeResults
+from ..models.storage import dumps, to_record
+from ..models.summary import FitSummary
+from ..typography import percent, significant
+from . import options
+from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code
+
+_PLAIN = (".json", ".txt")
+
+
+def _design(args: Namespace) -> dict[str, Any]:
+    return {"bias": args.bias, "design": args.design}
+
+
+def _random(args: Namespace) -> dict[str, Any]:
+    return {"n_boot": args.n_boot, "seed": args.seed, "n_jobs": args.n_jobs}
+
+
+def _comparison(args: Namespace, sample: Sample, **more: Any) -> Comparison:
+    families = options.words(args.family)
+    return models.compare(sample, "all" if families == ["all"] else families or None, **_design(args), **more)
+
+
+def _family(args: Namespace, sample: Sample) -> tuple[str, list[str]]:
+    """The one family asked for; or else the best, with a line that says so."""
+    families = options.words(args.family)
+    if len(families) > 1:
+        raise DataError(f"`lbreport {args.command}` takes one family. To rank several, use `lbreport compare`.")
+    if families:
+        return families[0], []
+    name = _comparison(args, sample).best.model.declared_family.name
+    return name, [f"No --family was given, so this is {name}, the best by AIC in `lbreport compare`."]
+
+
+def _fitted(args: Namespace, sample: Sample, family: str, **more: Any) -> LifetimeResults:
+    return models.fit(sample, family, **_design(args), fixed=options.single_values(args.fixed), **more)
+
+
+def _report(subject: Any, **more: Any) -> Any:
+    from ..reporting import report as build
+
+    return build(subject, **more)
+
+
+def _shown(table: pd.DataFrame) -> str:
+    return table.rename_axis(columns=None).to_string(float_format=lambda value: significant(value, 6), na_rep="-")
+
+
+def _gof_text(table: pd.DataFrame) -> str:
+    methods = [f"{', '.join(rows.index)}: {method}." for method, rows in table.groupby("method", sort=False)]
+    return "\n".join(["Goodness of fit", _shown(table[["statistic", "pvalue"]]), *methods])
+
+
+def _quantities(args: Namespace, result: LifetimeResults) -> dict[str, pd.DataFrame]:
+    at = {
+        name: value if not _is_number(value) else float(value) for name, value in options.assignments(args.at).items()
+    }
+    shared = {"alpha": args.alpha, "method": args.interval, "resampling": args.resampling, **_random(args)}
+    found = {"mean": result.interval("mean", exog=at or None, **shared)} if args.mean else {}
+    for name in ("quantile", "survival", "hazard"):
+        if points := options.numbers(getattr(args, name), f"--{name}"):
+            found[name] = result.interval(name, points, exog=at or None, **shared)
+    if args.function:
+        found["function"] = result.interval(options.arithmetic(args.function), **shared)
+    return found
+
+
+def _is_number(text: str) -> bool:
+    return text.lstrip("-+").replace(".", "", 1).isdecimal()
+
+
+def fit(args: Namespace) -> None:
+    check_output(args, *DOCUMENTS, ".csv", *_PLAIN)
+    sample, args.seed = options.sample(args), settle_seed(args.seed)
+    family, lines = _family(args, sample)
+    result = _fitted(
+        args, sample, family, method=args.method, information=args.information, n_boot=args.n_boot, seed=args.seed
+    )
+    ends = result.conf_int(args.alpha, args.interval, resampling=args.resampling, **_random(args))
+    quantities, goodness = _quantities(args, result), result.gof(**_random(args)) if args.gof else None
+
+    def text() -> str:
+        parts = [*lines, FitSummary(result, ends, None, None, None).as_text()]
+        for name, table in quantities.items():
+            whose = " of the population" * table.attrs["population"]
+            parts.append(
+                "\n".join(
+                    [
+                        f"{name.capitalize()}{whose}, with {percent(args.alpha)} intervals: {table.attrs['method']}",
+                        _shown(table),
+                        *table.attrs["notes"],
+                    ]
+                )
+            )
+        return "\n\n".join(parts + ([] if goodness is None else [_gof_text(goodness)]))
+
+    def record(with_data: bool) -> dict[str, Any]:
+        tables = {"conf_int": ends, **quantities, **({} if goodness is None else {"gof": goodness})}
+        if args.bias and not sample.exog_names:
+            try:
+                tables["population"] = result.population_table(alpha=args.alpha, seed=args.seed)
+            except FitError as error:
+                return to_record(result, with_data) | _described(tables) | {"population": {"error": str(error)}}
+        return to_record(result, with_data) | _described(tables)
+
+    table = pd.concat({"estimate": result.params, "se": result.bse}, axis=1).join(ends).rename_axis("parameter")
+    deliver(args, cache(text), record, table, lambda: _report(result, alpha=args.alpha, seed=args.seed))
+
+
+def _described(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
+    return {name: {**table.attrs, "table": table} for name, table in tables.items()}
+
+
+def compare(args: Namespace) -> int:
+    check_output(args, *DOCUMENTS, ".csv", *_PLAIN)
+    ranked = _comparison(args, options.sample(args), criterion=args.criterion, seed=args.seed)
+    deliver(
+        args,
+        ranked.__repr__,
+        lambda with_data: to_record(ranked, with_data) | {"notes": ranked.notes},
+        ranked,
+        lambda: _report(ranked),
+    )
+    return 0 if ranked.results else 1
+
+
+def report(args: Namespace) -> int:
+    args.output = args.output or "report.html"
+    check_output(args, *DOCUMENTS, ".json")
+    if args.data.lower().endswith(".json") and Path(args.data).is_file():
+        from ..models.storage import load
+
+        subject = load(args.data)
+    else:
+        subject = _comparison(args, options.sample(args))
+    settings = {
+        "title": args.title,
+        "top": args.top,
+        "alpha": args.alpha,
+        "check_r": not args.no_r,
+        "templates": args.templates,
+    }
+    made = _report(
+        subject,
+        sections=options.words(args.sections) or None,
+        **settings,
+        **_random(args) | {"seed": 1 if args.seed is None else args.seed},
+    )
+    made.save(args.output)
+    finding = [sentence for block in made.document.blocks() if block.kind == "callout" for sentence in block.sentences]
+    reading = [line for line in subject.sample.describe() if line not in finding] if hasattr(subject, "sample") else []
+    print(
+        dumps(to_record(subject, False) | {"finding": finding, "output": args.output})
+        if args.json
+        else "\n".join([*reading, *finding, f"Wrote {args.output}"])
+    )
+    return int(any(sentence.startswith("FAILED") for sentence in finding))
+
+
+def crosscheck(args: Namespace) -> int:
+    from .. import rbridge
+
+    check_output(args, *TABLES, *_PLAIN)
+    sample, families, lines = options.sample(args), options.words(args.family), []
+    if not families:
+        family, lines = _family(args, sample)
+        families = [family]
+    checks = {family: rbridge.crosscheck(_fitted(args, sample, family), args.engine) for family in families}
+    fields = ("agrees", "verdict", "independent", "engine", "r_version", "notes", "table")
+    records = [
+        {"family": family, **{field: getattr(check, field) for field in fields}} for family, check in checks.items()
+    ]
+    agrees = all(check.agrees for check in checks.values())
+    record = records[0] if len(records) == 1 else {"agrees": agrees, "checks": records}
+    deliver(
+        args,
+        lambda: "\n\n".join(["\n".join([*sample.describe(), *lines]), *map(repr, checks.values())]),
+        lambda _: record | {"data": sample.describe()},
+        pd.concat({family: check.table for family, check in checks.items()}, names=["family"]),
+    )
+    return int(not agrees)
+
+
+def gof(args: Namespace) -> None:
+    check_output(args, *TABLES, *_PLAIN)
+    sample = options.sample(args)
+    family, lines = _family(args, sample)
+    result = _fitted(args, sample, family, method=args.method)
+    table = result.gof(**_random(args))
+    text = "\n".join([*sample.describe(), *lines, repr(result).strip("<>"), "", _gof_text(table)])
+    deliver(
+        args,
+        lambda: text,
+        lambda _: {"family": family, **table.attrs, "table": table, "data": sample.describe()},
+        table,
+    )
+
+
+def lrtest(args: Namespace) -> None:
+    check_output(args, *_PLAIN)
+    families = options.words(args.family)
+    if len(families) not in (1, 2):
+        raise DataError(
+            "Give the null and the alternative, such as --family exponential,weibull; or one family, to ask whether the sample is length-biased."
+        )
+    sample = options.sample(args)
+    other = lookup(families[-1]) if len(families) == 2 or args.fixed else lookup(families[0]).size_biased(1)
+    test = models.lr_test(
+        _fitted(args, sample, families[0]),
+        models.fit(sample, other, **_design(args)),
+        method=args.method,
+        **_random(args),
+    )
+    deliver(
+        args,
+        lambda: "\n".join([*sample.describe(), "", repr(test)]),
+        lambda _: asdict(test) | {"data": sample.describe()},
+    )
+
+
+def strength(args: Namespace) -> None:
+    from ..models.strength import stress_strength
+
+    check_output(args, *TABLES, *_PLAIN)
+    families = options.words(args.family)
+    if len(families) not in (1, 2):
+        raise DataError("Give --family: one family for both samples, or two separated by a comma.")
+    samples = (
+        options.sample(args),
+        read_sample(args.stress, args.stress_column, decimal=args.decimal, encoding=args.encoding),
+    )
+    fits = models.fit(samples[0], families[0], **_design(args)), models.fit(samples[1], families[-1])
+    found = stress_strength(*fits, alpha=args.alpha, method=args.interval, **_random(args))
+    assert isinstance(found, pd.Series)
+    estimate, lower, upper = map(significant, found)
+    reading = [line for sample in samples for line in sample.describe()]
+    text = "\n".join(
+        [
+            *reading,
+            f"P(strength > stress) = {estimate}; {percent(args.alpha)} interval {lower} to {upper}, by the {found.name}.",
+        ]
+    )
+    deliver(args, lambda: text, lambda _: {**found, **found.attrs, "data": reading}, found)
+
+
+def plot(args: Namespace) -> None:
+    from ..reporting import plot as draw
+    from ..reporting.canvas import render
+
+    check_output(args, ".png", ".svg", ".pdf")
+    sample = options.sample(args)
+    atomic.write(
+        args.output,
+        render(draw(_comparison(args, sample), options.words(args.kind)), Path(args.output).suffix[1:].lower()),
+    )
+    print("\n".join([*sample.describe(), f"Wrote {args.output}"]))
+
+
+def audit(args: Namespace) -> None:
+    from ..models.audit import audit as check
+
+    check_output(args, *DOCUMENTS, ".csv", *_PLAIN)
+    found = check(options.sample(args), args.table, **_design(args))
+    deliver(args, found.__repr__, lambda with_data: to_record(found, with_data), found, lambda: _report(found))
+
+
+def r_script(args: Namespace) -> None:
+    from .. import rbridge
+
+    check_output(args)
+    deliver_code(args, rbridge.r_script(_comparison(args, options.sample(args))))

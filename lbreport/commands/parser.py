@@ -1,0 +1,263 @@
+"""The commands and their options."""
+
+import argparse
+from typing import Any
+
+from .. import __version__
+
+_EXAMPLES = """examples:
+  lbreport compare windshield
+  lbreport fit lab.csv --column hours --event failed --family weibull
+  lbreport report shrubs.xlsx --column width --bias 1 -o report.html
+"""
+_INTERVALS = ("log-wald", "wald", "profile", "bootstrap")
+
+
+def _bias(text: str) -> float | str:
+    try:
+        return text if text == "estimate" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a number (1 for length bias, 2 for area bias) or 'estimate'") from None
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", help="a CSV, TSV, text, xlsx, .rds or .rda file; - for standard input; or a bundled data set"
+    )
+    group = parser.add_argument_group("reading the data")
+    group.add_argument("-c", "--column", help="the column of values, by name or number; 'all' for a block of numbers")
+    group.add_argument("--sheet", help="a workbook's sheet, or an .rda file's object")
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    group.add_argument("--delimiter", help="one character, 'tab' or 'space'")
+    group.add_argument("--encoding", help="such as cp1251")
+    group = parser.add_argument_group("how the data were observed")
+    for name, meaning in (
+        ("event", "1 if observed and 0 if right-censored; also TRUE/FALSE, yes/no, or R's 2/1"),
+        ("censored", "1 if right-censored"),
+        ("left", "1 if the value is only an upper limit"),
+        ("upper", "upper bounds, which makes --column the lower bounds"),
+        ("entry", "the age on coming under observation"),
+        ("weights", "how often each row occurred"),
+    ):
+        group.add_argument(f"--{name}", metavar="COLUMN", help=meaning)
+    group.add_argument(
+        "--exog", "--covariates", metavar="COLUMNS", action="append", help="covariates, separated by commas"
+    )
+    _bias_options(group)
+
+
+def _bias_options(group: Any) -> None:
+    group.add_argument(
+        "--bias",
+        type=_bias,
+        metavar="ORDER",
+        help="the sample's size bias: 1 (length), 2 (area), any order, or 'estimate'",
+    )
+    group.add_argument(
+        "--design",
+        choices=("prevalent", "ordinary"),
+        help="for biased data with censoring: a prevalent cohort, or ordinary censoring",
+    )
+
+
+def _random(parser: argparse.ArgumentParser, n_boot: int = 999) -> None:
+    group = parser.add_argument_group("random work")
+    group.add_argument("--seed", type=int, help="makes the output repeatable; it is shown if not given")
+    group.add_argument(
+        "--n-boot", type=int, default=n_boot, metavar="N", help="bootstrap replicates (default %(default)s)"
+    )
+    group.add_argument(
+        "-j", "--n-jobs", "--jobs", type=int, default=1, metavar="N", help="parallel workers; -1 for all cores"
+    )
+
+
+def _fitting(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--fixed", "--fix", action="append", metavar="NAME=VALUE", help="hold a parameter")
+    parser.add_argument(
+        "--method", default="mle", choices=("mle", "moments", "mps"), help="the estimator (default mle)"
+    )
+
+
+def _alpha(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--alpha", type=float, default=0.05, help="0.05 gives 95%% intervals")
+
+
+def _fit_options(parser: argparse.ArgumentParser) -> None:
+    _fitting(parser)
+    _alpha(parser)
+    parser.add_argument(
+        "--information", default="observed", choices=("observed", "expected"), help="for the standard errors"
+    )
+    parser.add_argument("--interval", choices=_INTERVALS, help="the kind of interval (default: chosen to suit the fit)")
+    parser.add_argument("--resampling", choices=("parametric", "cases"), help="for bootstrap intervals")
+    parser.add_argument("--gof", action="store_true", help="also test goodness of fit")
+    parser.add_argument("--mean", action="store_true", help="also give the mean, with its interval")
+    for name, points in (("quantile", "P"), ("survival", "TIMES"), ("hazard", "TIMES")):
+        parser.add_argument(
+            f"--{name}",
+            action="append",
+            metavar=points,
+            help=f"also give the {name} here, with intervals; separate by commas",
+        )
+    parser.add_argument(
+        "--function", metavar="EXPRESSION", help="also give this function of the parameters, such as 'shape/rate'"
+    )
+    parser.add_argument("--at", action="append", metavar="NAME=VALUE", help="covariate values for those quantities")
+
+
+def _report_options(parser: argparse.ArgumentParser) -> None:
+    _alpha(parser)
+    parser.add_argument("--title")
+    parser.add_argument("--sections", action="append", metavar="NAMES", help="such as finding,comparison,figures")
+    parser.add_argument("--top", type=int, default=3, help="how many families to describe (default 3)")
+    parser.add_argument("--no-r", action="store_true", help="leave out the check in R")
+    parser.add_argument("--templates", metavar="FOLDER", help="your own templates")
+
+
+def _simulate_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-n", "--n", action="append", metavar="SIZES", help="sample sizes, separated by commas (default 30,100)"
+    )
+    parser.add_argument("--reps", type=int, default=1000, help="replicates for each (default 1000)")
+    parser.add_argument("--method", action="append", metavar="METHODS", help="mle, moments or mps, separated by commas")
+    parser.add_argument(
+        "--fixed", "--fix", action="append", metavar="NAMES", help="hold these parameters at their true values"
+    )
+    parser.add_argument("--censoring", type=float, default=0.0, metavar="SHARE", help="such as 0.3")
+    parser.add_argument("--interval", default="log-wald", choices=(*_INTERVALS, "none"))
+    parser.add_argument("--checkpoint", metavar="FILE", help="keep finished work here, and resume from it")
+    _alpha(parser)
+    _bias_options(parser)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lbreport",
+        description="Fit, compare and report length-biased and weighted lifetime distributions.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"lbreport {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(
+        name: str, module: str, summary: str, *, data: bool = True, family: str | None = None, output: str | None = None
+    ) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        sub.set_defaults(handler=(module, name.replace("-", "_")))
+        if data:
+            _reading(sub)
+        if family:
+            sub.add_argument("-f", "--family", "--families", action="append", metavar="NAME", help=family)
+        if output:
+            sub.add_argument("--json", action="store_true", help="give the result as JSON")
+            sub.add_argument(
+                "-o", "--output", metavar="FILE", help=f"write to a file, in the format of its suffix: {output}"
+            )
+        return sub
+
+    one, many = (
+        "the family (default: the best of a comparison)",
+        "families, separated by commas, or 'all' (default: the papers' and three standards)",
+    )
+    documents, tables = ".html .pdf .docx .tex .md .json", ".csv .tex .json .txt"
+    sub = command(
+        "fit", "analysis", "fit one family and print its summary", family=one, output=f"{documents} .csv .txt"
+    )
+    _fit_options(sub)
+    _random(sub)
+    sub = command("compare", "analysis", "rank families on one sample", family=many, output=f"{documents} .csv .txt")
+    sub.add_argument("--criterion", default="aic", choices=("aic", "aicc", "bic", "hqic"))
+    sub.add_argument("--seed", type=int, default=0, help="for the check that the best family fits")
+    sub = command("report", "analysis", "write a full report", family=many, output=f"{documents} (default report.html)")
+    _report_options(sub)
+    _random(sub, 499)
+    sub = command(
+        "crosscheck",
+        "analysis",
+        "refit in R with optim, nlminb and nlm",
+        family=f"{one}; several may be given",
+        output=tables,
+    )
+    sub.add_argument("--engine", choices=("rpy2", "rscript"), help="default: the first that works")
+    sub.add_argument("--fixed", "--fix", action="append", metavar="NAME=VALUE", help="hold a parameter")
+    sub = command("gof", "analysis", "test goodness of fit", family=one, output=tables)
+    _fitting(sub)
+    _random(sub)
+    sub = command(
+        "lrtest",
+        "analysis",
+        "test a null family against an alternative",
+        family="the null, then the alternative (default: the null's lb_ form)",
+        output=".json .txt",
+    )
+    sub.add_argument(
+        "--fixed",
+        "--fix",
+        action="append",
+        metavar="NAME=VALUE",
+        help="hold a parameter under the null; the alternative then defaults to the same family, free",
+    )
+    sub.add_argument(
+        "--method", default="auto", choices=("auto", "bootstrap", "chi2"), help="chi2 is the papers' test, valid or not"
+    )
+    _random(sub)
+    sub = command(
+        "strength",
+        "analysis",
+        "estimate the chance that a strength exceeds a stress",
+        family="one family for both samples, or one each",
+        output=tables,
+    )
+    sub.add_argument("stress", help="the data on stress; the first data argument is the strength")
+    sub.add_argument("--stress-column", metavar="COLUMN")
+    sub.add_argument("--interval", choices=("delta", "bootstrap"))
+    _alpha(sub)
+    _random(sub)
+    sub = command("plot", "analysis", "draw fits against the data, or a profile likelihood", family=many)
+    sub.add_argument(
+        "--kind", action="append", help="density, cdf, qq, pp, survival, hazard, ttt, population, profile or contour"
+    )
+    sub.add_argument("-o", "--output", metavar="FILE", default="plot.png", help=".png, .svg or .pdf (default plot.png)")
+    sub = command(
+        "audit", "analysis", "check a published table of fits against the data", output=f"{documents} .csv .txt"
+    )
+    sub.add_argument("table", help="the published table: a family column, estimates, and llf, aic or bic")
+    for name, summary in (("simulate", "run a Monte Carlo study"), ("properties", "tabulate a family's properties")):
+        sub = command(name, "studies", summary, data=False, family="the family", output=f"{documents} .csv .txt")
+        sub.add_argument("words", nargs="*", metavar="[FAMILY] NAME=VALUES", help="such as: lb_mirra alpha=2 theta=1,3")
+        sub.add_argument(
+            "-p",
+            "--param",
+            "--params",
+            action="append",
+            metavar="NAME=VALUES",
+            help="another way to give parameter values",
+        )
+        if name == "simulate":
+            _simulate_options(sub)
+            _random(sub, 199)
+        else:
+            sub.add_argument(
+                "--show", action="append", metavar="PROPERTIES", help="such as mean,gini,renyi_entropy(0.7)"
+            )
+    sub = command("r-script", "analysis", "export an R script that repeats the analysis", family=many)
+    sub.add_argument("-o", "--output", metavar="FILE")
+    sub = command(
+        "r-functions",
+        "tools",
+        "export d, p, q and r functions for R",
+        data=False,
+        family="families, separated by commas",
+    )
+    sub.add_argument("-o", "--output", metavar="FILE")
+    sub = command("app", "tools", "serve the workbench in a browser, on this computer only", data=False)
+    sub.add_argument("--port", type=int, default=8866)
+    sub.add_argument("--no-browser", action="store_true")
+    for name, summary in (
+        ("families", "list the families"),
+        ("datasets", "list the bundled data sets"),
+        ("doctor", "show what is installed, and whether R works"),
+    ):
+        command(name, "tools", summary, data=False, output=".csv .json .txt")
+    return parser

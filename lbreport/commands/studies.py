@@ -1,0 +1,61 @@
+"""Commands that work on a family and a grid of its parameters."""
+
+from argparse import Namespace
+from typing import Any
+
+from ..errors import DataError
+from ..typography import significant
+from . import options
+from .delivery import DOCUMENTS, check_output, deliver
+
+
+def _family_and_grid(args: Namespace) -> tuple[str, dict[str, list[float]]]:
+    check_output(args, *DOCUMENTS, ".csv", ".json", ".txt")
+    names = [*options.words(args.family), *(word for word in args.words if "=" not in word)]
+    if len(names) != 1:
+        raise DataError(
+            f"Give one family and its parameters, such as: lbreport {args.command} lb_mirra alpha=2 theta=1,3"
+        )
+    given = options.assignments([*(word for word in args.words if "=" in word), *(args.param or ())])
+    return names[0], {name: options.numbers([text], name) for name, text in given.items()}
+
+
+def _report(subject: Any) -> Any:
+    from ..reporting import report
+
+    return report(subject)
+
+
+def simulate(args: Namespace) -> None:
+    from ..inference.simulation import simulate as run
+    from ..models.storage import to_record
+
+    family, grid = _family_and_grid(args)
+    held = options.words(args.fixed)
+    study = run(
+        family,
+        grid,
+        options.numbers(args.n, "--n") or (30, 100),  # type: ignore[arg-type]
+        args.reps,
+        args.seed,
+        args.n_jobs,
+        method=options.words(args.method) or "mle",
+        fixed=options.single_values(held) if any("=" in word for word in held) else held,
+        interval=None if args.interval == "none" else args.interval,
+        **{name: getattr(args, name) for name in ("bias", "censoring", "design", "alpha", "n_boot", "checkpoint")},
+    )
+    deliver(args, study.__repr__, lambda with_data: to_record(study, with_data), study, lambda: _report(study))
+
+
+def properties(args: Namespace) -> None:
+    from ..reporting.properties import DEFAULT_PROPERTIES, property_table
+
+    table = property_table(*_family_and_grid(args), options.words(args.show) or DEFAULT_PROPERTIES)
+    text = table.to_string(index=False, float_format=lambda value: significant(value, 6), na_rep="-")
+    deliver(
+        args,
+        lambda: f"{table.attrs['title']}\n{text}",
+        lambda _: {**table.attrs, "table": table},
+        table,
+        lambda: _report(table),
+    )

@@ -1,0 +1,148 @@
+"""Turning columns of any kind into numbers, event indicators and covariates."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..distributions.jets import Array
+from ..errors import DataError, suggestion
+from .numbers import NumberColumn, is_missing, is_number, parse, tidy
+from .size_limit import check_count
+
+_YES = {"true", "t", "yes", "y", "wahr", "vrai", "ja", "oui"}
+_NO = {"false", "f", "no", "n", "falsch", "faux", "nein", "non"}
+_EVENT = {"event", "dead", "died", "death", "failed", "failure", "observed", "exact"}
+_NO_EVENT = {"censored", "alive", "suspended", "suspension", "running", "survived"}
+
+
+def name_key(name: object) -> str:
+    """What is left of a column's name when case, spaces and separators are ignored."""
+    return re.sub(r"[\s_.\-]+", "", unicodedata.normalize("NFKC", tidy(str(name))).casefold())
+
+
+def find_column(names: Sequence[object], wanted: object) -> int:
+    """The position of a column given by name, or else by number from 1."""
+    for same in (lambda name: str(name) == str(wanted), lambda name: name_key(name) == name_key(wanted)):
+        matches = [i for i, name in enumerate(names) if same(name)]
+        if len(matches) > 1:
+            places = " and ".join(str(i + 1) for i in matches)
+            raise DataError(f"Columns {places} are each named {wanted!r}. Give the column's number instead.")
+        if matches:
+            return matches[0]
+    if str(wanted).isdecimal() and 1 <= int(str(wanted)) <= len(names):
+        return int(str(wanted)) - 1
+    raise DataError(
+        f"There is no column {wanted!r}.{suggestion(wanted, map(str, names))} "
+        f"The columns are {listed(names)}; they can also be given by number, from 1."
+    )
+
+
+def listed(names: Iterable[object]) -> str:
+    shown = [repr(str(name)) for name in names]
+    return ", ".join(shown[:12]) + (f" and {len(shown) - 12} more" if len(shown) > 12 else "")
+
+
+def only_numeric_column(names: Sequence[object], candidates: Sequence[int], also: str = "") -> int:
+    if not candidates:
+        raise DataError(f"No column holds numbers. The columns are {listed(names)}.")
+    if len(candidates) > 1:
+        raise DataError(
+            f"Several columns hold numbers: {listed(names[i] for i in candidates)}. "
+            f"Choose one with column= (--column).{also}"
+        )
+    return candidates[0]
+
+
+def as_vector(data: Any, name: str) -> Array:
+    """Any one-dimensional collection as an array, without judging its contents."""
+    if isinstance(data, (pd.Series, pd.Index, pd.api.extensions.ExtensionArray)):
+        numeric = data.dtype.kind in "iuf"
+        vector = data.to_numpy(dtype=float, na_value=np.nan) if numeric else np.asarray(data)
+    elif isinstance(data, np.ma.MaskedArray):
+        vector = np.where(np.ma.getmaskarray(data), np.nan if data.dtype.kind in "iuf" else None, data.data)  # type: ignore[arg-type]
+    elif isinstance(data, (str, bytes, dict)) or not (hasattr(data, "__iter__") or hasattr(data, "__array__")):
+        raise DataError(f"{name} must be a list, an array or a Series of values, not {type(data).__name__}.")
+    else:
+        if hasattr(data, "__len__") and getattr(data, "ndim", 1):
+            check_count(len(data))
+        try:
+            vector = np.asarray(data if hasattr(data, "__array__") else list(data))
+        except ValueError:
+            raise DataError(f"{name} must be one flat list of values, but holds lists of unequal length.") from None
+    if vector.ndim == 2 and 1 in vector.shape:
+        vector = vector.ravel()
+    if vector.ndim != 1:
+        raise DataError(f"{name} must be one column of values, but has shape {vector.shape}. Select one column.")
+    check_count(len(vector))
+    return vector
+
+
+def as_numbers(data: Any, name: str, decimal: str | None = None) -> Array:
+    """A float copy of a column, with NaN where a value is missing."""
+    vector = as_vector(data, name)
+    if vector.dtype.kind in "iuf":
+        return vector.astype(float)
+    if vector.dtype.kind in "mM":
+        raise DataError(f"{name} holds dates or time spans. Convert them to numbers in a unit of your choice.")
+    column = NumberColumn(name, decimal)
+    column.add(vector.tolist(), range(1, len(vector) + 1))
+    return column.finish()[0]
+
+
+def as_indicator(data: Any, name: str, rows: Array | None, words: bool) -> tuple[Array, str]:
+    """1, 0 or NaN for each row, and a remark if the coding was R's. `words` admits "died" and the like."""
+    vector = as_vector(data, name)
+    codes, levels = pd.factorize(vector)
+    yes, no = (_YES | _EVENT, _NO | _NO_EVENT) if words else (_YES, _NO)
+    meanings = []
+    for level in levels.tolist():
+        word = tidy(str(level)).lower()
+        number = parse(level, ".") if parse(level, ".") is not None else parse(level, ",")
+        meanings.append(1.0 if word in yes else 0.0 if word in no else -1.0 if number is None else number)
+    flags = np.array([*meanings, np.nan])[codes]
+    if words and 2 in meanings and set(flags[~np.isnan(flags)]) <= {1, 2}:
+        return flags - 1, f"{name} is coded as in R: 2 is an event and 1 is censored."
+    bad = np.flatnonzero((flags != 0) & (flags != 1) & ~np.isnan(flags))
+    if len(bad):
+        row = bad[0] + 1 if rows is None else rows[bad[0]]
+        raise DataError(
+            f"Row {row} of {name} holds {str(vector[bad[0]])!r}. Code the whole column as 1/0, TRUE/FALSE "
+            f"or yes/no{', or as in R with 2 for an event and 1 for censored' if words else ''}."
+        )
+    return flags, ""
+
+
+def as_covariates(exog: Any) -> tuple[Array, tuple[str, ...]]:
+    """A numeric matrix and its column names. A text column becomes indicators against its first level."""
+    if isinstance(exog, pd.Series):
+        exog = exog.to_frame("x1" if exog.name is None else exog.name)
+    elif not isinstance(exog, pd.DataFrame):
+        try:
+            named, exog = isinstance(exog, dict), pd.DataFrame(exog)
+        except (ValueError, TypeError):
+            raise DataError("exog must be a table with a row for each value, or column names.") from None
+        exog.columns = exog.columns if named else [f"x{j + 1}" for j in range(exog.shape[1])]
+    names, parts = [], []
+    for label, column in exog.items():
+        categorical = isinstance(column.dtype, pd.CategoricalDtype)
+        if column.dtype.kind == "b":
+            column = column.astype("Float64")
+        if column.dtype.kind in "iufmM" or (not categorical and any(map(is_number, column[:200]))):
+            names.append(str(label))
+            parts.append(as_numbers(column, repr(str(label))))
+            continue
+        if not categorical:
+            column = column.map(lambda cell: None if is_missing(cell) else tidy(str(cell))).astype("category")
+        levels = column.cat.remove_unused_categories().cat.categories
+        if not 1 < len(levels) <= 50:
+            raise DataError(
+                f"The covariate {label!r} has {len(levels)} distinct values; as a category it needs 2 to 50."
+            )
+        for level in levels[1:]:
+            names.append(f"{label}[T.{level}]")
+            parts.append(np.where(column.isna(), np.nan, column == level))
+    return np.column_stack(parts) if parts else np.empty((len(exog), 0)), tuple(names)

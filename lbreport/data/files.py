@@ -1,0 +1,204 @@
+"""Reading a sample from a file, standard input or pasted text."""
+
+import bz2
+import gzip
+import io
+import itertools
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import DataError, require_choice, suggestion
+from . import datasets
+from .frames import extract_frame
+from .layout import HEAD, filled, find_layout, is_comment, padded_rows
+from .numbers import NumberColumn, is_number
+from .r_files import is_r_file, read_r
+from .sample import Sample, counted
+from .size_limit import check_bytes, check_count, read_limited
+from .table import CHUNK, Extract, extract, wanted_names
+from .text import Listing, Text, decode
+from .validation import build_sample
+from .workbook import Workbook
+
+Source = str | os.PathLike[str] | bytes | IO[Any]
+Column = str | int | None
+_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+
+
+def read_sample(
+    source: Source,
+    column: Column = None,
+    *,
+    event: Column = None,
+    censored: Column = None,
+    left: Column = None,
+    upper: Column = None,
+    entry: Column = None,
+    weights: Column = None,
+    exog: list[str] | str | None = None,
+    sheet: Column = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    name: str | None = None,
+) -> Sample:
+    """Read a CSV, TSV, text, xlsx, .rds or .rda file; "-"; a bundled set; or pasted numbers.
+
+    Columns are given by name, in any case and spacing, or by number from 1. `column="all"` takes
+    every number in a block as one sample. See `lbreport.fit` for what the other columns mean.
+    `sheet` chooses a workbook's sheet or an .rda file's object, and `name` names the source.
+    """
+    given = {"event": event, "censored": censored, "left": left, "upper": upper, "entry": entry, "weights": weights}
+    roles: dict[str, Any] = {role: value for role, value in given.items() if value is not None}
+    for role, value in roles.items():
+        if not isinstance(value, (str, int)):
+            raise DataError(f"When reading a file, {role}= is the name of one of its columns.")
+    if exog is not None:
+        roles["exog"] = [exog] if isinstance(exog, str) else list(exog)
+    if decimal is not None:
+        require_choice("decimal mark", decimal, (".", ","))
+    raw, what = _load(source)
+    found, what = _extract(raw, name or what, column, roles, sheet, decimal, delimiter, encoding)
+    del raw
+    sample = build_sample(found.values, found.extras, found.name if not found.name.isdecimal() else "x", found.rows)
+    place = f"column {found.name!r} of " if found.name else ""
+    skipped = [counted(count, f"{kind} row") for kind, count in found.skipped.items()]
+    skipped += [f"{counted(sample.n_missing, 'row')} with missing values"] if sample.n_missing else []
+    reading = f"Read {counted(len(sample), 'value')} from {place}{what}; skipped {', '.join(skipped) or 'no rows'}."
+    sample = replace(sample, name=sample.name or "x", source=what, reading=reading, notes=(*found.notes, *sample.notes))
+    return datasets.credited(sample) if isinstance(source, str) and source in datasets.names() else sample
+
+
+def _load(source: Source) -> tuple[bytes, str]:
+    if isinstance(source, (bytes, bytearray, memoryview)):
+        return bytes(source), "the upload"
+    if isinstance(source, str) and source == "-":
+        source = getattr(sys.stdin, "buffer", sys.stdin)
+        if source.isatty():  # type: ignore[union-attr]
+            print("Reading numbers from the keyboard; end with Ctrl-D.", file=sys.stderr)
+        return _load(source)[0], "standard input"
+    if hasattr(source, "read"):
+        what = Path(str(getattr(source, "name", "the text"))).name
+        return (source.read().encode() if isinstance(source.read(0), str) else read_limited(source, what)), what  # type: ignore[arg-type]
+    if not isinstance(source, (str, os.PathLike)):
+        raise DataError(f"Expected a file's path, an open file or text, not {type(source).__name__}.")
+    if isinstance(source, str) and not os.path.exists(source[:4096].replace("\0", "")):
+        if source in datasets.names():
+            return datasets.raw(source), source
+        if _is_pasted(source):
+            return source.encode(), "the pasted text"
+    path = Path(source).expanduser()
+    try:
+        check_bytes(path.stat().st_size, path.name)
+        with path.open("rb") as stream:
+            return read_limited(stream, path.name), path.name
+    except (FileNotFoundError, ValueError) as error:
+        if isinstance(error, DataError):
+            raise
+        raise DataError(
+            f"There is no file {str(source)[:200]!r}.{suggestion(source, datasets.names())} "
+            f"Give a path, or one of the bundled data sets: {', '.join(datasets.names())}."
+        ) from None
+    except OSError as error:
+        raise DataError(
+            f"Cannot read {str(source)[:200]}: {error.strerror}. Give the path of a readable file."
+        ) from error
+
+
+def _is_pasted(text: str) -> bool:
+    words = re.split(r"[\s,;()\[\]]+", text[:2000].strip())
+    return "\n" in text or not text.strip() or sum(map(is_number, words)) > (1 if len(words) > 1 else 0)
+
+
+def _unpacked(raw: bytes, what: str) -> bytes:
+    check_bytes(len(raw), what)
+    for magic, opener in _DECOMPRESSORS.items():
+        if raw.startswith(magic):
+            try:
+                raw = read_limited(opener(io.BytesIO(raw)), f"{what}, once unpacked,")
+            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+                raise DataError(f"{what} is compressed and damaged ({error}). Save or copy it again.") from error
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise DataError(f"{what} is an old .xls workbook or has a password. Save it as xlsx or CSV, without one.")
+    return raw
+
+
+def read_table(
+    source: Source, wanted: Sequence[str] = (), sheet: Column = None, rows: int | None = None
+) -> pd.DataFrame:
+    """A small table with its cells as they were typed. The header is the row that holds a `wanted` name."""
+    raw, what = _load(source)
+    raw = _unpacked(raw, what)
+    if is_r_file(raw):
+        return read_r(raw, what, sheet)[0].iloc[:rows]
+    if raw.startswith(b"PK\x03\x04"):
+        book = Workbook(raw, what)
+        cells = book.rows(book.choose(sheet, wanted))
+    else:
+        cells = Text.sniff(decode(raw, None, what)[0], None, None).rows()
+    found = list(itertools.islice(cells, rows))
+    layout = find_layout(found[:HEAD], wanted)
+    body = [row for row in found[layout.start :] if filled(row) and not is_comment(row)]
+    return pd.DataFrame(padded_rows(body, layout), columns=list(layout.names), dtype=object)
+
+
+def _extract(
+    raw: bytes,
+    what: str,
+    column: Column,
+    roles: Mapping[str, Any],
+    sheet: Column,
+    decimal: str | None,
+    delimiter: str | None,
+    encoding: str | None,
+) -> tuple[Extract, str]:
+    raw = _unpacked(raw, what)
+    if raw.startswith(b"PK\x03\x04"):
+        book = Workbook(raw, what)
+        title = book.choose(sheet, wanted_names(column, roles))
+        return extract(book.rows(title), column, roles, decimal, None), f"{what}, sheet {title!r}"
+    if is_r_file(raw):
+        frame, chosen = read_r(raw, what, sheet)
+        return extract_frame(frame, column, roles), f"{what}, object {chosen!r}" if chosen else what
+    if sheet is not None:
+        raise DataError(f"{what} is plain text and has no sheets. Leave out sheet= (--sheet).")
+    text, remark = decode(raw, encoding, what)
+    table = Text.sniff(text, decimal, delimiter)
+    everything = column == "all"
+    listing = Listing.detect(table, decimal, everything) if (column is None or everything) and not roles else None
+    if listing:
+        found = _extract_list(listing, decimal)
+    else:
+        found = extract(table.rows(), column, roles, decimal, "," if table.delimiter == ";" else None)
+    found.notes += [remark] if remark and not found.name.isascii() else []
+    return found, what
+
+
+def _extract_list(listing: Listing, decimal: str | None) -> Extract:
+    reader, cells, lines = NumberColumn("the list", decimal), listing.cells(), [np.empty(0, int)]
+    while chunk := list(itertools.islice(cells, CHUNK)):
+        numbers, texts = zip(*chunk, strict=True)
+        reader.add(texts, numbers)
+        lines.append(np.array(numbers))
+        check_count(sum(map(len, lines)))
+    values, mark = reader.finish("," if ";" in listing.text[:1000] else None)
+    rows = np.concatenate(lines)
+    found = Extract("", values, {}, rows if len(rows) and rows[-1] > rows[0] else None)
+    found.skipped.update({"title": listing.titles} if listing.titles else {})
+    if found.rows is not None:
+        found.notes.append(
+            "All the numbers were taken as one sample. If they are a table, choose a column with column= (--column)."
+        )
+    if mark == "," and not decimal:
+        found.notes.append("Commas were read as decimal marks.")
+    return found

@@ -1,0 +1,130 @@
+"""Where the header and the data are, in rows of cells from a text file or a sheet."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import DataError
+from .columns import name_key
+from .numbers import is_missing, is_number, tidy
+
+Row = Sequence[Any]
+#: How many rows are looked at to settle the layout.
+HEAD = 300
+_BOTCHED_NUMBER = re.compile(
+    r"[<>~\u2264\u2265$\u20ac\u00a3(]?\s*[-+]?[.,]?\d[^A-Za-z]*[A-Za-z]?[^A-Za-z]*|#[A-Z/0]+[!?]"
+)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[mk\u00b5\u03bc]?(?:m|s|g)|cm|h|hrs?|min|sec|[kmg]pa|(?:hour|day|week|month|year|cycle|minute|second)s",
+    re.IGNORECASE,
+)
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not tidy(cell))
+
+
+def is_comment(row: Row) -> bool:
+    first = row[0].lstrip() if row and isinstance(row[0], str) else ""
+    return first.startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?\s*", first)
+
+
+def filled(row: Row) -> list[int]:
+    return [i for i, cell in enumerate(row) if not is_blank(cell)]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` is the index of the first data row; `numeric` lists the columns that are mostly numbers."""
+
+    names: tuple[str, ...]
+    has_header: bool
+    start: int
+    titles: int
+    numeric: tuple[int, ...]
+
+
+def find_layout(head: Sequence[Row], wanted: Sequence[object] = ()) -> Layout:
+    """`wanted` are column names that the user gave; a row that holds one is the header."""
+    rows = [(i, row) for i, row in enumerate(head) if filled(row)]
+    data_like = [row for _, row in rows if not is_comment(row) and any(map(is_number, row))]
+    data_like = data_like[len(data_like) // 4 :]
+    width = max((filled(row)[-1] + 1 for row in data_like), default=0)
+    numeric = tuple(j for j in range(width) if _mostly_numbers([row[j] for row in data_like if j < len(row)]))
+
+    def cells(row: Row) -> list[Any]:
+        return [row[j] if j < len(row) else None for j in numeric]
+
+    def is_data(row: Row) -> bool:
+        known = [cell for cell in cells(row) if not is_missing(cell)]
+        return not is_comment(row) and bool(known) and all(map(is_number, known))
+
+    def is_label(row: Row) -> bool:
+        text = [cell for cell in cells(row) if not is_missing(cell)]
+        return bool(text) and not any(is_number(cell) or _BOTCHED_NUMBER.fullmatch(tidy(str(cell))) for cell in text)
+
+    keys = {name_key(name) for name in wanted if not str(name).isdecimal()}
+    named = [i for i, row in rows if keys & {name_key(str(row[j]).lstrip("# ")) for j in filled(row)}]
+    first_data = next((i for i, row in rows if is_data(row) and not _is_preamble(row, data_like)), len(head))
+    before = [i for i in named if i < first_data]
+    labels = [i for i, row in rows if i < first_data and is_label(row) and not is_comment(row)]
+    labels = [i for i in labels if len(filled(head[i])) >= min(2, len(numeric))]
+    units = [i for i in labels if all(_UNIT.fullmatch(tidy(str(head[i][j]))) for j in filled(head[i]))]
+    if len(labels) > 1 and labels[-1] in units and labels[-2] == labels[-1] - 1 and len(filled(head[labels[-2]])) > 1:
+        labels.pop()
+    header = before[-1] if before else named[0] if named else labels[-1] if labels else None
+    if (
+        header is None
+        and rows
+        and rows[0][0] < first_data
+        and len(filled(rows[0][1])) > 1
+        and not is_comment(rows[0][1])
+    ):
+        # A first row with text over some numeric column is a header, even if other names are numbers.
+        header = rows[0][0] if any(is_label([*[None] * j, cell]) for j, cell in enumerate(rows[0][1])) else None
+    if header is None:
+        start = next(
+            (
+                i
+                for i, row in rows
+                if i >= first_data or not (is_label(row) or is_comment(row) or _is_preamble(row, data_like))
+            ),
+            len(head),
+        )
+        names = tuple(str(j + 1) for j in range(width))
+    else:
+        start = header + 1 + (header + 1 in units)
+        labelled = ["" if cell is None else tidy(str(cell)) for cell in head[header]]
+        labelled[0] = labelled[0].removeprefix("#").strip() or labelled[0]
+        names = tuple(labelled[: filled(head[header])[-1] + 1])
+    return Layout(names, header is not None, start, sum(i < start and i != header for i, _ in rows), numeric)
+
+
+def padded_rows(rows: Sequence[Row], layout: Layout) -> list[list[Any]]:
+    """Rows with one cell for each column, leaving out repeats of the header."""
+    width = len(layout.names)
+    for row in rows:
+        if any(is_number(cell) for cell in row[width:]):
+            raise DataError(
+                f"The row that starts {row[0]!r} has more cells than the header. Name every column, and quote any number that holds a comma."
+            )
+    return [
+        [*row, *[None] * width][:width]
+        for row in rows
+        if tuple(tidy(str(cell)) for cell in row[:width]) != layout.names
+    ]
+
+
+def _mostly_numbers(cells: Sequence[Any]) -> bool:
+    known = [cell for cell in cells if not is_missing(cell)]
+    return bool(known) and 2 * sum(map(is_number, known)) >= len(known)
+
+
+def _is_preamble(row: Row, data: Sequence[Row]) -> bool:
+    """A title, or a line such as "Batch: 17" above a wider table."""
+    first = row[filled(row)[0]]
+    if not isinstance(first, str) or is_number(first) or is_missing(first) or _BOTCHED_NUMBER.fullmatch(tidy(first)):
+        return False
+    typical = sorted(len(filled(other)) for other in data)[len(data) // 2] if data else 0
+    return tidy(first).endswith(":") or len(filled(row)) == 1 or len(filled(row)) < typical - 1

@@ -1,0 +1,136 @@
+"""A validated sample, with everything that is known about how it was observed."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..distributions.jets import Array
+from ..errors import DataError
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample:
+    """Each value lies between `lower` and `upper`, which is None when all are exact.
+
+    A right-censored row has upper = inf, and a left-censored one lower = 0.
+    entry: the age at which each row came under observation (left truncation).
+    weights: how many times each row occurred.
+    reading: what was read from where. notes: rows left out, and anything suspicious.
+    """
+
+    lower: Array
+    upper: Array | None = None
+    entry: Array | None = None
+    weights: Array | None = None
+    exog: Array | None = None
+    exog_names: tuple[str, ...] = ()
+    name: str = "x"
+    source: str = ""
+    reading: str = ""
+    notes: tuple[str, ...] = ()
+    n_missing: int = 0
+
+    def __post_init__(self) -> None:
+        for array in self._arrays():
+            if array is not None:
+                array.flags.writeable = False
+
+    def _arrays(self) -> tuple[Array | None, ...]:
+        return self.lower, self.upper, self.entry, self.weights, self.exog
+
+    @cached_property
+    def values(self) -> Array:
+        """The recorded number of each row: its value, its censoring time, or its interval's start."""
+        return self.lower if self.upper is None else np.where(self.lower > 0, self.lower, self.upper)
+
+    @property
+    def event(self) -> Array:
+        """Which rows were observed exactly."""
+        return np.ones(len(self), bool) if self.upper is None else np.asarray(self.lower == self.upper)
+
+    @property
+    def nobs(self) -> float:
+        total = len(self) if self.weights is None else float(self.weights.sum())
+        return int(total) if float(total).is_integer() else total
+
+    @property
+    def is_censored(self) -> bool:
+        return self.upper is not None
+
+    @cached_property
+    def counts(self) -> dict[str, float]:
+        """How many observations are exact, and how many censored in each way."""
+        if self.upper is None:
+            return {"exact": self.nobs}
+        exact, right, left = self.event, self.upper == np.inf, self.lower == 0
+        kinds = {
+            "exact": exact,
+            "right-censored": right,
+            "left-censored": left,
+            "interval-censored": ~(exact | right | left),
+        }
+        weights = np.ones(len(self)) if self.weights is None else self.weights
+        return {kind: float(weights[rows].sum()) for kind, rows in kinds.items() if rows.any()}
+
+    @property
+    def design(self) -> str:
+        """How the values were observed, in words; empty for a plain sample."""
+        parts = [f"{count:,.10g} {kind}" for kind, count in self.counts.items()] if self.is_censored else []
+        if self.entry is not None:
+            parts.append("left-truncated")
+        if self.weights is not None:
+            parts.append(f"frequency weights on {counted(len(self), 'row')}")
+        if self.exog_names:
+            parts.append(f"covariates {', '.join(self.exog_names)}")
+        return ", ".join(parts)
+
+    def describe(self) -> list[str]:
+        """Sentences that say what was read, what was left out and what looks wrong."""
+        opening = self.reading or f"{self.name}: {counted(self.nobs, 'value')}."
+        return [opening, *([f"Observed as: {self.design}."] if self.design else []), *self.notes]
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of the numbers, as little-endian doubles in row order."""
+        digest = hashlib.sha256()
+        for index, array in enumerate(self._arrays()):
+            if array is not None:
+                digest.update(bytes([index] if index else []))
+                digest.update(np.ascontiguousarray(array, "<f8").data)
+        return digest.hexdigest()
+
+    def same_observations(self, other: Sample) -> bool:
+        """Whether both hold the same outcomes, in any order. Covariates may differ."""
+
+        def table(sample: Sample) -> Array:
+            upper = sample.lower if sample.upper is None else sample.upper
+            entry = 0.0 if sample.entry is None else sample.entry
+            rows, inverse = np.unique(
+                np.column_stack(np.broadcast_arrays(sample.lower, upper, entry)), axis=0, return_inverse=True
+            )
+            return np.column_stack([rows, np.bincount(inverse.ravel(), sample.weights)])
+
+        return self.checksum == other.checksum or np.array_equal(table(self), table(other))
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if self.is_censored or self.weights is not None:
+            raise DataError(
+                "This sample has censored or weighted rows, which a plain array would treat as single "
+                "exact values. Use its .values if that is what you want."
+            )
+        return np.array(self.lower, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"<Sample {' '.join(self.describe())}>"

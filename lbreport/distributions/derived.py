@@ -1,0 +1,165 @@
+"""Laws built from other laws: reciprocals, order statistics, weighted and two-sided forms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import special
+
+from .density import Density
+from .jets import Array, Num
+from .kernels import GeneralizedInverseGaussian
+from .law import Law, Shape
+from .quadrature import Axis, cover
+from .special import beta_log_cdf, log1mexp, log_beta
+
+
+@dataclass(frozen=True, eq=False)
+class Reciprocal(Law):
+    base: Law
+
+    @property
+    def support(self) -> tuple[Num, Num]:
+        low, high = self.base.support
+        return np.divide(1.0, high), np.divide(1.0, low)
+
+    @property
+    def log_centre(self) -> Num:
+        return -self.base.log_centre
+
+    def logpdf(self, x: Num) -> Num:
+        return self.base.logpdf(1 / x) - 2 * np.log(x)
+
+    def log_tail(self, x: Num, upper: bool) -> Num:
+        return self.base.log_tail(1 / x, not upper)
+
+    def log_mills(self, x: Num, upper: bool) -> Num:
+        return self.base.log_mills(1 / x, not upper) + 2 * np.log(x)
+
+    def log_moment(self, order: Num) -> Num:
+        return self.base.log_moment(-order)
+
+    def reciprocal(self) -> Law:
+        return self.base
+
+    def quantile(self, p: Num, upper: bool) -> Array:
+        return 1 / self.base.quantile(p, not upper)
+
+    def sample(self, rng: np.random.Generator, size: Shape) -> Array:
+        return 1 / self.base.sample(rng, size)
+
+
+def both_log_tails(law: Law, x: Num) -> tuple[Array, Array]:
+    """log F and log S, each accurate also where it is nearly zero."""
+    below, above = law.log_tail(x, False), law.log_tail(x, True)
+    left = below < above
+    return np.where(left, below, log1mexp(above)), np.where(left, log1mexp(below), above)
+
+
+@dataclass(frozen=True, eq=False)
+class OrderStatistic(Law):
+    """The `rank`-th smallest of `count` independent values."""
+
+    base: Law
+    rank: int
+    count: int
+
+    @property
+    def _shapes(self) -> tuple[float, float]:
+        return float(self.rank), float(self.count - self.rank + 1)
+
+    @property
+    def support(self) -> tuple[Num, Num]:
+        return self.base.support
+
+    @property
+    def log_centre(self) -> Num:
+        return self.base.log_centre
+
+    def logpdf(self, x: Num) -> Num:
+        result = self.base.logpdf(x) - log_beta(*self._shapes)
+        for shape, tail in zip(self._shapes, both_log_tails(self.base, x), strict=True):
+            if shape > 1:
+                result = result + (shape - 1) * tail
+        return result
+
+    def log_tail(self, x: Num, upper: bool) -> Num:
+        (a, b), (below, above) = self._shapes, both_log_tails(self.base, x)
+        return beta_log_cdf(b, a, above, below) if upper else beta_log_cdf(a, b, below, above)
+
+    def log_mills(self, x: Num, upper: bool) -> Num:
+        # Far out, the ratio is the parent's divided by the number of values that must lie there.
+        far = self.base.log_mills(x, upper) - np.log(self._shapes[upper])
+        return np.where(self.base.log_tail(x, upper) < -100, far, super().log_mills(x, upper))
+
+    def quantile(self, p: Num, upper: bool) -> Array:
+        a, b = self._shapes[::-1] if upper else self._shapes
+        near, far = special.betaincinv(a, b, p), special.betainccinv(b, a, p)
+        return self.base.invert(far, near) if upper else self.base.invert(near, far)
+
+
+def _weighted_logpdf(base: Law, weight: Callable[[Array], Array], x: Array) -> Array:
+    return np.asarray(base.logpdf(x) + np.log(weight(x)))
+
+
+def weighted(base: Law, weight: Callable[[Array], Array]) -> Density:
+    return Density(partial(_weighted_logpdf, base, weight), (), base.support, normalised=False)
+
+
+@dataclass(frozen=True, eq=False)
+class TwoSided(Law):
+    """1 / (1/T1 + 1/T2) for independent copies: the life of a part that cracks from both sides."""
+
+    base: Law
+
+    @property
+    def support(self) -> tuple[Num, Num]:
+        return self.base.support[0] / 2, self.base.support[1] / 2
+
+    @property
+    def log_centre(self) -> Num:
+        return self.base.log_centre - np.log(2)
+
+    @cached_property
+    def _tabulated(self) -> Density:
+        return Density(self.logpdf, (), self.support)
+
+    def logpdf(self, x: Num) -> Num:
+        flat = np.ravel(x).astype(float)
+        # The slower side takes x (1 + w) and the faster x (1 + 1/w), with w >= 1.
+        low, high = self.base.support
+        longest = np.minimum(high / flat - 1, np.where(flat < low, flat / (low - flat), np.inf))
+        result = np.full(flat.shape, -np.inf)
+        possible = np.flatnonzero((longest > 1) & (flat < 1e300))
+        for start in range(0, len(possible), 2000):
+            rows = possible[start : start + 2000]
+            result[rows] = self._convolve(flat[rows], longest[rows])
+        return result.reshape(np.shape(x))
+
+    def _convolve(self, x: Array, longest: Array) -> Array:
+        def integrand(excess: Array, owner: Array) -> Array:
+            slow, fast = x[owner] * (2 + excess), x[owner] * (1 + 1 / (1 + excess))
+            sides = self.base.logpdf(slow) + self.base.logpdf(fast) + np.log(slow) + np.log(fast)
+            return np.asarray(sides - np.log(x[owner]) - np.log1p(excess))
+
+        axis = Axis(np.zeros(len(x)), longest - 1)
+        first, last = axis.reach()
+        panels = cover(axis.pull_back(integrand), np.maximum(first, -45.0), last)
+        totals = panels.log_totals()
+        return np.where(totals < np.inf, totals + np.log(2), -np.inf)
+
+    def log_tail(self, x: Num, upper: bool) -> Num:
+        return self._tabulated.log_tail(x, upper)
+
+    def sample(self, rng: np.random.Generator, size: Shape) -> Array:
+        return 1 / (1 / self.base.sample(rng, size) + 1 / self.base.sample(rng, size))
+
+
+def two_sided(base: Law) -> Law:
+    """In closed form for LBIG, whose reciprocal is inverse Gaussian and so closed under sums."""
+    if isinstance(base, GeneralizedInverseGaussian) and base.index == 0.5:
+        return GeneralizedInverseGaussian(0.5, 2 * base.lam, base.log_scale - np.log(2))
+    return TwoSided(base)

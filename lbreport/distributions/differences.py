@@ -1,0 +1,65 @@
+"""Derivatives of functions that have none in closed form, by fourth-order differences."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .jets import Jet, Num, compose, value_of
+
+#: Relative step at which truncation and rounding errors are both near 1e-10.
+STEP = 4e-3
+
+
+def lift(function: Callable[..., Num], args: Sequence[Num], scales: Sequence[Num]) -> Num:
+    """`function(*args)` for arguments that may be Jets.
+
+    `scales` are the distances over which the function changes appreciably in each argument.
+    A step shrinks where the function turns out to be steeper than that.
+    """
+    values = [value_of(arg) for arg in args]
+    centre = function(*values)
+    moving = [i for i, arg in enumerate(args) if isinstance(arg, Jet)]
+    if not moving:
+        return centre
+
+    def moved(steps: dict[int, Num], times: float) -> Num:
+        shifted = (v + times * steps[i] if i in steps else v for i, v in enumerate(values))
+        return function(*shifted) - centre
+
+    def second_difference(near: list[Num], far: list[Num]) -> Num:
+        return (16 * (near[0] + near[1]) - (far[0] + far[1])) / 12
+
+    steps: dict[int, Num] = {}
+    firsts: list[Num] = [0.0] * len(args)
+    seconds: dict[tuple[int, int], Num] = {}
+    for i in moving:
+        step = STEP * np.broadcast_arrays(scales[i], values[i])[0]
+        for _ in range(8):
+            far = [moved({i: step}, 2), moved({i: step}, -2)]
+            shrink = _shrinkage(far, centre, step.shape)
+            if np.all(shrink == 1):
+                break
+            step = step * shrink
+        else:
+            far = [moved({i: step}, 2), moved({i: step}, -2)]
+        near = [moved({i: step}, 1), moved({i: step}, -1)]
+        steps[i] = step
+        firsts[i] = (8 * (near[0] - near[1]) - (far[0] - far[1])) / (12 * step)
+        seconds[i, i] = second_difference(near, far) / step**2
+    for i in moving:
+        for j in (j for j in moving if j > i):
+            both = {i: steps[i], j: steps[j]}
+            along = second_difference([moved(both, 1), moved(both, -1)], [moved(both, 2), moved(both, -2)])
+            pure = seconds[i, i] * steps[i] ** 2 + seconds[j, j] * steps[j] ** 2
+            seconds[i, j] = (along - pure) / (2 * steps[i] * steps[j])
+    return compose(centre, args, firsts, seconds)
+
+
+def _shrinkage(changes: list[Num], centre: Num, shape: tuple[int, ...]) -> Num:
+    """The factor that brings the largest change, over all points sharing a step, below 5%."""
+    change = np.maximum(np.abs(changes[0]), np.abs(changes[1])) / (1 + np.abs(centre))
+    change = np.where(np.isfinite(centre), np.where(np.isfinite(change), change, 1.0), 0.0)
+    padded = (1,) * (change.ndim - len(shape)) + shape
+    shared = tuple(axis for axis, size in enumerate(padded) if size == 1)
+    worst = change.max(axis=shared, keepdims=True, initial=0.0).reshape(shape)
+    return np.where(worst > 0.05, np.maximum(0.025 / np.maximum(worst, 0.05), 1e-2), 1.0)

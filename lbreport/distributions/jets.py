@@ -1,0 +1,213 @@
+"""Exact first and second derivatives, carried through ordinary NumPy code.
+
+A family is declared once, as arithmetic on its parameters. Passing `Jet`s through the same
+declaration gives its score and Hessian, for a whole batch of samples at a time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Array: TypeAlias = NDArray[Any]
+#: A float, an array or a Jet.
+Num: TypeAlias = Any
+
+
+class Jet:
+    """A value with its derivatives. A missing key is a zero; `hess` holds pairs i <= j."""
+
+    __slots__ = ("grad", "hess", "value")
+
+    def __init__(self, value: Num, grad: dict[int, Num], hess: dict[tuple[int, int], Num]) -> None:
+        self.value, self.grad, self.hess = value, grad, hess
+
+    @classmethod
+    def variable(cls, value: Num, index: int) -> Jet:
+        return cls(value, {index: 1.0}, {})
+
+    def map(self, linear: Callable[[Num], Num]) -> Jet:
+        """Apply a linear operation, such as a sum or a selection, to every part."""
+        return Jet(
+            linear(self.value),
+            {key: linear(part) for key, part in self.grad.items()},
+            {key: linear(part) for key, part in self.hess.items()},
+        )
+
+    def chain(self, value: Num, first: Num, second: Num) -> Jet:
+        """f(self), given f and its two derivatives at `self.value`."""
+        hess = {key: first * part for key, part in self.hess.items()}
+        for i, left in self.grad.items():
+            scaled = second * left
+            for j, right in self.grad.items():
+                if i <= j:
+                    _accumulate(hess, (i, j), scaled * right)
+        return Jet(value, {key: first * part for key, part in self.grad.items()}, hess)
+
+    def __add__(self, other: Num) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value + other, self.grad, self.hess)
+        grad, hess = dict(self.grad), dict(self.hess)
+        for index, part in other.grad.items():
+            _accumulate(grad, index, part)
+        for pair, part in other.hess.items():
+            _accumulate(hess, pair, part)
+        return Jet(self.value + other.value, grad, hess)
+
+    def __mul__(self, other: Num) -> Jet:
+        if not isinstance(other, Jet):
+            return self.map(lambda part: part * other)
+        product = self * other.value
+        for index, part in other.grad.items():
+            _accumulate(product.grad, index, part * self.value)
+        for pair, part in other.hess.items():
+            _accumulate(product.hess, pair, part * self.value)
+        _add_cross_terms(product.hess, self, other, 1.0)
+        return product
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Jet:
+        return self * -1.0
+
+    def __sub__(self, other: Num) -> Jet:
+        return self + -other
+
+    def __rsub__(self, other: Num) -> Jet:
+        return -self + other
+
+    def __truediv__(self, other: Num) -> Jet:
+        return self * (1.0 / other)
+
+    def __rtruediv__(self, other: Num) -> Jet:
+        inverse = 1.0 / self.value
+        square = inverse * inverse
+        return self.chain(inverse, -square, 2 * square * inverse) * other
+
+    def __pow__(self, power: Num) -> Num:
+        if isinstance(power, Jet) or np.ndim(power):
+            return np.exp(power * np.log(self))
+        if power in (1, 2):
+            return self if power == 1 else self * self
+        v = self.value
+        return self.chain(v**power, power * v ** (power - 1), power * (power - 1) * v ** (power - 2))
+
+    def __rpow__(self, base: Num) -> Num:
+        return np.exp(self * np.log(base))
+
+    def __abs__(self) -> Jet:
+        return self * np.sign(self.value)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Num, **kwargs: Any) -> Num:
+        if method != "__call__" or kwargs:
+            return NotImplemented
+        if ufunc in _DERIVATIVES:
+            result = ufunc(self.value)
+            return self.chain(result, *_DERIVATIVES[ufunc](self.value, result))
+        name = _OPERATORS.get(ufunc)
+        if name is None:
+            return NotImplemented
+        if inputs[0] is self:
+            return getattr(self, f"__{name}__")(*inputs[1:])
+        return getattr(self, f"__r{name}__")(inputs[0])
+
+
+def _accumulate(parts: dict[Any, Num], key: Any, part: Num) -> None:
+    parts[key] = parts[key] + part if key in parts else part
+
+
+def _add_cross_terms(hess: dict[tuple[int, int], Num], a: Jet, b: Jet, factor: Num) -> None:
+    for i, left in a.grad.items():
+        scaled = left if isinstance(factor, float) and factor == 1.0 else left * factor
+        for j, right in b.grad.items():
+            term = scaled * right
+            _accumulate(hess, (min(i, j), max(i, j)), 2 * term if i == j else term)
+
+
+def _log_derivatives(x: Num) -> tuple[Num, Num]:
+    inverse = 1.0 / x
+    return inverse, -inverse * inverse
+
+
+def _log_ndtr_derivatives(x: Num, _: Num) -> tuple[Num, Num]:
+    ratio = np.sqrt(2 / np.pi) / special.erfcx(-x / np.sqrt(2))
+    return ratio, -ratio * (x + ratio)
+
+
+_DERIVATIVES: dict[np.ufunc, Callable[[Num, Num], tuple[Num, Num]]] = {
+    np.exp: lambda x, y: (y, y),
+    np.expm1: lambda x, y: (y + 1, y + 1),
+    np.log: lambda x, y: _log_derivatives(x),
+    np.log1p: lambda x, y: _log_derivatives(1 + x),
+    np.sqrt: lambda x, y: (0.5 / y, -0.25 / (x * y)),
+    np.square: lambda x, y: (2 * x, 2.0),
+    np.sinh: lambda x, y: (np.cosh(x), y),
+    np.arcsinh: lambda x, y: (1 / np.hypot(1, x), -x / np.hypot(1, x) ** 3),
+    special.expit: lambda x, y: (y * special.expit(-x), -y * special.expit(-x) * np.tanh(x / 2)),
+    special.log_expit: lambda x, y: (special.expit(-x), -special.expit(-x) * special.expit(x)),
+    special.gammaln: lambda x, y: (special.digamma(x), special.zeta(2, x)),
+    special.gamma: lambda x, y: (
+        y * special.digamma(x),
+        y * (special.digamma(x) ** 2 + special.zeta(2, x)),
+    ),
+    special.log_ndtr: _log_ndtr_derivatives,
+}
+_OPERATORS: dict[np.ufunc, str] = {
+    np.add: "add",
+    np.subtract: "sub",
+    np.multiply: "mul",
+    np.true_divide: "truediv",
+    np.power: "pow",
+    np.negative: "neg",
+    np.absolute: "abs",
+}
+
+
+def value_of(number: Num) -> Num:
+    return number.value if isinstance(number, Jet) else number
+
+
+def is_constant(number: Num, constant: float) -> bool:
+    """Whether `number` was declared as this constant, which allows a simpler formula."""
+    return isinstance(number, (int, float)) and number == constant
+
+
+def where(condition: Num, a: Num, b: Num) -> Num:
+    if not isinstance(a, Jet) and not isinstance(b, Jet):
+        return np.where(condition, a, b)
+    a, b = (side if isinstance(side, Jet) else Jet(side, {}, {}) for side in (a, b))
+
+    def pick(left: dict[Any, Num], right: dict[Any, Num]) -> dict[Any, Num]:
+        return {k: np.where(condition, left.get(k, 0.0), right.get(k, 0.0)) for k in left | right}
+
+    return Jet(np.where(condition, a.value, b.value), pick(a.grad, b.grad), pick(a.hess, b.hess))
+
+
+def compose(value: Num, args: Sequence[Num], firsts: Sequence[Num], seconds: dict[tuple[int, int], Num]) -> Num:
+    """f(*args), given f and its partial derivatives at the values of `args`."""
+    moving = [i for i, arg in enumerate(args) if isinstance(arg, Jet)]
+    if not moving:
+        return value
+    total = sum(args[i].chain(0.0, firsts[i], seconds[i, i]) for i in moving) + value
+    for i in moving:
+        for j in moving:
+            if i < j:
+                _add_cross_terms(total.hess, args[i], args[j], seconds[i, j])
+    return total
+
+
+def derivatives(number: Num, count: int) -> tuple[Array, Array, Array]:
+    """Value, gradient and Hessian as dense arrays, with the variables on the last axes."""
+    value = np.asarray(value_of(number), dtype=float)
+    grad, hess = np.zeros((*value.shape, count)), np.zeros((*value.shape, count, count))
+    if isinstance(number, Jet):
+        for i, part in number.grad.items():
+            grad[..., i] = part
+        for (i, j), part in number.hess.items():
+            hess[..., i, j] = hess[..., j, i] = part
+    return value, grad, hess

@@ -1,0 +1,140 @@
+"""Special functions in logs, where SciPy's underflow or cancel."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from .jets import Array, Jet, Num, value_of, where
+
+LOG_2PI = float(np.log(2 * np.pi))
+#: Probabilities below this are recomputed in logs.
+UNDERFLOW = 1e-250
+
+
+def log1mexp(x: Num) -> Num:
+    """log(1 - exp(x)) for x <= 0."""
+    x = where(value_of(x) > 0, 0.0, x)
+    return where(value_of(x) < -0.7, np.log1p(-np.exp(x)), np.log(-np.expm1(x)))
+
+
+def softplus(x: Num) -> Num:
+    """log(1 + exp(x))."""
+    return -special.log_expit(-x)
+
+
+def exp_remainder(x: Num) -> Num:
+    """exp(x) - 1 - x, accurate near zero."""
+    v = value_of(x)
+    grown = np.expm1(v)
+    value, small = grown - v, np.abs(v) < 1e-3
+    if np.any(small):
+        value = np.where(small, v * v * (1 / 2 + v * (1 / 6 + v * (1 / 24 + v / 120))), value)
+    return x.chain(value, grown, grown + 1) if isinstance(x, Jet) else value
+
+
+def gamma_peak(k: Num) -> Num:
+    """k log k - k - log Γ(k): the log-density of log(gamma variable) at its mode."""
+    v = value_of(k)
+    large, log = v > 30, np.log(v)
+    value = v * log - v - special.gammaln(v)
+    if np.any(large):
+        s = 1 / (v * v)
+        stirling = (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s / 1680))) / v
+        value = np.where(large, 0.5 * (log - LOG_2PI) - stirling, value)
+    return k.chain(value, *gamma_peak_slopes(v)) if isinstance(k, Jet) else value
+
+
+def gamma_peak_slopes(k: Num) -> tuple[Num, Num]:
+    """log k - ψ(k) and its derivative."""
+    first, second = np.log(k) - special.digamma(k), 1 / k - special.zeta(2, k)
+    large = k > 30
+    if np.any(large):
+        s = 1 / (k * k)
+        first = np.where(large, 0.5 / k + s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s / 240))), first)
+        tail = s / k * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s / 30)))
+        second = np.where(large, -0.5 * s - tail, second)
+    return first, second
+
+
+def log_gamma_ratio(k: Num, shift: Num) -> Num:
+    """log Γ(k + shift) - log Γ(k), without cancellation at large k."""
+    moved = k + shift
+    return k * np.log1p(shift / k) + shift * (np.log(moved) - 1) - gamma_peak(moved) + gamma_peak(k)
+
+
+def log_beta(a: Num, b: Num) -> Num:
+    swap = value_of(a) > value_of(b)
+    small, large = where(swap, b, a), where(swap, a, b)
+    return special.gammaln(small) - log_gamma_ratio(large, small)
+
+
+def _continued_fraction(first: Array, terms: Callable[[int], tuple[Num, Num]]) -> Array:
+    """first + a1 / (b1 + a2 / (b2 + ...)), by Lentz's method."""
+    total, c, d = first, first, np.zeros_like(first)
+    for index in range(1, 2000):
+        a, b = terms(index)
+        d = 1 / (b + a * d)
+        c = b + a / c
+        total = total * (c * d)
+        if not np.any(np.abs(c * d - 1) > 1e-15):
+            break
+    return total
+
+
+def gamma_log_mills(k: Num, d: Num, upper: bool) -> Array:
+    """Log of a gamma tail probability over the density of its logarithm, at z = k exp(d)."""
+    return _gamma_tail(k, d, upper, relative=True)
+
+
+def gamma_log_tail(k: Num, d: Num, upper: bool) -> Array:
+    """Log of the upper or lower gamma tail probability at z = k exp(d)."""
+    return _gamma_tail(k, d, upper, relative=False)
+
+
+def _gamma_tail(k: Num, d: Num, upper: bool, relative: bool) -> Array:
+    z = k * np.exp(d)
+    probability = special.gammaincc(k, z) if upper else special.gammainc(k, z)
+    result = np.array(np.log(probability))
+    far = (probability < UNDERFLOW) & ((z > k + 1) if upper else (d < 0))
+    vanishing = z < UNDERFLOW
+    if not (relative or np.any(far) or np.any(vanishing)):
+        return result
+    density = gamma_peak(k) - k * exp_remainder(d)
+    # With a tiny shape, z underflows long before the probability does.
+    lower = density - np.log(k)
+    result = np.where(vanishing, log1mexp(lower) if upper else lower, result)
+    result = np.array(result - density if relative else result)
+    if np.any(far):
+        k, z, d, density = (np.broadcast_to(part, far.shape)[far] for part in (k, z, d, density))
+        if upper:
+            z = np.minimum(z, 1e300)
+            fraction = _continued_fraction(z + 1 - k, lambda i: (i * (k - i), z + 2 * i + 1 - k))
+            mills = np.where(z < 1e300, -np.log(fraction), -np.log(k) - d)
+        else:
+            mills = -np.log(_continued_fraction(k, lambda i: (i // 2 * z if i % 2 == 0 else -(k + i // 2) * z, k + i)))
+        result[far] = mills if relative else mills + density
+    return result
+
+
+def beta_log_cdf(a: Num, b: Num, log_u: Num, log_rest: Num) -> Array:
+    """log P(Beta(a, b) <= u), given both log u and log(1 - u)."""
+    a, b, log_u, log_rest = np.broadcast_arrays(a, b, log_u, log_rest)
+    u = np.exp(log_u)
+    probability = np.where(u < 0.5, special.betainc(a, b, u), special.betaincc(b, a, np.exp(log_rest)))
+    result = np.array(np.log(probability))
+    beyond = log_rest < np.log(UNDERFLOW)
+    if np.any(beyond):
+        result = np.where(beyond, log1mexp(b * log_rest - np.log(b) - log_beta(a, b)), result)
+    far = ((probability < UNDERFLOW) | (u < UNDERFLOW)) & ~beyond
+    if np.any(far):
+        a, b, u, log_u, log_rest = (part[far] for part in (a, b, u, log_u, log_rest))
+
+        def terms(index: int) -> tuple[Num, Num]:
+            m = index // 2
+            top = -(a + m) * (a + b + m) if index % 2 else m * (b - m)
+            return top * u / ((a + index - 1) * (a + index)), 1.0
+
+        fraction = _continued_fraction(np.ones_like(u), terms)
+        result[far] = a * log_u + b * log_rest - np.log(a * fraction) - log_beta(a, b)
+    return result

@@ -1,0 +1,160 @@
+"""Coordinates in which a likelihood is easy to climb, whatever the unit of the data.
+
+Every coordinate ranges over the whole line. The scale parameter's coordinate is the distance from
+the centre of the log data to the centre of the distribution, which straightens the ridges that run
+between shape and scale and makes the search the same in any unit.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ..distributions.jets import Array, Jet, Num, value_of
+from ..families import Family, Parameter
+from ..families.parameter import Values
+from .likelihood import loglike, select
+from .observations import Observations, gather
+
+
+Criterion = Callable[[Family, Values, Observations, Array], Num]
+
+
+class Chart:
+    """`criterion` is what gets maximised: the log-likelihood, unless another estimator is in use."""
+
+    def __init__(self, family: Family, data: Observations, held: Values, criterion: Criterion = loglike) -> None:
+        self.family, self.data, self.criterion = family, data, criterion
+        known = (*family.param_names, *data.coefficients)
+        self.held = {name: value for name, value in held.items() if name in known}
+        self.free = tuple(name for name in known if name not in self.held)
+        self.scale = family.scale if family.scale in self.free else None
+        self._free_parameters = [p for p in family.parameters if p.name in self.free]
+        if self._bounds_order:
+            # The order's range depends on another parameter, which must therefore come first.
+            self._free_parameters.sort(key=lambda p: p.name == family.order_name)
+
+    @property
+    def _bounds_order(self) -> bool:
+        return bool(self.family.order_name and self.family.tail and self.family.tail[0])
+
+    @cached_property
+    def covariates(self) -> tuple[Array, Array]:
+        """Each covariate's mean and standard deviation."""
+        assert self.data.exog is not None
+        spread = self.data.exog.std(axis=1)
+        return self.data.exog.mean(axis=1), np.where(spread > 0, spread, 1.0)
+
+    def _range(self, parameter: Parameter, values: Values) -> tuple[Num, Num]:
+        family = self.family
+        if parameter.logged:
+            return -np.inf, np.inf
+        if self._bounds_order and family.tail and family.tail[0]:
+            bound, factor = family.tail[0], family.tail[1]
+            if parameter.name == family.order_name:
+                return 0.0, factor * values[bound] - family.order
+            if parameter.name == bound and family.order_name in self.held:
+                return family.total_order(values) / factor, np.inf
+        return parameter.lower, parameter.upper
+
+    def _value(self, parameter: Parameter, raw: Num, values: Values) -> Num:
+        lower, upper = self._range(parameter, values)
+        if _is_finite(lower):
+            return lower + ((upper - lower) * special.expit(raw) if _is_finite(upper) else np.exp(raw))
+        if _is_finite(upper):
+            return upper - np.exp(raw)
+        # A user's unbounded parameter may be of any size, so its coordinate is log-like too.
+        return np.sinh(raw) if self.family.custom else raw
+
+    def _raw(self, parameter: Parameter, values: Values) -> Num:
+        value, (lower, upper) = values[parameter.name], self._range(parameter, values)
+        if _is_finite(lower) or _is_finite(upper):
+            above = np.log(value - lower) if _is_finite(lower) else 0.0
+            return above - (np.log(upper - value) if _is_finite(upper) else 0.0)
+        return np.arcsinh(value) if self.family.custom else value
+
+    def _shifted(self, raw: Values, values: Values, shift: Num) -> dict[str, Num]:
+        moved = dict(values)
+        for p in self._free_parameters:
+            if p.unit:
+                moved[p.name] = self._value(p, raw[p.name] + _unit(p, values, shift) * shift, values)
+        return moved
+
+    def _level(self, values: Values, owner: Array) -> Num:
+        """The centre of the log data, for covariates of zero."""
+        level = gather(self.data.typical.mean_log, owner)
+        for j, name in enumerate(self.data.coefficients):
+            level = level - values[name] * gather(self.covariates[0], owner)[:, j : j + 1]
+        return level
+
+    def _unshifted(self, raw: Values, owner: Array) -> dict[str, Num]:
+        values = {name: select(value, owner) for name, value in self.held.items()}
+        for p in self._free_parameters:
+            values[p.name] = self._value(p, raw[p.name], values)
+        for j, name in enumerate(self.data.coefficients):
+            if name in self.free:
+                values[name] = raw[name] / gather(self.covariates[1], owner)[:, j : j + 1]
+        return values
+
+    def _centre(self, values: Values) -> Num:
+        return self.family.law(values).log_centre
+
+    def values(self, coordinates: Sequence[Num], owner: Array) -> dict[str, Num]:
+        """Parameter values, as columns, at these coordinates."""
+        raw = dict(zip(self.free, coordinates, strict=True))
+        if self.scale is None:
+            values = self._unshifted(raw, owner)
+            return self._shifted(raw, values, self._level(values, owner))
+        offset, raw[self.scale] = raw[self.scale], 0.0
+        values = self._unshifted(raw, owner)
+        centre = self._centre(values)
+        shift = self._level(values, owner) + offset - centre
+        if any(p.unit for p in self.family.parameters if p.name in self.held):
+            # A held parameter does not follow the unit, so the others move the centre at another rate.
+            shift = shift / (self._centre(self._shifted(raw, values, 1.0)) - centre)
+        return self._shifted(raw, values, shift)
+
+    def coordinates(self, values: Values, owner: Array) -> Array:
+        """The inverse of `values`, with a row for each candidate."""
+        values = {**values, **{name: select(value, owner) for name, value in self.held.items()}}
+        raw = {p.name: self._raw(p, values) for p in self._free_parameters}
+        shift = level = self._level(values, owner)
+        if self.scale:
+            shift = raw[self.scale] / _unit(self.family.parameter(self.scale), values, 0.0)
+        for p in self._free_parameters:
+            raw[p.name] = raw[p.name] - _unit(p, values, shift) * shift
+        if self.scale:
+            raw[self.scale] = self._centre(values) - level
+        for j, name in enumerate(self.data.coefficients):
+            raw[name] = values[name] * gather(self.covariates[1], owner)[:, j : j + 1]
+        result = np.empty((len(owner), len(self.free)))
+        for i, name in enumerate(self.free):
+            result[:, i : i + 1] = raw[name]
+        return result
+
+    def at(self, points: Array, owner: Array) -> dict[str, Num]:
+        return self.values(columns(points), owner)
+
+    def height(self, coordinates: Sequence[Num], owner: Array) -> Num:
+        return self.criterion(self.family, self.values(coordinates, owner), self.data, owner)
+
+    def thinned(self, size: int) -> "Chart":
+        small = self.data.thinned(size)
+        return self if small is self.data else Chart(self.family, small, self.held, self.criterion)
+
+
+def columns(points: Array, moving: Sequence[int] = ()) -> list[Num]:
+    """The columns of `points`, with those in `moving` as the variables of Jets."""
+    found: list[Num] = [points[:, i : i + 1] for i in range(points.shape[1])]
+    for variable, i in enumerate(moving):
+        found[i] = Jet.variable(found[i], variable)
+    return found
+
+
+def _is_finite(end: Num) -> bool:
+    return not isinstance(end, (int, float)) or bool(np.isfinite(value_of(end)))
+
+
+def _unit(parameter: Parameter, values: Values, shift: Num) -> Num:
+    return parameter.unit(values, shift) if callable(parameter.unit) else parameter.unit

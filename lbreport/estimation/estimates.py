@@ -1,0 +1,135 @@
+"""The outcome of fitting one family to a batch of samples."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..distributions import Law
+from ..distributions.core import quiet
+from ..distributions.jets import Array, Num
+from ..families import Family
+from ..families.family import Limit, Redundancy
+from ..families.parameter import Values
+from .diagnosis import Diagnosis
+from .likelihood import select
+from .observations import Observations
+
+FAILED = -1
+
+
+@dataclass
+class Estimates:
+    """
+    faces: the family itself (with nothing `at` an edge) and its limits.
+    face: which of them holds each sample's maximum, or FAILED.
+    values: for each face, a column per parameter of that face's own family.
+    held: the values that were not estimated, including any held to remove a `redundancy`.
+    """
+
+    family: Family
+    data: Observations
+    held: Values
+    faces: list[Limit]
+    face: Array
+    values: list[dict[str, Array]]
+    llf: Array
+    redundancy: Redundancy | None = None
+    diagnoses: dict[int, Diagnosis] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.face)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.family.param_names, *self.data.coefficients)
+
+    @property
+    def failed(self) -> Array:
+        return np.asarray(self.face == FAILED)
+
+    def by_face(self) -> Iterator[tuple[Limit, Array, dict[str, Array]]]:
+        """Each face that holds a maximum, with those samples and their values."""
+        for index, face in enumerate(self.faces):
+            rows = np.flatnonzero(self.face == index)
+            if len(rows):
+                yield face, rows, {name: column[rows] for name, column in self.values[index].items()}
+
+    def is_edge(self, face: Limit) -> bool:
+        thresholds = (p.name for p in face.family.parameters if p.threshold)
+        return any(name not in self.held for name in (*face.at, *thresholds))
+
+    @cached_property
+    def status(self) -> Array:
+        status = np.full(len(self), "failed", dtype="U12")
+        for face, rows, _ in self.by_face():
+            status[rows] = "unidentified" if self.redundancy else "boundary" if self.is_edge(face) else "ok"
+        for row, diagnosis in self.diagnoses.items():
+            if self.face[row] != FAILED:
+                status[row] = "unidentified" if diagnosis.kind == "ridge" else "boundary"
+        return status
+
+    @cached_property
+    @quiet
+    def params(self) -> Array:
+        """A row of estimates for each sample: 0 or inf on an edge, NaN where the fit failed."""
+        params = np.full((len(self), len(self.names)), np.nan)
+        for face, rows, values in self.by_face():
+            params[rows] = natural_params(self.names, face, values)
+        for row, diagnosis in self.diagnoses.items():
+            if diagnosis.kind == "plateau" and self.face[row] != FAILED:
+                for name, sign in diagnosis.directions.items():
+                    parameter = self.family.parameter(name)
+                    params[row, self.names.index(name)] = parameter.upper if sign > 0 else parameter.lower
+        return params
+
+    def take(self, rows: Array) -> Estimates:
+        values = [{name: column[rows] for name, column in face.items()} for face in self.values]
+        diagnoses = {new: self.diagnoses[old] for new, old in enumerate(rows) if old in self.diagnoses}
+        held = {name: select(value, rows) for name, value in self.held.items()}
+        return Estimates(
+            self.family,
+            self.data.take(rows),
+            held,
+            self.faces,
+            self.face[rows],
+            values,
+            self.llf[rows],
+            self.redundancy,
+            diagnoses,
+        )
+
+    def single(self, row: int = 0) -> tuple[Limit, dict[str, np.float64]]:
+        """The face and the values of one sample's maximum."""
+        index = self.face[row]
+        return self.faces[index], {name: column[row, 0] for name, column in self.values[index].items()}
+
+    @quiet
+    def law(self, row: int = 0) -> Law:
+        face, values = self.single(row)
+        return face.family.law(values)
+
+    @quiet
+    def evaluate(self, function: Callable[[Limit, Values, Array], Num], width: int = 1) -> Array:
+        """function(face, values, samples) for every sample that has a maximum; NaN for the rest."""
+        result = np.full((len(self), width), np.nan)
+        for face, rows, values in self.by_face():
+            result[rows] = function(face, values, rows)
+        return result
+
+
+def natural_params(names: tuple[str, ...], face: Limit, values: Values) -> Array:
+    """The parent family's parameters, as users see them, at points on one of its faces."""
+    found = []
+    for name in names:
+        if name in face.at:
+            end = face.at[name]
+            found.append(end(values) if callable(end) else end)
+        elif name in face.family.param_names:
+            found.append(face.family.parameter(name).natural(values[name]))
+        else:
+            found.append(values[name])
+    return np.hstack(np.broadcast_arrays(*found, *values.values())[: len(names)])

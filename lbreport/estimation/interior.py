@@ -1,0 +1,76 @@
+"""The best point inside one family, leaving its edges aside."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..distributions.jets import Array
+from ..families import Family, Parameter
+from ..families.parameter import Values
+from . import shortcuts
+from .chart import Chart
+from .likelihood import select
+from .newton import Ascent, heights_at
+from .observations import Observations
+from .search import search
+
+
+@dataclass
+class Interior:
+    """`values` holds a column for every parameter, held ones included."""
+
+    values: dict[str, Array]
+    heights: Array
+    summit: Array
+
+
+def fit_interior(family: Family, data: Observations, held: Values, hint: Values | None = None) -> Interior:
+    threshold = next((p for p in family.parameters if p.threshold and p.name not in held), None)
+    if threshold is not None:
+        return _fit_threshold(family, data, held, threshold)
+    chart, samples = Chart(family, data, held), np.arange(len(data))
+    if chart.free:
+        found = shortcuts.solve(chart) or search(chart, hint)
+    else:
+        heights = heights_at(chart.height, np.empty((len(data), 0)), samples)
+        found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))
+    zeros = np.zeros((len(data), 1))
+    values = {name: value + zeros for name, value in chart.at(found.points, samples).items()}
+    return Interior(values, found.heights, found.summit)
+
+
+def furthest_threshold(parameter: Parameter, data: Observations) -> Array:
+    """How far into the data the end of the support can come."""
+    counted = True if data.weights is None else data.weights > 0
+    if parameter.threshold == "end":
+        return np.asarray(np.max(np.where(counted, data.lower, 0.0), axis=1, keepdims=True))
+    upper = data.lower if data.upper is None else data.upper
+    return np.asarray(np.min(np.where(counted, upper, np.inf), axis=1, keepdims=True))
+
+
+def _fit_threshold(family: Family, data: Observations, held: Values, parameter: Parameter) -> Interior:
+    """The likelihood has kinks in a threshold, so that is searched without derivatives."""
+    limit = furthest_threshold(parameter, data)
+    harmless = {"exact", "entry", "right" if parameter.threshold == "start" else "left"}
+    if set(data.groups) <= harmless and not data.prevalent and not family.custom:
+        # Every term then improves as the threshold moves towards the data.
+        return fit_interior(family, data, {**held, parameter.name: limit})
+    samples, sign = np.arange(len(data)), -1 if parameter.threshold == "start" else 1
+    distances = np.tile(np.r_[0, np.geomspace(1e-6, 10, 15), 40], (len(data), 1))
+    for _ in range(14):
+        owner = np.repeat(samples, distances.shape[1])
+        trial = (limit * np.exp(sign * distances) * ((distances < 40) | (not parameter.closed))).reshape(-1, 1)
+        others = {name: select(value, owner) for name, value in held.items()}
+        found = fit_interior(family, data.take(owner), {**others, parameter.name: trial})
+        heights = found.heights.reshape(distances.shape)
+        best = heights.argmax(axis=1)
+        sides = [np.clip(best + step, 0, distances.shape[1] - 1) for step in (-1, 1)]
+        rows = samples * distances.shape[1] + best
+        if np.all(heights[samples, best] - np.minimum(*(heights[samples, side] for side in sides)) < 1e-9):
+            break
+        centre = distances[samples, best]
+        halves = [np.linspace(centre, distances[samples, side], 7, axis=1) for side in sides]
+        distances = np.hstack([halves[0][:, ::-1], halves[1][:, 1:]])
+    return Interior(
+        {name: column[rows] for name, column in found.values.items()}, found.heights[rows], found.summit[rows]
+    )

@@ -1,0 +1,93 @@
+"""The method of moments."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from ..distributions import GeneralizedGamma, GeneralizedInverseGaussian
+from ..distributions.core import quiet
+from ..distributions.jets import Array, Jet, Num, value_of, where
+from ..families import Family
+from ..families.parameter import Values
+from .chart import Chart
+from .estimates import FAILED, Estimates
+from .likelihood import loglike
+from .maximise import held_on, prepare
+from .newton import ascend
+from .observations import Observations, gather
+from .search import bounds, search
+from .sums import cumulant
+
+
+def moment_orders(family: Family, count: int) -> tuple[float, ...]:
+    """1, 2, ...; or -1, -2, ... if the family never has that many positive moments."""
+    lacking = family.tail and family.tail[0] is None and family.tail[1] - family.order <= count
+    return tuple(float(-r if lacking else r) for r in range(1, count + 1))
+
+
+@quiet
+def match_moments(family: Family, data: Observations, fixed: Mapping[str, float]) -> Estimates:
+    """Solve the moment equations. Of several solutions, the one with the highest likelihood is taken."""
+    faces, held, redundancy = prepare(family, data, fixed, {})
+    face, samples = faces[0], np.arange(len(data))
+    chart = Chart(face.family, data, held_on(face, family, held))
+    orders = moment_orders(family, len(chart.free))
+    values = _closed_form(chart) if orders == (1.0, 2.0) else None
+    if values is None and chart.free:
+        guided = Chart(chart.family, data, chart.held, partial(_guided_misfit, orders))
+        pure = Chart(chart.family, data, chart.held, partial(_misfit, orders))
+        values = chart.at(ascend(pure.height, search(guided).points, samples, bound=bounds(chart)).points, samples)
+    values = {name: value + np.zeros((len(data), 1)) for name, value in (values or chart.held).items()}
+    solved = (_misfit(orders, chart.family, values, data, samples) + np.zeros((len(data), 1)) > -1e-11)[:, 0]
+    llf = np.where(solved, loglike(chart.family, values, data, samples)[:, 0], np.nan)
+    return Estimates(family, data, held, [face], np.where(solved, 0, FAILED), [values], llf, redundancy)
+
+
+def _closed_form(chart: Chart) -> Values | None:
+    """For a gamma with a free shape (weighted Ailamujia), and for the IG, LBIG and TS-LBIG."""
+    if chart.scale is None or chart.family.custom or chart.family.tail:
+        return None
+    (name,) = set(chart.free) - {chart.scale}
+    law = chart.family.law({**chart.held, chart.scale: np.float64(1), name: Jet.variable(np.float64(1), 0)})
+    rows, samples = chart.data.groups["exact"], np.arange(len(chart.data))
+    log_mean = cumulant(rows, samples, 1.0)
+    cv2 = np.expm1(cumulant(rows, samples, 2.0) - 2 * log_mean)
+    if isinstance(law, GeneralizedGamma) and isinstance(law.power, float) and law.power == 1:
+        affine, target = law.shape, 1 / cv2
+    elif isinstance(law, GeneralizedInverseGaussian) and law.index in (-0.5, 0.5):
+        # The squared coefficient of variation is 1/lam for the IG and (lam + 2)/(lam + 1)^2 for the LBIG.
+        affine, target = law.lam, 1 / cv2 if law.index < 0 else (1 + np.sqrt(1 + 4 * cv2)) / (2 * cv2) - 1
+    else:
+        return None
+    value = 1 + (target - affine.value) / affine.grad[0]
+    values = {**chart.held, name: np.where((value > 0) & (value < np.inf), value, np.nan), chart.scale: 1.0}
+    ratio = np.exp(rows.mean_log + log_mean - chart.family.law(values).log_moment(1.0))
+    return {**values, chart.scale: ratio ** chart.family.parameter(chart.scale).unit}
+
+
+def _misfit(orders: tuple[float, ...], family: Family, values: Values, data: Observations, owner: Array) -> Num:
+    """Minus a sum of squares that is zero where the equations hold, and scaled alike for narrow samples."""
+    rows, law = data.groups["exact"], family.law(values)
+    model = [law.log_moment(order) for order in orders]
+    sample = [order * gather(rows.mean_log, owner) + cumulant(rows, owner, order) for order in orders]
+    if len(orders) < 2:
+        return -sum(np.square(m - s) for m, s in zip(model, sample, strict=True))
+    spread = sample[1] - 2 * sample[0]
+    total = np.square(model[0] - sample[0]) / spread + np.square(np.log((model[1] - 2 * model[0]) / spread))
+    gaps: list[Num] = [0.0, *(m - s for m, s in zip(model, sample, strict=True))]
+    for degree in range(1, len(orders) + 1):
+        gaps = [after - before for before, after in zip(gaps, gaps[1:], strict=False)]
+        if degree > 2:
+            total = total + np.square(gaps[0]) / spread**degree
+    return -total
+
+
+def _guided_misfit(orders: tuple[float, ...], family: Family, values: Values, data: Observations, owner: Array) -> Num:
+    """The misfit, with just enough of the likelihood to choose between exact solutions."""
+    mean = loglike(family, values, data, owner) / gather(data.typical.count, owner) + gather(
+        data.typical.mean_log, owner
+    )
+    return 1e4 * _misfit(orders, family, values, data, owner) + 1e-3 * where(
+        np.abs(value_of(mean)) < 50, mean, -50.0
+    ) * (not any(p.threshold for p in family.parameters))

@@ -1,0 +1,135 @@
+"""Newton's method for many maximisations at once.
+
+Each candidate takes its own steps and stops on its own, so its path does not depend on what else
+is in the batch.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..distributions.jets import Array, Num, derivatives
+from .chart import columns
+
+#: (a column for each coordinate, the sample each candidate is for) -> a column of heights.
+Objective = Callable[[Sequence[Num], Array], Num]
+
+_LONGEST_STEP = 4.0
+_CANDIDATES_PER_CALL = 20_000
+
+
+@dataclass
+class Ascent:
+    """Where each candidate stopped. `summit` marks true local maxima, as opposed to slopes and flats."""
+
+    points: Array
+    heights: Array
+    summit: Array
+
+    def __getitem__(self, rows: Array) -> "Ascent":
+        return Ascent(self.points[rows], self.heights[rows], self.summit[rows])
+
+
+def heights_at(objective: Objective, points: Array, owner: Array) -> Array:
+    """The objective at each point; -inf where it is undefined."""
+    heights = np.empty(len(points))
+    for start in range(0, len(points), _CANDIDATES_PER_CALL):
+        part = slice(start, start + _CANDIDATES_PER_CALL)
+        heights[part] = objective(columns(points[part]), owner[part])[:, 0]
+    return np.where(np.isfinite(heights), heights, -np.inf)
+
+
+def slopes_at(objective: Objective, points: Array, owner: Array, moving: Sequence[int]) -> tuple[Array, Array, Array]:
+    """Height, gradient and Hessian. The height is -inf unless all three are finite."""
+    height, gradient, hessian = (
+        part[:, 0] for part in derivatives(objective(columns(points, moving), owner), len(moving))
+    )
+    usable = np.isfinite(height + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
+    if usable.all():
+        return height, gradient, hessian
+    return (
+        np.where(usable, height, -np.inf),
+        np.where(usable[:, None], gradient, 0.0),
+        np.where(usable[:, None, None], hessian, 0.0),
+    )
+
+
+def principal_axes(hessian: Array) -> tuple[Array, Array]:
+    """Curvatures (positive at a maximum), smallest first, and their directions as columns."""
+    if hessian.shape[1] == 1:
+        return -hessian[:, 0], np.ones_like(hessian)
+    curvatures, directions = np.linalg.eigh(-hessian)
+    return curvatures, directions
+
+
+def ascend(
+    objective: Objective,
+    starts: Array,
+    owner: Array,
+    *,
+    moving: Sequence[int] | None = None,
+    bound: Num = 700.0,
+    iterations: int = 200,
+    enough: float = 0.0,
+) -> Ascent:
+    """Climb from each start in the `moving` coordinates, keeping all within +-`bound`.
+
+    A candidate stops early once its next step promises less than `enough`.
+    """
+    moving = list(range(starts.shape[1]) if moving is None else moving)
+    points = np.clip(np.nan_to_num(starts), -bound, bound)
+    heights, gradients, hessians = slopes_at(objective, points, owner, moving)
+    summit = np.zeros(len(points), bool)
+    radius, boost, idle = np.full(len(points), 2.0), np.ones(len(points)), np.zeros(len(points), int)
+    active = np.flatnonzero(np.isfinite(heights))
+    for _ in range(iterations):
+        curvatures, directions = principal_axes(hessians[active])
+        slopes = np.einsum("mij,mi->mj", directions, gradients[active])
+        full = slopes / np.maximum(np.abs(curvatures), 1e-13)
+        promise, length = (slopes * full).sum(axis=1) / 2, np.abs(full).max(axis=1)
+        noise = 1e-12 + 4e-15 * np.abs(heights[active])
+        curved = curvatures[:, 0] > 1e-7
+        summit[active] = curved & (length < 1e-2) & (promise < 1e-8 + 100 * noise)
+        arrived = curved & (length < 1e-5) & (promise < 1e-11 + noise)
+        limit = radius[active, None]
+        along = np.clip(full * boost[active, None], -limit, limit)
+        trial = points[active]
+        trial[:, moving] += np.einsum("mij,mj->mi", directions, along)
+        trial = np.clip(trial, -bound, bound)
+        points[active[arrived]] = trial[arrived]
+        going = ~arrived & (idle[active] < 3) & (promise >= enough) & (radius[active] > 1e-14)
+        if not going.any():
+            break
+        active, trial, along, noise, promise = (a[going] for a in (active, trial, along, noise, promise))
+        height, gradient, hessian = slopes_at(objective, trial, owner[active], moving)
+        gain = height - heights[active]
+        better = gain >= -noise
+        rows = active[better]
+        points[rows], heights[rows] = trial[better], height[better]
+        gradients[rows], hessians[rows] = gradient[better], hessian[better]
+        stalled = np.where(better, gain < 10 * noise, promise < 1e4 * noise)
+        idle[active] = np.where(stalled, idle[active] + 1, np.where(better, 0, idle[active]))
+        size, plain = np.abs(along).max(axis=1), boost[active] == 1
+        grown = np.minimum(np.maximum(radius[active], 2 * size), _LONGEST_STEP)
+        radius[active] = np.where(better, grown, np.where(plain, size / 4, radius[active]))
+        # On an exponential wall each step gains more than it promised, and longer ones are safe.
+        steep = better & (gain > np.where(plain, 1.2, 1.5) * promise) & (promise > 1.0)
+        boost[active] = np.where(steep, 2 * boost[active], 1.0)
+    return Ascent(points, heights, summit)
+
+
+def best_of(ascent: Ascent, owner: Array, samples: int) -> Ascent:
+    """Each sample's highest candidate. A summit wins a near tie against a point still on a slope."""
+    best = Ascent(
+        np.full((samples, ascent.points.shape[1]), np.nan), np.full(samples, -np.inf), np.zeros(samples, bool)
+    )
+    order = np.lexsort((ascent.heights + 1e-8 * ascent.summit, owner))
+    last = order[np.r_[owner[order][1:] != owner[order][:-1], True]] if len(order) else order
+    rows = owner[last]
+    best.points[rows], best.heights[rows], best.summit[rows] = (
+        ascent.points[last],
+        ascent.heights[last],
+        ascent.summit[last],
+    )
+    return best

@@ -1,0 +1,194 @@
+"""A batch of samples as arrays, a row per sample, grouped by what is known of each value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..distributions.jets import Array
+
+#: Elements per block of work; small enough to stay in the processor's cache.
+BLOCK = 32_768
+
+
+def coefficient(index: int) -> str:
+    """The key of a covariate's coefficient among parameter values. No parameter can be so named."""
+    return f"_beta{index}"
+
+
+class Rows:
+    """Values of one kind. Samples with fewer of them are padded at weight 0."""
+
+    def __init__(self, x: Array, weight: Array | None, exog: Array | None, upper: Array | None = None) -> None:
+        self.x, self.weight, self.exog, self.upper = x, weight, exog, upper
+        self.memo: dict[object, Array] = {}
+
+    @cached_property
+    def count(self) -> Array:
+        if self.weight is None:
+            return np.full((len(self.x), 1), float(self.x.shape[1]))
+        return np.asarray(self.weight.sum(axis=1, keepdims=True))
+
+    def mean(self, values: Array) -> Array:
+        if self.weight is None:
+            return np.asarray(values.sum(axis=1, keepdims=True) / values.shape[1])
+        return np.asarray(np.vecdot(values, self.weight)[:, None] / np.maximum(self.count, 1e-300))
+
+    @cached_property
+    def _centred_logs(self) -> tuple[Array, Array]:
+        logs = np.log(self.x)
+        # Centring on a member first makes the deviations of equal values exactly zero.
+        first = logs[:, :1].copy()
+        logs -= first
+        mean = self.mean(logs)
+        logs -= mean
+        return first + mean, logs
+
+    @property
+    def mean_log(self) -> Array:
+        return self._centred_logs[0]
+
+    @property
+    def deviations(self) -> Array:
+        """log x minus its mean."""
+        return self._centred_logs[1]
+
+    @cached_property
+    def log_variance(self) -> Array:
+        if self.weight is None:
+            return np.asarray(np.vecdot(self.deviations, self.deviations)[:, None] / self.count)
+        return self.mean(self.deviations**2)
+
+    @cached_property
+    def extremes(self) -> tuple[Array, Array]:
+        return self.deviations.min(axis=1, keepdims=True), self.deviations.max(axis=1, keepdims=True)
+
+    def blocks(self, candidates: int) -> Iterator[tuple[slice, slice]]:
+        """Slices of candidates and of columns that together cover all the work."""
+        width = self.x.shape[1]
+        height = max(1, BLOCK // width)
+        for top in range(0, candidates, height):
+            for left in range(0, width, BLOCK):
+                yield slice(top, top + height), slice(left, left + BLOCK)
+
+
+def gather(array: Array, owner: Array, columns: slice = slice(None)) -> Array:
+    """The rows of `array` for these samples. A single row is shared by all."""
+    return array[:, columns] if len(array) == 1 else array[owner, columns]
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Each value lies between `lower` and `upper` and exceeds `entry`; `upper` is None if all are exact.
+
+    `entry`, `weights` and `exog` may have one row, shared by all samples. With `prevalent`, the
+    values are length-biased durations that were censored during follow-up.
+    """
+
+    lower: Array
+    upper: Array | None = None
+    entry: Array | None = None
+    weights: Array | None = None
+    exog: Array | None = None
+    prevalent: bool = False
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @property
+    def coefficients(self) -> tuple[str, ...]:
+        return () if self.exog is None else tuple(map(coefficient, range(self.exog.shape[2])))
+
+    @property
+    def is_plain(self) -> bool:
+        """Exact values with no truncation or covariates, which sufficient statistics can summarise."""
+        return self.upper is None and self.entry is None and self.exog is None
+
+    def take(self, samples: Array) -> Observations:
+        return self._map(lambda a: a if len(a) == 1 and a is not self.lower and a is not self.upper else a[samples])
+
+    def columns(self, index: Array) -> Observations:
+        """The values at `index`, which has a row for each sample of the result."""
+        rows = np.arange(len(index))[:, None]
+        return self._map(lambda a: a[0][index] if len(a) == 1 else a[rows, index])
+
+    def _map(self, change: Callable[[Array], Array]) -> Observations:
+        optional = (self.upper, self.entry, self.weights, self.exog)
+        upper, entry, weights, exog = (None if array is None else change(array) for array in optional)
+        return Observations(change(self.lower), upper, entry, weights, exog, self.prevalent)
+
+    def _pack(self, wanted: Array, x: Array, upper: Array | None = None) -> Rows | None:
+        wanted = np.broadcast_to(wanted, self.lower.shape)
+        if self.weights is not None:
+            wanted = wanted & (self.weights > 0)
+        if not wanted.any():
+            return None
+        x = np.broadcast_to(x, wanted.shape)
+        weights = None if self.weights is None else np.broadcast_to(self.weights, wanted.shape)
+        if wanted.all():
+            return Rows(x, weights, self.exog, upper)
+        counts = wanted.sum(axis=1, keepdims=True)
+        index = np.argsort(~wanted, axis=1, kind="stable")[:, : counts.max()]
+        real = np.arange(index.shape[1]) < counts
+        rows, index = np.arange(len(self))[:, None], np.where(real, index, index[:, :1])
+        weight = real * (1.0 if weights is None else weights[rows, index])
+        exog = None if self.exog is None else self.exog[rows % len(self.exog), index]
+        return Rows(
+            np.where(counts > 0, x[rows, index], 1.0),
+            None if weights is None and real.all() else weight,
+            exog,
+            None if upper is None else np.where(counts > 0, upper[rows, index], 2.0),
+        )
+
+    @cached_property
+    def groups(self) -> dict[str, Rows]:
+        """The kinds of row that occur, of: exact, right, left, interval, entry."""
+        lower, upper = self.lower, self.upper
+        if upper is None and self.weights is None:
+            packed: dict[str, Rows | None] = {"exact": Rows(lower, None, self.exog)}
+        elif upper is None:
+            packed = {"exact": self._pack(np.array(True), lower)}
+        else:
+            bounded = upper < np.inf
+            packed = {
+                "exact": self._pack(lower == upper, lower),
+                "right": self._pack(~bounded & (lower > 0), lower),
+                "left": self._pack(bounded & (lower == 0), upper),
+                "interval": self._pack(bounded & (lower > 0) & (lower < upper), lower, upper),
+            }
+        if self.entry is not None and not self.prevalent:
+            packed["entry"] = self._pack(self.entry > 0, self.entry)
+        return {kind: rows for kind, rows in packed.items() if rows is not None}
+
+    @cached_property
+    def typical(self) -> Rows:
+        """A representative value for every row, which tells the search where to look."""
+        if self.upper is None:
+            return self.groups["exact"]
+        lower, upper = self.lower, self.upper
+        middle = np.where(lower == 0, upper / 2, np.sqrt(lower) * np.sqrt(upper))
+        x = np.where(upper == np.inf, np.where(lower > 0, lower, 1.0), middle)
+        return Rows(x, None if self.weights is None else np.broadcast_to(self.weights, x.shape), self.exog)
+
+    def thinned(self, size: int) -> Observations:
+        """About `size` rows that stand for all: order statistics, with the extremes kept whole."""
+        width = self.lower.shape[1]
+        if width <= 2 * size:
+            return self
+        key = np.log(self.typical.x)
+        if self.upper is not None:
+            key = key + 2000.0 * ((self.upper > self.lower) + 1.0 * (self.upper == np.inf) + 2.0 * (self.lower == 0))
+        # Cosine spacing makes the cells at both ends single rows.
+        cuts = np.unique(np.round(width * (1 - np.cos(np.linspace(0, np.pi, size + 1))) / 2).astype(int))
+        ends = np.geomspace(1, width / size, 40).astype(int)
+        cuts = np.unique(np.concatenate([cuts, ends, width - ends]))
+        middles = (cuts[:-1] + cuts[1:] - 1) // 2
+        if self.is_plain and self.weights is None:
+            return replace(self, lower=np.sort(self.lower, axis=1)[:, middles], weights=np.diff(cuts)[None] * 1.0)
+        order = np.argsort(key, axis=1)
+        weights = np.ones(key.shape) if self.weights is None else np.broadcast_to(self.weights, key.shape)
+        totals = np.add.reduceat(np.take_along_axis(weights, order, axis=1), cuts[:-1], axis=1)
+        return replace(self.columns(order[:, middles]), weights=totals)

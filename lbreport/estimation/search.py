@@ -1,0 +1,210 @@
+"""A global search of the interior of a family, for any design.
+
+It lays a grid over the chart, profiles the likelihood along each coordinate in which it can have
+several maxima, and climbs from every peak of those profiles.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..distributions.jets import Array
+from ..families.parameter import Values
+from .chart import Chart
+from .newton import Ascent, Objective, ascend, best_of, heights_at
+from .sums import cumulant
+
+_SHAPES = np.array([-24, -18, -14, -11, -9, *np.arange(-7.5, 7.6, 0.75), 9, 11, 14, 18, 24])
+_FEW_SHAPES = np.array([-14, -8, -5, -3, -1.5, 0, 1.5, 3, 5, 8, 14])
+_WIDE = np.unique([*np.arange(-48, 48.1, 3), *np.arange(-12, 12.1, 0.75)])
+_STEPS = np.array([-13, -9, -6, -4, -2.5, -1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6, 9, 13])
+#: Large samples are searched on this many representative rows, then polished on all of them.
+_THINNED = 1000
+_SCATTERED = 768
+_PEAKS = 3
+
+
+def bounds(chart: Chart) -> Array:
+    """How far each coordinate may go. A shape beyond e^40 is past what doubles can resolve."""
+    wide = chart.family.custom or chart.scale is None
+    return np.array([700.0 if wide or name == chart.scale else 40.0 for name in chart.free])
+
+
+def search(chart: Chart, hint: Values | None = None) -> Ascent:
+    samples = np.arange(len(chart.data))
+    rough = chart.thinned(_THINNED)
+    points, owner = _starts(rough, _regression(rough))
+    if hint is not None and set(chart.free) <= set(hint):
+        points, owner = np.vstack([points, rough.coordinates(hint, samples)]), np.r_[owner, samples]
+    found = ascend(rough.height, points, owner, bound=bounds(chart))
+    if chart.family.custom or (chart.data.coefficients and chart.family.rugged):
+        # The first grid knew too little of where to look, so look again around what it found.
+        best = np.nan_to_num(best_of(found, owner, len(samples)).points)
+        more, more_owner = _around(rough, best) if chart.family.custom else _starts(rough, best)
+        found = _joined(found, ascend(rough.height, more, more_owner, bound=bounds(chart)))
+        owner = np.r_[owner, more_owner]
+    if rough is not chart:
+        found, owner = _polished(chart, rough, found, owner)
+    return best_of(found, owner, len(samples))
+
+
+def _joined(a: Ascent, b: Ascent) -> Ascent:
+    return Ascent(np.vstack([a.points, b.points]), np.r_[a.heights, b.heights], np.r_[a.summit, b.summit])
+
+
+def _polished(chart: Chart, rough: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]:
+    """Climb on the whole sample from each distinct point that the thinned one suggests."""
+    keys = np.column_stack([owner, np.round(np.nan_to_num(found.heights, neginf=0), 3)])
+    rows = np.unique(keys, axis=0, return_index=True)[1]
+    starts = chart.coordinates(rough.at(found.points[rows], owner[rows]), owner[rows])
+    return ascend(chart.height, starts, owner[rows], bound=bounds(chart)), owner[rows]
+
+
+def _regression(chart: Chart) -> Array:
+    """A point for each sample with the coefficients at their least-squares values."""
+    point = np.zeros((len(chart.data), len(chart.free)))
+    if chart.data.exog is not None:
+        means, spreads = chart.covariates
+        standard = (chart.data.exog - means[:, None]) / spreads[:, None]
+        slopes = (np.linalg.pinv(standard) @ chart.data.typical.deviations[..., None])[..., 0]
+        for j, name in enumerate(chart.data.coefficients):
+            if name in chart.free:
+                point[:, chart.free.index(name)] = slopes[:, j]
+    return point
+
+
+def _family_axes(chart: Chart) -> list[int]:
+    return [i for i, name in enumerate(chart.free) if name in chart.family.param_names]
+
+
+def _axis(chart: Chart, name: str, dimensions: int) -> Array:
+    """The values to try for one coordinate: a row for each sample, or one for all."""
+    rugged = name in chart.family.rugged
+    if name != chart.scale:
+        if chart.scale is None and dimensions == 1:
+            return _WIDE[None]
+        return (_SHAPES if (rugged or chart.scale is None) and dimensions < 4 else _FEW_SHAPES)[None]
+    rows = chart.data.typical
+    spread = np.sqrt(rows.log_variance)
+    if dimensions == 1:
+        log_mean = cumulant(rows, np.arange(len(chart.data)), 1.0)
+        around_mean = log_mean + np.linspace(-3, 3, 25 if rugged else 5)
+        return np.sort(np.hstack([around_mean, spread * np.array([-2.1, -0.1, 2.1])]), axis=1)
+    count = 13 if rugged and dimensions == 2 else 7 if rugged else 3
+    return np.asarray(spread * np.linspace(-1, 1, count) * (2.4 if rugged else 1.0))
+
+
+def _starts(chart: Chart, base: Array) -> tuple[Array, Array]:
+    """Points to climb from, and their samples. Coefficients stay at their values in `base`."""
+    samples, axes = len(base), _family_axes(chart)
+    if not axes:
+        return base, np.arange(samples)
+    if chart.family.custom:
+        return _scattered(chart, base)
+    grids = [_axis(chart, chart.free[i], len(axes)) for i in axes]
+    shape = tuple(grid.shape[1] for grid in grids)
+    index = np.indices(shape).reshape(len(axes), -1)
+    points = np.repeat(base[:, None], index.shape[1], axis=1)
+    for i, grid, column in zip(axes, grids, index, strict=True):
+        points[..., i] = grid[:, column]
+    heights = _grid_heights(chart.height, points)
+    rugged = [place for place, i in enumerate(axes) if chart.free[i] in chart.family.rugged]
+    if len(axes) == 1:
+        return peaks(points, heights)
+    if not rugged:
+        return _highest(points, heights, 1 if chart.scale else _PEAKS)
+    found = []
+    for place in rugged:
+        slices = np.moveaxis(np.arange(index.shape[1]).reshape(shape), place, 0).reshape(shape[place], -1)
+        best = slices[np.arange(shape[place]), heights[:, slices].argmax(axis=2)]
+        ridge = np.take_along_axis(points, best[..., None], axis=1)
+        found.append(_profile_peaks(chart, ridge, [i for i in axes if i != axes[place]]))
+    return np.vstack([points for points, _ in found]), np.concatenate([owner for _, owner in found])
+
+
+def _grid_heights(objective: Objective, points: Array) -> Array:
+    samples, count, dimensions = points.shape
+    owner = np.repeat(np.arange(samples), count)
+    return heights_at(objective, points.reshape(-1, dimensions), owner).reshape(samples, count)
+
+
+def _profile_peaks(chart: Chart, ridge: Array, moving: Sequence[int]) -> tuple[Array, Array]:
+    samples, count, dimensions = ridge.shape
+    if not moving:
+        return peaks(ridge, _grid_heights(chart.height, ridge))
+    owner = np.repeat(np.arange(samples), count)
+    profile = ascend(
+        chart.height,
+        ridge.reshape(-1, dimensions),
+        owner,
+        moving=moving,
+        bound=bounds(chart),
+        iterations=12,
+        enough=1e-7,
+    )
+    return peaks(profile.points.reshape(ridge.shape), profile.heights.reshape(samples, count), neighbours=True)
+
+
+def peaks(points: Array, heights: Array, neighbours: bool = False) -> tuple[Array, Array]:
+    """The highest local maxima along a line of points for each sample.
+
+    With `neighbours`, also the points on either side of the highest, in case two maxima share it.
+    """
+    padded = np.pad(heights, ((0, 0), (1, 1)), constant_values=-np.inf)
+    local = (heights >= padded[:, :-2]) & (heights > padded[:, 2:])
+    # Ripples of rounding on a plateau must not crowd out a real peak.
+    rise = heights - np.minimum(padded[:, :-2], padded[:, 2:])
+    highest = heights == heights.max(axis=1, keepdims=True)
+    highest &= np.cumsum(highest, axis=1) == 1
+    wanted = highest | (local & (rise > 1e-6))
+    if neighbours:
+        wanted[:, 1:] |= highest[:, :-1]
+        wanted[:, :-1] |= highest[:, 1:]
+    return _highest(points, np.where(wanted, heights, -np.inf), _PEAKS + 2 * neighbours)
+
+
+def _highest(points: Array, heights: Array, count: int) -> tuple[Array, Array]:
+    best = np.argsort(-heights, axis=1, kind="stable")[:, :count]
+    usable = np.isfinite(np.take_along_axis(heights, best, axis=1))
+    usable[:, 0] = True
+    owner, place = np.nonzero(usable)
+    return points[owner, best[owner, place]], owner
+
+
+def _scattered(chart: Chart, base: Array) -> tuple[Array, Array]:
+    """Starts for a family that declares no units: each parameter as any power of the data's scale."""
+    axes, rng = _family_axes(chart), np.random.default_rng(0)
+    count = _SCATTERED * len(axes) // 2
+    unit = rng.choice([0.0, 0.0, 0.0, 0.0, 1.0, 1.0, -1.0, -1.0, 2.0, -2.0], (count, len(axes)))
+    jitter = rng.standard_normal((count, len(axes))) * rng.choice([0.7, 2.0], (count, 1))
+    level = chart.data.typical.mean_log[..., None]
+    points = np.repeat(base[:, None], count, axis=1)
+    points[..., axes] = unit * level + jitter
+    for place, i in enumerate(axes):
+        parameter = chart.family.parameter(chart.free[i])
+        if parameter.lower == -np.inf:
+            # It may be a location of log x, or of x itself, and of either sign.
+            as_log = np.arcsinh(unit[:, place] * level[..., 0] + jitter[:, place])
+            as_size = rng.choice([-1, 1, 1], count) * np.arcsinh(np.exp(points[..., i]))
+            points[..., i] = np.where(np.arange(count) % 2, as_log, as_size)
+    few = chart.thinned(100)
+    starts, owner = _highest(points, _grid_heights(few.height, points), 3 * len(axes))
+    if chart.family.start is not None:
+        samples = np.arange(len(base))
+        guesses = [chart.family.start(x) for x in chart.data.typical.x]
+        values = chart.at(base, samples)
+        for name in set(guesses[0]) & set(chart.free):
+            values[name] = np.array([[float(guess[name])] for guess in guesses])
+        starts, owner = np.vstack([starts, chart.coordinates(values, samples)]), np.r_[owner, samples]
+    return starts, owner
+
+
+def _around(chart: Chart, best: Array) -> tuple[Array, Array]:
+    """Peaks of the profile along each coordinate, on either side of the best point so far."""
+    axes = _family_axes(chart)
+    found = [(best, np.arange(len(best)))]
+    for i in axes:
+        ridge = np.repeat(best[:, None], len(_STEPS), axis=1)
+        ridge[..., i] = np.clip(best[:, i : i + 1], -30, 30) + _STEPS
+        found.append(_profile_peaks(chart, ridge, [j for j in axes if j != i]))
+    return np.vstack([points for points, _ in found]), np.concatenate([owner for _, owner in found])

@@ -1,0 +1,178 @@
+"""Exact or one-dimensional solutions for plain samples, chosen by the structure of the kernel."""
+
+import numpy as np
+
+from ..distributions import GeneralizedGamma, GeneralizedInverseGaussian, Law, Lognormal
+from ..distributions.jets import Array, Jet, Num, value_of
+from ..distributions.mixture import Mixture
+from ..distributions.special import gamma_peak, gamma_peak_slopes
+from .chart import Chart
+from .newton import Ascent, ascend, best_of, heights_at
+from .observations import Observations, Rows, gather
+from .search import peaks
+from .sums import cumulant, cumulants
+from .two_gammas import best_mixture
+
+
+def solve(chart: Chart) -> Ascent | None:
+    """The best interior point of each sample (height -inf if there is none), or None if no shortcut applies."""
+    if not chart.data.is_plain or chart.scale is None or len(chart.free) > 2:
+        return None
+    rows, samples = chart.data.groups["exact"], np.arange(len(chart.data))
+    shape = next((name for name in chart.free if name != chart.scale), None)
+    probe = {name: np.float64(1.0) for name in chart.free} | chart.held
+    if shape is not None:
+        probe[shape] = Jet.variable(np.float64(_inside(chart, shape)), 0)
+    law = chart.family.law(probe)
+    if shape is None:
+        if not isinstance(law, GeneralizedGamma):
+            return None
+        spread = cumulant(rows, samples, law.power)
+        heights = _gamma_profile(rows, samples, law.shape, law.power, spread)
+        return Ascent(spread / law.power, heights, np.isfinite(heights))
+    if any(np.ndim(value) for value in chart.held.values()):
+        return None
+    return _Solver(chart, shape, law, rows, samples).solve()
+
+
+def _inside(chart: Chart, name: str) -> float:
+    parameter = chart.family.parameter(name)
+    return min(parameter.lower + 1, (parameter.lower + parameter.upper) / 2)
+
+
+def _gamma_profile(rows: Rows, owner: Array, shape: Num, power: Num, spread: Num) -> Array:
+    mean = gamma_peak(shape) - shape * spread + np.log(abs(power)) - gather(rows.mean_log, owner)
+    heights = (mean * gather(rows.count, owner))[:, 0]
+    return np.where(np.isfinite(heights), heights, -np.inf)
+
+
+class _Solver:
+    """For a family with one free shape parameter; `law` is a Jet in it."""
+
+    def __init__(self, chart: Chart, name: str, law: Law, rows: Rows, samples: Array) -> None:
+        self.chart, self.name, self.law, self.rows, self.samples = chart, name, law, rows, samples
+        self.parameter = chart.family.parameter(name)
+
+    def solve(self) -> Ascent | None:
+        law, rows = self.law, self.rows
+        if not np.all(rows.log_variance > 0) and not isinstance(law, Mixture):
+            return None
+        if isinstance(law, GeneralizedGamma) and not isinstance(law.power, Jet):
+            return self._free_gamma_shape(law)
+        if isinstance(law, GeneralizedGamma):
+            return self._free_power(law)
+        if isinstance(law, Lognormal):
+            return self._point(np.sqrt(rows.log_variance), 0.0)
+        if isinstance(law, GeneralizedInverseGaussian) and law.index in (-0.5, 0.5):
+            up, down = (cumulant(rows, self.samples, power) for power in (1.0, -1.0))
+            lam = 1 / np.expm1(up + down)
+            offset = (up if law.index < 0 else -down) + np.arcsinh(law.index / lam)
+            return self._point(self._invert(law.lam, lam), offset)
+        if isinstance(law, Mixture) and len(law.gaps) == 1:
+            return self._two_gammas(law)
+        return None
+
+    def _invert(self, affine: Jet, target: Array) -> Array:
+        """The parameter value at which `affine`, a straight-line function of it, equals `target`."""
+        origin = affine.value - affine.grad[0] * _inside(self.chart, self.name)
+        return np.asarray((target - origin) / affine.grad[0])
+
+    def _point(self, value: Array, offset: Num, heights: Array | None = None) -> Ascent:
+        parameter = self.parameter
+        raw = np.log(value - parameter.lower)
+        if parameter.upper < np.inf:
+            raw = raw - np.log(parameter.upper - value)
+        return self._raw_point(raw, offset, heights)
+
+    def _raw_point(self, raw: Array, offset: Num, heights: Array | None) -> Ascent:
+        points = np.empty((len(raw), 2))
+        place = self.chart.free.index(self.name)
+        points[:, [place]], points[:, [1 - place]] = raw, offset
+        if heights is None:
+            heights = heights_at(self.chart.height, points, self.samples)
+        heights = np.where(np.isfinite(points).all(axis=1), heights, -np.inf)
+        return Ascent(points, heights, np.isfinite(heights))
+
+    def _free_gamma_shape(self, law: GeneralizedGamma) -> Ascent | None:
+        if self.chart.family.tail and self.chart.family.tail[0]:
+            return None
+        spread = cumulant(self.rows, self.samples, law.power)
+        # Newton's method on 1/shape, from an approximation within 1.5% of the root.
+        shape = (3 - spread + np.sqrt((spread - 3) ** 2 + 24 * spread)) / (12 * spread)
+        for _ in range(5):
+            gap, slope = gamma_peak_slopes(shape)
+            shape = 1 / (1 / shape + (gap - spread) / (shape * shape * slope))
+        heights = _gamma_profile(self.rows, self.samples, shape, law.power, spread)
+        return self._point(self._invert(law.shape, shape), spread / law.power, heights)
+
+    def _free_power(self, law: GeneralizedGamma) -> Ascent | None:
+        if self.chart.family.order_name:
+            return None
+        if not isinstance(law.shape, Jet) and law.shape == 1:
+            power, spread = _weibull_power(self.rows, float(np.sign(law.power.value)))
+            heights = _gamma_profile(self.rows, self.samples, 1.0, power, spread)
+            return self._point(self._invert(law.power, power), spread / power, heights)
+        chart, rows = self.chart, self.rows
+
+        def kernel(raw: Num) -> Num:
+            return chart.family.law(
+                {**chart.held, str(chart.scale): 0.0, self.name: self.parameter.lower + np.exp(raw)}
+            )
+
+        def profile(coordinates: Num, owner: Array, rows: Rows = rows) -> Num:
+            at = kernel(coordinates[0])
+            mean = gamma_peak(at.shape) - at.shape * cumulant(rows, owner, at.power) + np.log(abs(at.power))
+            return (mean - gather(rows.mean_log, owner)) * gather(rows.count, owner)
+
+        grid = (-0.5 * np.log(rows.log_variance) + np.array([-7, -4.5, -3, -2, -1.25, -0.5, 0.25, 1, 2.5]))[..., None]
+        few = chart.data.thinned(1000).groups["exact"]
+        owner = np.repeat(self.samples, grid.shape[1])
+        heights = heights_at(lambda c, o: profile(c, o, few), grid.reshape(-1, 1), owner)
+        starts, owner = peaks(grid, heights.reshape(len(grid), -1))
+        best = best_of(ascend(profile, starts, owner, bound=40.0), owner, len(grid))
+        power = kernel(best.points).power
+        found = self._raw_point(best.points, cumulant(rows, self.samples, power) / power, best.heights)
+        found.summit &= best.summit
+        return found
+
+    def _two_gammas(self, law: Mixture) -> Ascent | None:
+        family, first = self.chart.family, law.kernels[0]
+        if not isinstance(first, GeneralizedGamma) or not isinstance(first.shape, float) or family.order_name:
+            return None
+        if not isinstance(first.power, float) or self.parameter.upper < np.inf:
+            return None
+        # The log-odds of the second kernel is a straight line in the log of the shape parameter.
+        shares = law.log_shares()
+        line = shares[1] - shares[0]
+        log_odds, rate, heights = best_mixture(self.rows, first.shape, law.gaps[0])
+        offset = np.log(first.shape * (first.shape + law.gaps[0])) / 2 - np.log(rate)
+        return self._raw_point((log_odds - value_of(line)) / line.grad[0], offset, heights)
+
+
+def _weibull_power(rows: Rows, sign: float) -> tuple[Array, Array]:
+    """The root of power * cumulant'(power) = 1, which is unique, and the cumulant there."""
+    if rows.x.shape[1] > 50_000 and rows.weight is None:
+        some = Observations(rows.x[:, :: rows.x.shape[1] // 20_000]).groups["exact"]
+        start = _weibull_power(some, sign)[0] if np.all(some.log_variance > 0) else sign
+    else:
+        start = sign * 1.28 / np.sqrt(rows.log_variance)
+    power, spread = np.array(np.broadcast_to(start, rows.count.shape)), np.empty(rows.count.shape)
+    low, high = np.zeros_like(power), np.full_like(power, np.inf)
+    active = np.arange(len(power))
+    for _ in range(100):
+        p = power[active]
+        value, first, second = cumulants(rows, active, p, slopes=True)
+        excess = np.log(p * first)
+        low[active] = np.where(excess < 0, sign * p, low[active])
+        high[active] = np.where(excess < 0, high[active], sign * p)
+        step = -excess / (1 + p * second / first)
+        moved, below, above = sign * p * np.exp(step), low[active], high[active]
+        moved = np.where(
+            (moved >= below) & (moved <= above), moved, np.where(above < np.inf, (below + above) / 2, 2 * below)
+        )
+        change = sign * moved - p
+        power[active], spread[active] = sign * moved, value + change * (first + change * second / 2)
+        active = active[~(np.abs(step[:, 0]) < 1e-5)]
+        if not len(active):
+            break
+    return power, spread

@@ -1,0 +1,121 @@
+"""The global maximum for a mixture of two gammas with one rate and known shapes.
+
+That covers Mirra, quasi Lindley and Janardan with any size bias. At every stationary point the
+fitted mean equals the sample mean, so the search is along one curve, indexed by the log-odds v of
+the second kernel. The likelihood rises along it exactly where the data's average posterior share
+for that kernel exceeds its weight, a test that needs no logarithm per value.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import special
+
+from ..distributions.jets import Array
+from .observations import BLOCK, Rows, gather
+from .sums import averages, cumulant, powers
+
+#: The balance is analytic in a strip of width pi, so cubic pieces of this length follow it closely.
+_GRID = np.array([-30, -20, -13, -9, -6.5, -5, *np.arange(-4, 4.1, 0.8), 5, 6.5, 9, 13, 20, 30])
+_PIECES = 8
+
+
+class _Curve:
+    def __init__(self, rows: Rows, shape: float, gap: float) -> None:
+        self.rows, self.shape, self.gap = rows, shape, gap
+        self.log_mean = cumulant(rows, np.arange(len(rows.x)), 1.0)
+        self.ratios = powers(rows, gap)
+        self.constant = special.gammaln(shape) - special.gammaln(shape + gap)
+
+    def log_rate(self, v: Array, owner: Array) -> Array:
+        """In units of the geometric mean."""
+        return np.asarray(np.log(self.shape + self.gap * special.expit(v)) - gather(self.log_mean, owner))
+
+    def odds(self, v: Array, owner: Array) -> Array:
+        """A value's posterior odds for the second kernel are this times its ratio."""
+        return np.asarray(np.exp(v + self.constant + self.gap * self.log_rate(v, owner)))
+
+    def balance(self, v: Array, owner: Array) -> tuple[Array, Array]:
+        """logit(average posterior share) - v and its slope, at a row of v for each of `owner`."""
+        odds = self.odds(v, owner)
+        # Each column sums whichever share is the smaller, to keep its digits near an edge.
+        flipped = np.broadcast_to(v > 0, odds.shape)
+        first, second = np.zeros((2, *odds.shape))
+        rows = self.rows
+        for part, columns in rows.blocks(len(owner)):
+            ratios = gather(self.ratios, owner[part], columns)
+            weight = None if rows.weight is None else gather(rows.weight, owner[part], columns)
+            for j in range(odds.shape[1]) if odds[part].size * ratios.shape[1] > BLOCK else [slice(None)]:
+                level, flip = (np.atleast_2d(a[part, j].T)[..., None] for a in (1 / odds, flipped))
+                share = ratios + level
+                np.divide(
+                    level if flip.all() else ratios if not flip.any() else np.where(flip, level, ratios),
+                    share,
+                    out=share,
+                )
+                weighted = share if weight is None else share * weight
+                first[part, j] += np.squeeze(weighted.sum(axis=2).T) if isinstance(j, int) else weighted.sum(axis=2).T
+                second[part, j] += (
+                    np.squeeze(np.vecdot(weighted, share).T) if isinstance(j, int) else np.vecdot(weighted, share).T
+                )
+        count = gather(rows.count, owner)
+        first, second = first / count, second / count
+        weight = special.expit(v)
+        speed = 1 + self.gap**2 * weight * (1 - weight) / (self.shape + self.gap * weight)
+        logit = np.where(flipped, -1, 1) * special.logit(first)
+        return logit - v, speed * (first - second) / (first * (1 - first)) - 1
+
+    def heights(self, v: Array, owner: Array) -> Array:
+        odds, log_rate = self.odds(v, owner), self.log_rate(v, owner)
+
+        def terms(part: slice, columns: slice) -> Iterable[Array]:
+            size = odds[part] * gather(self.ratios, owner[part], columns)
+            size += 1
+            yield np.log(size, out=size)
+
+        mean = averages(self.rows, owner, 1, terms)[0] + special.log_expit(-v) + self.shape * log_rate
+        mean -= self.shape + self.gap * special.expit(v) + special.gammaln(self.shape)
+        return np.asarray((mean - gather(self.rows.mean_log, owner)) * gather(self.rows.count, owner))
+
+
+def best_mixture(rows: Rows, shape: float, gap: float) -> tuple[Array, Array, Array]:
+    """Log-odds, rate per geometric mean and log-likelihood of each sample's best interior maximum."""
+    curve, samples = _Curve(rows, shape, gap), np.arange(len(rows.x))
+    balance, slope = curve.balance(_GRID[None], samples)
+
+    t = np.arange(_PIECES) / _PIECES
+    width = np.diff(_GRID)
+    hermite = np.array([(1 + 2 * t) * (1 - t) ** 2, t * (1 - t) ** 2, t**2 * (3 - 2 * t), t**2 * (t - 1)])
+    ends = np.stack([balance[:, :-1], slope[:, :-1] * width, balance[:, 1:], slope[:, 1:] * width], axis=2)
+    fine = np.hstack([(ends.reshape(-1, 4) @ hermite).reshape(len(samples), -1), balance[:, -1:]])
+    places = np.r_[(_GRID[:-1, None] + width[:, None] * t).ravel(), _GRID[-1]]
+    owner, cell = np.nonzero((fine[:, :-1] > 0) & (fine[:, 1:] <= 0))
+    before, after = fine[owner, cell], fine[owner, cell + 1]
+    # Where the balance is lost in rounding, the point cannot be told from the edge.
+    real = before - after > 1e-11
+    owner, cell, before, after = (a[real] for a in (owner, cell, before, after))
+    spacing = places[cell + 1] - places[cell]
+    v = _refine(curve, (places[cell] + spacing * before / (before - after))[:, None], owner)
+
+    heights = np.nan_to_num(curve.heights(v, owner)[:, 0], nan=-np.inf, neginf=-np.inf)
+    best_v, best_height = np.full((len(samples), 1), np.nan), np.full(len(samples), -np.inf)
+    np.maximum.at(best_height, owner, heights)
+    winners = heights == best_height[owner]
+    best_v[owner[winners]] = v[winners]
+    return best_v, np.exp(curve.log_rate(best_v, samples)), best_height
+
+
+def _refine(curve: _Curve, v: Array, owner: Array) -> Array:
+    """Newton's method for a downward crossing of the balance. NaN where there proves to be none."""
+    active = np.arange(len(owner))
+    for _ in range(40):
+        if not len(active):
+            return v
+        balance, slope = curve.balance(v[active], owner[active])
+        step = np.clip(balance / np.maximum(np.abs(slope), 1e-300), -1, 1)
+        v[active] += step
+        lost = ~(np.abs(v[active]) < 32) | ((np.abs(slope) < 1e-9) & (np.abs(v[active]) > 9))
+        v[active] = np.where(lost, np.nan, v[active])
+        active = active[((np.abs(step) > 1e-5) & ~lost)[:, 0]]
+    v[active] = np.nan
+    return v

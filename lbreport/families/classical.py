@@ -1,0 +1,142 @@
+"""The textbook lifetime families, with R's parameters where R has them."""
+
+import numpy as np
+
+from ..distributions import GeneralizedGamma, Lognormal
+from ..distributions.kernels import ShiftedExponential
+from .family import Family, Limit, Redundancy
+from .limits import POWER_FUNCTION, fixed_gamma
+from .parameter import Parameter
+
+EXPONENTIAL = Family(
+    "exponential",
+    (Parameter("theta", unit=-1),),
+    lambda theta: GeneralizedGamma.with_rate(1.0, theta),
+    scale="theta",
+    title="exponential",
+    formula=r"\theta e^{-\theta x}",
+    source="R's dexp",
+    special_cases="its lb_ form is ailamujia, with twice the theta",
+)
+
+SHIFTED_EXPONENTIAL = Family(
+    "shifted_exponential",
+    (Parameter("location", closed=True, unit=1, threshold="start"), Parameter("scale", unit=1)),
+    lambda location, scale: ShiftedExponential(location, scale),
+    title="shifted exponential",
+    formula=r"\frac{1}{\text{scale}} \exp\left(-\frac{x - \text{location}}{\text{scale}}\right), \quad x \geq \text{location}",
+    source="the two-parameter exponential",
+    special_cases="exponential at location = 0",
+)
+
+GAMMA = Family(
+    "gamma",
+    (Parameter("shape"), Parameter("rate", unit=-1)),
+    lambda shape, rate: GeneralizedGamma.with_rate(shape, rate),
+    scale="rate",
+    limits=(Limit({"shape": 0.0}, fixed_gamma(0, "rate"), needs_bias=True),),
+    weighted_redundancy=Redundancy(("c", "shape"), {"c": 0.0}, lambda p: f"shape + c = {p['shape']:.6g} and the rate"),
+    title="gamma",
+    formula=r"\frac{\text{rate}^{\text{shape}}}{\Gamma(\text{shape})} x^{\text{shape} - 1} e^{-\text{rate} \cdot x}",
+    source="R's dgamma",
+    special_cases="exponential at shape = 1; a bias of order c adds c to the shape",
+)
+
+LOGNORMAL = Family(
+    "lognormal",
+    (Parameter("mu", lower=-np.inf, unit=1), Parameter("sigma")),
+    lambda mu, sigma: Lognormal(mu, sigma),
+    scale="mu",
+    weighted_redundancy=Redundancy(("c", "mu"), {"c": 0.0}, lambda p: f"mu + c sigma^2 = {p['mu']:.6g} and sigma"),
+    title="lognormal",
+    formula=r"\frac{1}{x \sigma \sqrt{2\pi}} \exp\left(-\frac{(\ln x - \mu)^2}{2\sigma^2}\right)",
+    source="R's dlnorm",
+    special_cases="a bias of order c adds c sigma^2 to mu",
+)
+
+_SCALE = Parameter("scale", unit=1, logged=True)
+
+WEIBULL = Family(
+    "weibull",
+    (Parameter("shape"), _SCALE),
+    lambda shape, scale: GeneralizedGamma(1.0, scale, shape),
+    scale="scale",
+    weighted_limits=(Limit({"c": np.inf, "shape": 0.0, "scale": 0.0}, LOGNORMAL),),
+    title="Weibull",
+    formula=r"\frac{\text{shape}}{x} z e^{-z}, \quad z = \left(\frac{x}{\text{scale}}\right)^{\text{shape}}",
+    source="R's dweibull",
+    special_cases="exponential at shape = 1, rayleigh at shape = 2",
+)
+
+RAYLEIGH = Family(
+    "rayleigh",
+    (Parameter("sigma", unit=1),),
+    lambda sigma: GeneralizedGamma(1.0, np.log(sigma * np.sqrt(2)), 2.0),
+    scale="sigma",
+    title="Rayleigh",
+    formula=r"\frac{x}{\sigma^2} \exp\left(-\frac{x^2}{2\sigma^2}\right)",
+    source="SciPy's rayleigh",
+    special_cases="its lb_ form is the Maxwell distribution",
+)
+
+NAKAGAMI = Family(
+    "nakagami",
+    (Parameter("m"), Parameter("omega", unit=2)),
+    lambda m, omega: GeneralizedGamma(m, np.log(omega / m) / 2, 2.0),
+    scale="omega",
+    limits=(
+        Limit(
+            {"m": 0.0, "omega": 0.0},
+            Family(
+                "nakagami with m = 0",
+                (Parameter("spread", unit=1),),
+                lambda spread: GeneralizedGamma(0.0, np.log(spread), 2.0),
+                scale="spread",
+            ),
+            needs_bias=True,
+        ),
+    ),
+    weighted_redundancy=Redundancy(
+        ("c", "m", "omega"),
+        {"c": 0.0},
+        lambda p: f"m + c/2 = {p['m']:.6g} and omega/m = {p['omega'] / p['m']:.6g}",
+    ),
+    title="Nakagami",
+    formula=r"\frac{2 m^m}{\Gamma(m) \omega^m} x^{2m - 1} \exp\left(-\frac{m x^2}{\omega}\right)",
+    source="SciPy's nakagami, with omega = scale^2",
+    special_cases="rayleigh at m = 1, half-normal at m = 1/2",
+)
+
+_POWER_LIMIT = {"shape": np.inf, "k": 0.0}
+
+GENERALIZED_GAMMA = Family(
+    "generalized_gamma",
+    (Parameter("shape"), _SCALE, Parameter("k")),
+    lambda shape, scale, k: GeneralizedGamma(k, scale, shape),
+    scale="scale",
+    rugged=("shape", "k"),
+    limits=(
+        Limit({"shape": 0.0, "scale": 0.0, "k": np.inf}, LOGNORMAL),
+        Limit(_POWER_LIMIT, POWER_FUNCTION),
+        Limit(
+            {"k": 0.0},
+            Family(
+                "generalized_gamma with k = 0",
+                (Parameter("shape"), _SCALE),
+                lambda shape, scale: GeneralizedGamma(0.0, scale, shape),
+                scale="scale",
+                rugged=("shape",),
+            ),
+            needs_bias=True,
+        ),
+    ),
+    weighted_redundancy=Redundancy(
+        ("c", "k"), {"c": 0.0}, lambda p: f"k + c/shape = {p['k']:.6g}, the shape and the scale"
+    ),
+    title="generalised gamma",
+    formula=r"\frac{\text{shape}}{x \Gamma(k)} z^k e^{-z}, \quad z = \left(\frac{x}{\text{scale}}\right)^{\text{shape}}",
+    source="Stacy's form, with a positive power; SciPy's gengamma(k, shape)",
+    special_cases="weibull at k = 1, gamma at shape = 1; lognormal as k grows",
+)
+
+FAMILIES = (EXPONENTIAL, SHIFTED_EXPONENTIAL, GAMMA, WEIBULL, LOGNORMAL, RAYLEIGH, NAKAGAMI, GENERALIZED_GAMMA)

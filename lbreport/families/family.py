@@ -1,0 +1,200 @@
+"""A family of distributions, as one record."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from ..distributions import Law
+from ..distributions.core import quiet
+from ..distributions.jets import Num, is_constant
+from ..errors import DataError
+from .member import Member
+from .parameter import Parameter, Values
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The family that remains when some parameters go to an edge of their range.
+
+    `at` gives their limits, as numbers or functions of the remaining family's values. Every other
+    parameter keeps its name in `family`. With `needs_bias`, only the size-biased forms get there.
+    """
+
+    at: Mapping[str, Num]
+    family: Family
+    needs_bias: bool = False
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    """Parameters that enter the density only in combination.
+
+    Holding `hold` loses nothing, and `identified` words what the data do determine.
+    """
+
+    tangled: tuple[str, ...]
+    hold: Mapping[str, float]
+    identified: Callable[[Values], str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Family:
+    """Call it with parameter values to get a distribution.
+
+    build: parameter values by name, possibly arrays or Jets, to the law before any size bias.
+    scale: the parameter that the search moves to put the distribution where the data are.
+    rugged: the parameters along which the likelihood can have several local maxima.
+    tail: (name, factor), if E[X^c] is finite only for c < factor * that parameter (or < factor).
+    order, order_name: the fixed part of the size bias, and the parameter that adds to it.
+    weighted_limits, weighted_redundancy: what an estimated order of bias adds to the family.
+    """
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    build: Callable[..., Law]
+    scale: str | None = None
+    rugged: tuple[str, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    tail: tuple[str | None, float] | None = None
+    redundancy: Redundancy | None = None
+    weighted_limits: tuple[Limit, ...] = ()
+    weighted_redundancy: Redundancy | None = None
+    order: float = 0.0
+    order_name: str | None = None
+    population: Family | None = None
+    title: str = ""
+    formula: str = ""
+    source: str = ""
+    special_cases: str = ""
+    custom: bool = False
+    r_density: str | None = None
+    start: Callable[..., Mapping[str, float]] | None = field(default=None)
+
+    @cached_property
+    def param_names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    def parameter(self, name: str) -> Parameter:
+        if name not in self.param_names:
+            known = ", ".join(self.param_names)
+            raise DataError(f"{self.name} has no parameter {name!r}. Its parameters are {known}.")
+        return self.parameters[self.param_names.index(name)]
+
+    @property
+    def root(self) -> Family:
+        """The family with every size bias taken out."""
+        return self if self.population is None else self.population.root
+
+    @property
+    def ranges(self) -> str:
+        texts = [parameter.range_text for parameter in self.parameters]
+        if self.order_name and self.tail and self.tail[0]:
+            texts.append(self._tail_text)
+        return ", ".join(texts)
+
+    @property
+    def _tail_text(self) -> str:
+        assert self.tail is not None
+        name, factor = self.tail
+        order = f"{self.order_name} + {self.order:g}" if self.order else self.order_name
+        return f"{order} < {name}" if factor == 1 else f"{order} < {factor:g} {name}"
+
+    def total_order(self, values: Values) -> Num:
+        return self.order + values[self.order_name] if self.order_name else self.order
+
+    def law_with_order(self, values: Values, order: Num) -> Law:
+        """The root family's law at these values, size-biased to `order`."""
+        base = self.build(**{name: values[name] for name in self.param_names if name != self.order_name})
+        return base if is_constant(order, 0) else base.tilt(order)
+
+    def law(self, values: Values) -> Law:
+        return self.law_with_order(values, self.total_order(values))
+
+    @quiet
+    def internal(self, params: Mapping[str, Num]) -> dict[str, Num]:
+        return {name: self.parameter(name).internal(value) for name, value in params.items()}
+
+    def edges(self) -> list[Limit]:
+        """Every limit, including limits of limits, the simplest description of each first."""
+        found: dict[Any, Limit] = {}
+        queue = list(self.limits)
+        while queue:
+            limit = queue.pop(0)
+            key = frozenset(limit.at.items()), limit.family.param_names
+            if not limit.needs_bias and key not in found:
+                found[key] = limit
+                queue += [
+                    Limit({**limit.at, **inner.at}, inner.family, inner.needs_bias) for inner in limit.family.limits
+                ]
+        return list(found.values())
+
+    def check(self, params: Mapping[str, object]) -> dict[str, float]:
+        """Some or all parameter values as floats, if they are in range or at a limit."""
+        checked = {}
+        for name, value in params.items():
+            parameter = self.parameter(name)
+            number = np.asarray(value)[()]
+            if not isinstance(number, Real):
+                raise DataError(f"{name} must be a single number, not {value!r}.")
+            checked[name] = float(number)
+            if not parameter.contains(checked[name]) and not self.limit_at({name: checked[name]}):
+                why = ", or E[X^c] diverges" if self.tail and self.tail[0] == name and self.order else ""
+                raise DataError(f"{self.name} needs {parameter.range_text}{why}, but got {checked[name]:g}.")
+        tail_name = self.tail[0] if self.tail else None
+        if self.tail and self.order_name in checked and tail_name in checked:
+            if self.total_order(checked) >= self.tail[1] * checked[tail_name]:
+                raise DataError(f"{self.name} needs {self._tail_text}, or E[X^c] diverges.")
+        return checked
+
+    def limit_at(self, outside: Mapping[str, float]) -> Limit | None:
+        """The limit that these values alone lead to, if the other parameters still describe it."""
+        for limit in self.edges():
+            if limit.at == outside and set(limit.family.param_names) <= set(self.param_names):
+                return limit
+        return None
+
+    @quiet
+    def __call__(self, *args: float, **kwargs: float) -> Member:
+        given = dict(zip(self.param_names, args, strict=False))
+        params = self.check({**given, **kwargs})
+        if len(args) + len(kwargs) != len(self.param_names) or len(params) != len(self.param_names):
+            raise DataError(f"{self.name} takes one value each for {', '.join(self.param_names)}.")
+        params = {name: params[name] for name in self.param_names}
+        outside = {k: v for k, v in params.items() if not self.parameter(k).contains(v)}
+        limit = self.limit_at(outside) if outside else None
+        if outside and limit is None:
+            raise DataError(f"{self.name} has no distribution at {outside}. Its range is {self.ranges}.")
+        face = limit.family if limit else self
+        law = face.law(face.internal({name: np.float64(params[name]) for name in face.param_names}))
+        if self.custom and np.isnan(law.logpdf(np.exp(law.log_centre))):
+            cause = "E[X^c] diverges" if self.population else "the density is not defined"
+            raise DataError(f"{self.name} has no distribution at {params}: {cause} there.")
+        return Member(self, params, law)
+
+    def size_biased(self, order: float | str = 1.0) -> Family:
+        """The family weighted by x^order. With "estimate", the order becomes its first parameter."""
+        from .bias import size_biased
+
+        return size_biased(self, order)
+
+    def __repr__(self) -> str:
+        return f"<Family {self.name}({', '.join(self.param_names)})>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from .registry import is_built_in, lookup
+
+        if is_built_in(self):
+            return lookup, (self.name,)
+        # Declarations hold lambdas, and users' ones may come from a notebook.
+        return _unpickle, (cloudpickle.dumps({f.name: getattr(self, f.name) for f in fields(self)}),)
+
+
+def _unpickle(blob: bytes) -> Family:
+    return Family(**cloudpickle.loads(blob))

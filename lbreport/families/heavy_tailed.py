@@ -1,0 +1,77 @@
+"""Families whose tail is a power of x, so that only some moments and biased forms exist."""
+
+import numpy as np
+
+from ..distributions import BetaPrime, GeneralizedGamma
+from .family import Family, Limit
+from .limits import fixed_gamma, pareto
+from .parameter import Parameter
+
+POWERED_INVERSE_RAYLEIGH = Family(
+    "powered_inverse_rayleigh",
+    (Parameter("alpha"), Parameter("theta", unit=lambda p, _: -2 * p["alpha"], logged=True)),
+    lambda alpha, theta: GeneralizedGamma(1.0, -theta / (2 * alpha), -2 * alpha),
+    scale="theta",
+    tail=("alpha", 2.0),
+    weighted_limits=(
+        Limit(
+            {"c": np.inf, "alpha": np.inf, "theta": lambda p: np.where(p["minimum"] > 1, 0.0, np.inf)},
+            pareto(),
+        ),
+    ),
+    title="powered inverse Rayleigh",
+    formula=r"\frac{2\alpha}{\theta x^{2\alpha + 1}} \exp\left(-\frac{1}{\theta x^{2\alpha}}\right)",
+    source="Nashaat (2020); lb_ form: Mustafa and Khan (2022)",
+    special_cases="inverse_rayleigh at alpha = 1; E[X^c] needs c < 2 alpha",
+)
+
+INVERSE_RAYLEIGH = Family(
+    "inverse_rayleigh",
+    (Parameter("theta", unit=-2),),
+    lambda theta: GeneralizedGamma(1.0, -np.log(theta) / 2, -2.0),
+    scale="theta",
+    tail=(None, 2.0),
+    title="inverse Rayleigh",
+    formula=r"\frac{2}{\theta x^3} \exp\left(-\frac{1}{\theta x^2}\right)",
+    source="Trayer (1964)",
+    special_cases="E[X^c] needs c < 2, so there is no ab_ form",
+)
+
+_SHAPE_AND_SCALE = (Parameter("shape"), Parameter("scale", unit=1))
+
+LOGLOGISTIC = Family(
+    "loglogistic",
+    _SHAPE_AND_SCALE,
+    lambda shape, scale: BetaPrime(1.0, 1.0, np.log(scale), shape),
+    scale="scale",
+    tail=("shape", 1.0),
+    weighted_limits=(Limit({"c": np.inf, "shape": np.inf}, pareto("scale")),),
+    title="log-logistic",
+    formula=r"\frac{\text{shape}}{x} \frac{z}{(1 + z)^2}, \quad z = \left(\frac{x}{\text{scale}}\right)^{\text{shape}}",
+    source="SciPy's fisk",
+    special_cases="E[X^c] needs c < shape",
+)
+
+_INVERSE_GAMMA = Family(
+    "inverse_gamma",
+    (Parameter("index"), Parameter("spread", unit=1)),
+    lambda index, spread: GeneralizedGamma(index, np.log(spread), -1.0),
+    scale="spread",
+)
+
+LOMAX = Family(
+    "lomax",
+    _SHAPE_AND_SCALE,
+    lambda shape, scale: BetaPrime(1.0, shape, np.log(scale)),
+    scale="scale",
+    rugged=("shape",),
+    tail=("shape", 1.0),
+    limits=(Limit({"shape": np.inf, "scale": np.inf}, fixed_gamma(1, "rate")),),
+    weighted_limits=(Limit({"c": np.inf, "shape": np.inf, "scale": 0.0}, _INVERSE_GAMMA),),
+    title="Lomax",
+    formula=r"\frac{\text{shape}}{\text{scale}} \left(1 + \frac{x}{\text{scale}}\right)^{-\text{shape} - 1}",
+    source="SciPy's lomax",
+    special_cases="exponential as both parameters grow; E[X^c] needs c < shape",
+)
+
+FAMILIES = (POWERED_INVERSE_RAYLEIGH, INVERSE_RAYLEIGH, LOGLOGISTIC, LOMAX)

@@ -1,0 +1,85 @@
+"""Families by name."""
+
+import re
+
+from ..errors import DataError, suggestion
+from . import classical, crack, heavy_tailed, lindley
+from .bias import PREFIXES, size_biased
+from .family import Family
+
+BUILT_IN = {f.name: f for module in (classical, lindley, heavy_tailed, crack) for f in module.FAMILIES}
+_ALIASES = {
+    "generalised_gamma": "generalized_gamma",
+    "gengamma": "generalized_gamma",
+    "crack3": "crack",
+    "log_logistic": "loglogistic",
+    "log_normal": "lognormal",
+}
+_custom: dict[str, Family] = {}
+
+#: What `compare` fits unless told otherwise: every family that the five papers fit, and three standards.
+DEFAULT_COMPARISON = (
+    *("lb_mirra", "mirra", "darna", "janardan", "sujatha2"),
+    *("lb_quasi_lindley", "quasi_lindley", "power_lindley", "lindley", "exponential", "shifted_exponential"),
+    *("lb_powered_inverse_rayleigh", "powered_inverse_rayleigh", "lb_inverse_rayleigh", "inverse_rayleigh"),
+    *("weighted_ailamujia", "ailamujia", "lb_ailamujia", "ab_ailamujia"),
+    *("lb_inverse_gaussian", "ts_lb_inverse_gaussian", "inverse_gaussian", "birnbaum_saunders", "crack2"),
+    *("gamma", "weibull", "lognormal"),
+)
+
+
+def _find(name: str) -> Family | None:
+    found = _custom.get(name) or BUILT_IN.get(_ALIASES.get(name, name))
+    if found:
+        return found
+    stated = re.fullmatch(r"(.+)\[bias=(\d[\d.]*(?:e[+-]?\d+)?)\]", name)
+    if stated and (base := _find(stated[1])):
+        return size_biased(base, float(stated[2]))
+    for prefix, order in PREFIXES.items():
+        if name.startswith(prefix) and (base := _find(name.removeprefix(prefix))):
+            return size_biased(base, order)
+    return None
+
+
+def lookup(name: str | Family) -> Family:
+    """The family with this name. The prefixes lb_, ab_ and weighted_ give its biased forms."""
+    if isinstance(name, Family):
+        return name
+    if not isinstance(name, str):
+        raise DataError(f"Expected a family or its name, such as 'weibull', not {type(name).__name__}.")
+    found = _find(name) or _find(re.sub(r"[\s-]+", "_", name.strip().lower()))
+    if found is None:
+        raise DataError(
+            f"Unknown family {name!r}.{suggestion(name, names())} lb.families() or `lbreport families` lists them all."
+        )
+    return found
+
+
+def names(biased: bool = True) -> list[str]:
+    """The name of every family, with the biased forms that exist unless `biased` is false."""
+    listed = []
+    for base in (*BUILT_IN.values(), *_custom.values()):
+        listed.append(base.name)
+        for prefix, order in PREFIXES.items() if biased else ():
+            bounded = base.tail and base.tail[0] is None and isinstance(order, float) and order >= base.tail[1]
+            if not bounded:
+                listed.append(prefix + base.name)
+    return listed
+
+
+def is_built_in(family: Family) -> bool:
+    return not family.custom and BUILT_IN.get(family.root.name) is family.root
+
+
+def register(family: Family) -> None:
+    """Make a user's family available by name. Defining a name again replaces the earlier family."""
+    taken = _find(family.name)
+    if taken is not None and not taken.custom:
+        raise DataError(f"{family.name!r} is a built-in family. Choose another name.")
+    _custom[family.name] = family
+
+
+def unregister(name: str) -> None:
+    """Forget a user's family."""
+    if _custom.pop(name, None) is None:
+        raise DataError(f"{name!r} is not a family that you defined.")

@@ -1,0 +1,104 @@
+"""Refitting resampled data, and intervals from the replicates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from ..distributions.core import quiet
+from ..distributions.jets import Array
+from ..errors import DataError, FitError, require_choice
+from ..estimation import Estimates, Estimator
+from .replication import Plan
+from .resampling import Cases, Scheme, parametric
+
+#: Estimates of a batch -> a row of numbers for each sample.
+Statistic = Callable[[Estimates], Array]
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """`values` has a row for each replicate that could be fitted."""
+
+    values: Array
+    failed: int
+    boundary: int
+    seed: int
+    kind: str
+
+    @classmethod
+    def from_rows(cls, rows: Array, seed: int, kind: str) -> "Replicates":
+        """The last two columns of `rows` flag failed and edge fits."""
+        failed = rows[:, -2] > 0
+        if failed.all():
+            raise FitError(
+                f"None of the {len(rows)} bootstrap samples could be fitted. The sample is too small for a bootstrap."
+            )
+        return cls(rows[~failed, :-2], int(failed.sum()), int(rows[:, -1].sum()), seed, kind)
+
+    @property
+    def record(self) -> dict[str, int]:
+        return {
+            "n_boot": len(self.values) + self.failed,
+            "seed": self.seed,
+            "failed": self.failed,
+            "boundary": self.boundary,
+        }
+
+    def __str__(self) -> str:
+        return f"{self.kind} bootstrap ({len(self.values) + self.failed} replicates, seed {self.seed}; {self.failed} failed, {self.boundary} on an edge)"
+
+
+def parameters(estimates: Estimates) -> Array:
+    return estimates.params
+
+
+@quiet
+def _refit(scheme: Scheme, estimator: Estimator, statistic: Statistic, rng: np.random.Generator, count: int) -> Array:
+    estimates = estimator.fit(scheme.draw(rng, count))
+    return np.column_stack([statistic(estimates), estimates.failed, estimates.status == "boundary"])
+
+
+def replicate(scheme: Scheme, estimator: Estimator, statistic: Statistic, plan: Plan) -> Replicates:
+    slow = estimator.family.custom or estimator.method == "mps" or len(estimator.family.rugged) > 1
+    rows = plan.run(
+        partial(_refit, scheme, estimator, statistic), scheme.width, slow, f"Bootstrap of {estimator.family.name}"
+    )
+    return Replicates.from_rows(rows, plan.seed, "case-resampling" if isinstance(scheme, Cases) else "parametric")
+
+
+def choose_scheme(estimates: Estimates, resampling: str | None) -> Scheme:
+    """Parametric where the design can be imitated, unless the user says otherwise."""
+    if resampling is not None:
+        resampling = {"case": "cases", "nonparametric": "cases"}.get(resampling, resampling)
+        require_choice("resampling", resampling, ("parametric", "cases"))
+    if resampling != "cases":
+        try:
+            return parametric(estimates)
+        except DataError:
+            if resampling:
+                raise
+    return Cases(estimates.data)
+
+
+@quiet
+def bias_corrected(values: Array, estimate: Array, alpha: float) -> Array:
+    """Bias-corrected percentile intervals, a row for each column of `values`. Infinities are kept."""
+    intervals = np.full((values.shape[1], 2), np.nan)
+    for j, column in enumerate(values.T):
+        ordered = np.sort(column[~np.isnan(column)])
+        if len(ordered):
+            # The correction assumes a smooth estimator, which one sitting on an edge is not.
+            smooth = not np.any(ordered == estimate[j])
+            shift = special.ndtri((np.sum(ordered < estimate[j]) + 0.5) / (len(ordered) + 1)) if smooth else 0.0
+            levels = special.ndtr(2 * shift + special.ndtri([alpha / 2, 1 - alpha / 2]))
+            intervals[j] = ordered[np.clip(np.round(levels * (len(ordered) + 1)).astype(int) - 1, 0, len(ordered) - 1)]
+    return intervals
+
+
+def upper_tail(replicates: Array, observed: Array | float) -> Array:
+    """The bootstrap p-value, which counts the observed sample among the replicates."""
+    as_large = replicates >= observed - 1e-9 * (1 + np.abs(observed))
+    return np.asarray((1 + as_large.sum(axis=0)) / (1 + len(replicates)))

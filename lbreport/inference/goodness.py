@@ -1,0 +1,142 @@
+"""Goodness of fit: distances between the fitted and the empirical distribution."""
+
+import numpy as np
+from scipy import special
+
+from ..distributions.core import quiet
+from ..distributions.jets import Array
+from ..distributions.special import log1mexp
+from ..errors import DataError
+from ..estimation import Estimates, Observations
+from ..estimation.likelihood import linear_predictor
+from ..families.family import Limit
+from ..families.parameter import Values
+from .resampling import bin_edges
+
+STATISTICS = ("ks", "cvm", "ad")
+
+
+def _is_binned(data: Observations) -> bool:
+    return bin_edges(data.take(np.zeros(1, int))) is not None
+
+
+def require_testable(data: Observations) -> None:
+    kinds = set(data.groups)
+    if _is_binned(data):
+        return
+    if "interval" in kinds or {"left", "right"} <= kinds or (data.prevalent and "left" in kinds):
+        raise DataError(
+            "Goodness-of-fit tests need exact, right-censored, left-censored or binned values, not "
+            "overlapping intervals or a mix of sides. Compare the fit with the Turnbull curve instead."
+        )
+    if data.prevalent and data.entry is None:
+        raise DataError(
+            "Goodness-of-fit tests of a prevalent cohort need each unit's duration at recruitment "
+            "(entry=). Without it, compare the fit with the Vardi curve."
+        )
+
+
+@quiet
+def distances(estimates: Estimates) -> Array:
+    """Kolmogorov-Smirnov, Cramer-von Mises and Anderson-Darling statistics, a row for each sample.
+
+    Under censoring they compare the Kaplan-Meier curve with the fit over the range that the data
+    reach. For binned data they compare at the bins' edges.
+    """
+    data = estimates.data
+    measure = _binned if _is_binned(data) else _continuous
+
+    def on_face(face: Limit, values: Values, rows: Array) -> Array:
+        return measure(face, values, data if len(rows) == len(data) else data.take(rows))
+
+    return estimates.evaluate(on_face, 3)
+
+
+def log_chances(face: Limit, values: Values, data: Observations) -> tuple[Array, Array]:
+    """log F and log S of each recorded value, given its entry time and covariates."""
+    family = face.family
+    law = family.law_with_order(values, family.order - 1) if data.prevalent else family.law(values)
+    x = data.lower if data.upper is None else np.where(data.lower > 0, data.lower, data.upper)
+    shrink = 1.0 if data.exog is None else np.exp(-linear_predictor(values, data.exog))
+    above = law.log_tail(x * shrink, True)
+    if data.entry is not None:
+        above = above - np.where(data.entry > 0, law.log_tail(data.entry * shrink, True), 0.0)
+    below = np.log(-np.expm1(np.minimum(above, 0)))
+    if data.entry is None and np.any(above > -1e-9):
+        below = np.where(above > -1e-9, law.log_tail(x * shrink, False), below)
+        above = np.where(above > -1e-9, log1mexp(below), above)
+    return below, above
+
+
+def _continuous(face: Limit, values: Values, data: Observations) -> Array:
+    below, above = log_chances(face, values, data)
+    if "left" in data.groups:
+        # Left censoring is right censoring seen from the other end.
+        below, above = above, below
+    if data.upper is None and data.weights is None:
+        below, above, size = np.sort(below, axis=1), -np.sort(-above, axis=1), below.shape[1]
+        after = np.arange(1, size + 1)[None] / size
+        return _from_steps(below, above, after, np.array([[size]]))
+    event = np.ones(below.shape, bool) if data.upper is None else data.lower == data.upper
+    weights = np.broadcast_to(1.0 if data.weights is None else data.weights, below.shape)
+    order = np.lexsort((~event, below - above), axis=1)
+    below, above, event, weights = (np.take_along_axis(a, order, axis=1) for a in (below, above, event, weights))
+    at_risk = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
+    return _from_steps(below, above, 1 - np.cumprod(1 - event * weights / at_risk, axis=1), at_risk[:, :1])
+
+
+def _from_steps(below: Array, above: Array, after: Array, size: Array) -> Array:
+    """The three statistics for a step function that rises to `after` at each ordered chance."""
+    u = np.exp(below)
+    before = np.hstack([np.zeros((len(after), 1)), after[:, :-1]])
+    # A value that is itself an estimated threshold has a chance of exactly 0; it counts as half a value.
+    below, above = (np.where(logs == -np.inf, np.log(0.5 / size), logs) for logs in (below, above))
+    complete = after[:, -1] > 1 - 1e-12
+    ahead, behind = u - before, u - after
+    ks = np.maximum(np.abs(ahead).max(axis=1), np.abs(behind).max(axis=1))
+    cvm = (
+        (ahead * ahead * ahead - behind * behind * behind).sum(axis=1) + np.where(complete, 0.0, behind[:, -1] ** 3)
+    ) / 3
+    ad = (below * (before**2 - after**2) + above * ((1 - after) ** 2 - (1 - before) ** 2)).sum(axis=1)
+    last = after[:, -1]
+    ad += np.where(complete, -1.0, last**2 * below[:, -1] - (1 - last) ** 2 * above[:, -1] - u[:, -1])
+    return np.column_stack([ks, size[:, 0] * cvm, size[:, 0] * ad])
+
+
+def _binned(face: Limit, values: Values, data: Observations) -> Array:
+    assert data.upper is not None
+    edges = np.unique(np.r_[data.lower[0], data.upper[0]])
+    edges = edges[(edges > 0) & (edges < np.inf)]
+    weights = np.broadcast_to(1.0 if data.weights is None else data.weights, data.lower.shape)
+    size, order = weights.sum(axis=1, keepdims=True), np.argsort(data.upper[0])
+    counts = np.pad(np.cumsum(weights[:, order], axis=1), ((0, 0), (1, 0)))
+    observed = counts[:, np.searchsorted(data.upper[0][order], edges, side="right")] / size
+    law = face.family.law(values)
+    fitted, beyond = (np.exp(law.log_tail(edges[None], upper)) for upper in (False, True))
+    chances = np.diff(fitted, axis=1, prepend=0.0, append=1.0)
+    squares = size * (observed - fitted) ** 2 * (chances[:, 1:] + chances[:, :-1]) / 2
+    ad = np.where(squares > 0, squares / (fitted * beyond), 0.0)
+    return np.column_stack([np.abs(observed - fitted).max(axis=1), squares.sum(axis=1), ad.sum(axis=1)])
+
+
+@quiet
+def literature_statistics(estimates: Estimates, ks: float) -> tuple[float, float, float]:
+    """What R's AdequacyModel prints: the known-parameter KS p-value, and Chen and Balakrishnan's W* and A*."""
+    from scipy import stats
+
+    face, _, values = next(estimates.by_face())
+    data = estimates.data
+    below, above = (
+        np.repeat(logs[0], 1 if data.weights is None else data.weights[0].astype(int))
+        for logs in log_chances(face, values, data)
+    )
+    n = len(below)
+    # As R's ks.test chooses: exact for a small sample without ties.
+    exact = n < 100 and len(np.unique(below - above)) == n
+    known = stats.kstwo.sf(ks, n) if exact else special.kolmogorov(np.sqrt(n) * ks)
+    scores = np.sort(np.where(below < above, special.ndtri_exp(below), -special.ndtri_exp(above)))
+    scores = ((scores - scores.mean()) / (scores.std(ddof=1) if n > 1 else np.nan))[None]
+    _, w, a = _from_steps(
+        special.log_ndtr(scores), special.log_ndtr(-scores), np.arange(1, n + 1)[None] / n, np.array([[n]])
+    )[0]
+    return float(known), float(w * (1 + 0.5 / n)), float(a * (1 + 0.75 / n + 2.25 / n**2))

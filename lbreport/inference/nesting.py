@@ -1,0 +1,87 @@
+"""How two families relate, found by experiment so that it holds for users' own families too.
+
+A family lies inside another if the other can fit ideal samples from it exactly.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from ..distributions import Law
+from ..distributions.core import quiet
+from ..errors import DataError
+from ..estimation import Estimates, Observations, maximise
+from ..estimation.chart import Chart
+from ..estimation.covariance import ideal_sample
+from ..estimation.maximise import held_on, prepare
+from ..families import Family
+
+#: Not inside; inside, away from the edges; on an edge with a finite, regular information; on another edge.
+Position = Literal["outside", "interior", "regular edge", "irregular edge"]
+Fixed = tuple[tuple[str, float], ...]
+
+_PROBES = ((0.9, 0.3, -0.4), (-0.35, -0.5, 0.6), (2.1, 1.1, 0.2))
+_UNIT_SAMPLE = Observations(np.array([[0.5, 2.0]]))
+
+
+def dimension(family: Family, fixed: Mapping[str, float]) -> int:
+    """How many parameters the data can determine."""
+    held = prepare(family, _UNIT_SAMPLE, fixed, {})[1]
+    return len(set(family.param_names) - set(held))
+
+
+@quiet
+def _members(family: Family, fixed: Mapping[str, float], level: float) -> list[Law]:
+    faces, held, _ = prepare(family, _UNIT_SAMPLE, fixed, {})
+    chart = Chart(faces[0].family, Observations(_UNIT_SAMPLE.lower * np.exp(level)), held_on(faces[0], family, held))
+    laws = []
+    for probe in _PROBES if chart.free else _PROBES[:1]:
+        values = chart.at(np.resize(probe, (1, len(chart.free))), np.zeros(1, int))
+        law = chart.family.law({name: np.ravel(value)[0] for name, value in values.items()})
+        if np.isfinite(law.logpdf(np.exp(law.log_centre))):
+            laws.append(law)
+    return laws
+
+
+@lru_cache(maxsize=512)
+@quiet
+def position(inner: Family, inner_fixed: Fixed, outer: Family, outer_fixed: Fixed, level: float = 0.0) -> Position:
+    """Where `inner` lies in `outer`. `level` is the log of the data's scale, which fixed values may carry."""
+    found: set[Position] = set()
+    for law in _members(inner, dict(inner_fixed), level):
+        ideal = ideal_sample(law, 1000.0)
+        assert ideal.weights is not None
+        fit = maximise(outer, ideal, dict(outer_fixed))
+        if fit.failed[0]:
+            return "outside"
+        central = ideal.lower[ideal.weights > 1e-3]
+        if not np.abs(fit.law().logpdf(central) - law.logpdf(central)).max() < 2e-4:
+            return "outside"
+        found.add(_kind_of_place(fit))
+    worst_first: tuple[Position, ...] = ("irregular edge", "regular edge", "interior")
+    return next((kind for kind in worst_first if kind in found), "outside")
+
+
+def _kind_of_place(fit: Estimates) -> Position:
+    face = fit.single()[0]
+    if not fit.is_edge(face) and not fit.diagnoses:
+        return "interior"
+    moving = [name for name in face.at if name not in fit.held]
+    if len(moving) != 1 or fit.diagnoses:
+        return "irregular edge"
+    try:
+        information = fit.family(*fit.params[0]).fisher_information()
+    except DataError:
+        return "irregular edge"
+    free = [name for name in fit.family.param_names if name not in fit.held]
+    matrix = information.loc[free, free].to_numpy()
+    correlation = matrix / np.sqrt(np.outer(np.diag(matrix), np.diag(matrix)))
+    regular = np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] > 1e-7
+    return "regular edge" if regular else "irregular edge"
+
+
+def same_model(a: Family, b: Family) -> bool:
+    """Whether two families hold exactly the same distributions."""
+    return dimension(a, {}) == dimension(b, {}) and "outside" not in (position(a, (), b, ()), position(b, (), a, ()))

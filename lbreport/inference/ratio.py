@@ -1,0 +1,69 @@
+"""The null distribution of a likelihood ratio, and Vuong's test."""
+
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from ..distributions.core import quiet
+from ..distributions.jets import Array
+from ..estimation import Estimates, Estimator, Observations
+from ..estimation.likelihood import row_loglikes
+from .bootstrap import Replicates
+from .replication import Plan
+from .resampling import Scheme, parametric
+
+
+def chi_square_tail(statistic: Array | float, df: int) -> Array:
+    """With 0 degrees of freedom the statistic is 0 for certain."""
+    positive = np.asarray(statistic) > 1e-8
+    return np.where(positive, special.chdtrc(df, np.maximum(statistic, 0)) if df else 0.0, 1.0)
+
+
+def edge_tail(statistic: Array | float, df: int) -> Array:
+    """One of the df parameters is tested on the edge of its range."""
+    return (chi_square_tail(statistic, df - 1) + chi_square_tail(statistic, df)) / 2
+
+
+@quiet
+def _refit_both(
+    scheme: Scheme, null: Estimator, alternative: Estimator, exog: Array | None, rng: np.random.Generator, count: int
+) -> Array:
+    data = scheme.draw(rng, count)
+    first = null.fit(data)
+    if exog is not None or data.exog is not None:
+        data = Observations(data.lower, data.upper, data.entry, data.weights, exog, data.prevalent)
+    second = alternative.fit(data)
+    edge = (first.status == "boundary") | (second.status == "boundary")
+    return np.column_stack([2 * (second.llf - first.llf), first.failed | second.failed, edge])
+
+
+def bootstrap_ratio(
+    null: Estimator, fitted: Estimates, alternative: Estimator, data: Observations, plan: Plan
+) -> Replicates:
+    """The ratio in samples drawn from the fitted null. `data` holds the alternative's covariates."""
+    scheme, exog = parametric(fitted), data.exog
+    if exog is not None and data.weights is not None:
+        exog = np.repeat(exog, data.weights[0].astype(int), axis=1)
+    slow = any(e.family.custom or len(e.family.rugged) > 1 for e in (null, alternative))
+    rows = plan.run(
+        partial(_refit_both, scheme, null, alternative, exog), scheme.width, slow, "Likelihood-ratio bootstrap"
+    )
+    return Replicates.from_rows(rows, plan.seed, "parametric")
+
+
+@quiet
+def vuong(null: Estimates, alternative: Estimates, extra_parameters: int) -> tuple[float, float]:
+    """z, positive if the alternative is closer to the truth, and its two-sided p-value.
+
+    The difference is corrected for the number of parameters as in AIC. Rows must be in one order.
+    """
+    data = null.data
+    terms = [row_loglikes(face.family, values, data)[0] for face, values in (null.single(),)]
+    face, values = alternative.single()
+    own = Observations(data.lower, data.upper, data.entry, data.weights, alternative.data.exog, data.prevalent)
+    gaps = row_loglikes(face.family, values, own)[0] - terms[0]
+    weights = np.ones(len(gaps)) if data.weights is None else data.weights[0]
+    spread = np.sqrt(weights @ (gaps - np.average(gaps, weights=weights)) ** 2)
+    z = (weights @ gaps - extra_parameters) / spread if spread > 1e-6 else np.nan
+    return float(z), float(2 * special.ndtr(-abs(z)))

@@ -1,0 +1,110 @@
+"""Running many random replicates: in chunks, in parallel, with progress, and the same every time.
+
+Each chunk has its own stream of random numbers, derived from the seed and the chunk's place. The
+results therefore do not depend on how many workers there are, or on which chunks ran before.
+"""
+
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
+from typing import TypeVar
+
+import numpy as np
+
+from ..distributions.jets import Array
+from ..errors import DataError
+
+T = TypeVar("T")
+#: Called with (what is running, replicates done, replicates in all). It may raise `Cancelled`.
+Watcher = Callable[[str, int, int], None]
+
+_VALUES_PER_CHUNK = 2**18
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watching(watcher: Watcher) -> Iterator[None]:
+    """Send the progress of all long work in this block to `watcher`, in place of a bar."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def notify(label: str, done: int, total: int) -> None:
+    watcher = _watcher.get()
+    if watcher is not None:
+        watcher(label, done, total)
+
+
+def whole_number(value: object, name: str, least: int) -> int:
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not whole or int(value) < least:  # type: ignore[call-overload]
+        raise DataError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)  # type: ignore[call-overload, no-any-return]
+
+
+def settle_seed(seed: object) -> int:
+    """The seed as a number that can be recorded: a fresh one if none was given."""
+    if seed is None:
+        return secrets.randbits(32)
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**32))
+    return whole_number(seed, "The seed", 0)
+
+
+def chunk_sizes(replicates: int, width: int, slow: bool) -> list[int]:
+    size = max(1, min(32 if slow else 500, _VALUES_PER_CHUNK // width))
+    return [min(size, replicates - start) for start in range(0, replicates, size)]
+
+
+def stream(seed: int, *place: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=place))
+
+
+def run_jobs(
+    jobs: Sequence[Callable[[], T]], sizes: Sequence[int], label: str, n_jobs: int | None, progress: bool
+) -> Iterator[T]:
+    """The result of each job, in order. A bar appears once the work has taken two seconds."""
+    from tqdm import tqdm
+
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise DataError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
+    results: Iterator[T] = (job() for job in jobs)
+    if n_jobs != 1 and jobs:
+        import joblib
+
+        results = joblib.Parallel(n_jobs=n_jobs, return_as="generator")(joblib.delayed(job)() for job in jobs)
+    done, total, silent = 0, sum(sizes), not progress or _watcher.get() is not None
+    with tqdm(total=total, desc=label, unit="fit", delay=2, leave=False, disable=silent) as bar:
+        notify(label, 0, total)
+        for result, size in zip(results, sizes, strict=True):
+            yield result
+            done += size
+            bar.update(size)
+            notify(label, done, total)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How many replicates to run, and how."""
+
+    count: int
+    seed: int
+    n_jobs: int | None = 1
+    progress: bool = True
+
+    @classmethod
+    def of(cls, count: object, seed: object, n_jobs: int | None = 1, progress: bool = True) -> "Plan":
+        return cls(whole_number(count, "n_boot", 1), settle_seed(seed), n_jobs, progress)
+
+    def run(self, task: Callable[[np.random.Generator, int], Array], width: int, slow: bool, label: str) -> Array:
+        """Stack task(generator, replicates) over the chunks. `width` is the size of one sample."""
+        sizes = chunk_sizes(self.count, width, slow)
+        jobs = [partial(task, stream(self.seed, index), size) for index, size in enumerate(sizes)]
+        return np.concatenate(list(run_jobs(jobs, sizes, label, self.n_jobs, self.progress)))

@@ -1,0 +1,301 @@
+"""Checking a published table of fits against the data."""
+
+from __future__ import annotations
+
+import io
+import itertools
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from ..data import Sample, as_sample
+from ..data.columns import listed, name_key
+from ..data.files import read_table
+from ..data.numbers import decimal_evidence, is_missing, parse, tidy
+from ..distributions.core import quiet
+from ..errors import DataError, FitError
+from ..families import Family, lookup
+from ..inference.replication import notify
+from ..typography import decimals, joined
+from .base_results import criteria
+from .fitting import fit
+from .results import LifetimeResults
+
+LABELS = {
+    "llf": "log-likelihood",
+    "neg2ll": "-2 log-likelihood",
+    "aic": "AIC",
+    "aicc": "AICc",
+    "bic": "BIC",
+    "hqic": "HQIC",
+}
+_HEADINGS = {
+    "loglik": "llf",
+    "logl": "llf",
+    "loglikelihood": "llf",
+    "2logl": "neg2ll",
+    "2ll": "neg2ll",
+    "lambda": "lam",
+    "\u03b1": "alpha",
+    "\u03b8": "theta",
+    "\u03bb": "lam",
+}
+#: Allowed on -2 log L beyond the printed digits, for the tolerance of the authors' optimiser.
+_OPTIMISER_SLACK = 2e-4
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A printed number stands for anything within one unit of its last digit, rounded or cut off."""
+
+    value: float
+    unit: float
+
+    @classmethod
+    def read(cls, cell: Any, decimal: str) -> Printed | None:
+        if is_missing(cell):
+            return None
+        value = parse(cell, decimal)
+        if value is None:
+            raise DataError(f"{cell!r} is not a number")
+        text = tidy(cell) if isinstance(cell, str) else f"{value:.12g}"
+        digits = re.search(
+            rf"(?:{re.escape(decimal if isinstance(cell, str) else '.')}(\d*))?(?:[eE]([-+]?\d+))?$", text
+        )
+        assert digits is not None
+        return cls(value, 10.0 ** (int(digits[2] or 0) - len(digits[1] or "")) if np.isfinite(value) else 0.0)
+
+    def __str__(self) -> str:
+        return f"{self.value:.10g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Audit:
+    """`table` has a row per claim, in the order given. `notes` say whether the claimed winner still wins."""
+
+    table: pd.DataFrame
+    notes: list[str]
+    sample: Sample
+    claimed_winner: str | None = None
+    winner: str | None = None
+    winner_holds: bool | None = None
+
+    @property
+    def heading(self) -> str:
+        counts = self.table["verdict"].value_counts()
+        return (
+            f"Of {len(self.table)} published fits: {joined(f'{count} {verdict}' for verdict, count in counts.items())}."
+        )
+
+    def __repr__(self) -> str:
+        rows = [f"{row['family']}: {row['verdict']}. {row['reason']}" for _, row in self.table.iterrows()]
+        return "\n".join([*self.sample.describe(), self.heading, "", *rows, "", *self.notes]).rstrip()
+
+    def _repr_html_(self) -> str:
+        with pd.option_context("display.max_colwidth", None):
+            table = self.table[["family", "verdict", "printed_aic", "best_aic", "reason"]].to_html(
+                index=False, float_format=decimals, na_rep="-"
+            )
+        return "".join(f"<p>{escape(line)}</p>" for line in (self.heading, *self.notes)) + table
+
+
+def audit(data: Any, published: Any, **options: Any) -> Audit:
+    """Confirm or refute each row of a published table, allowing for its rounding.
+
+    published: a DataFrame, records, a file or pasted text, with a `family` column, optional columns
+        named after parameters, and any of llf, neg2ll, aic, aicc, bic and hqic. Others are ignored.
+        Give numbers as text to keep their trailing zeros. `options` describe the data, as for `fit`.
+    """
+    model_options = {key: options.pop(key, None) for key in ("bias", "design")}
+    sample, claims = as_sample(data, **options), _claims(published)
+    decimal = decimal_evidence([cell for claim in claims for key, cell in claim.items() if key in LABELS]) or "."
+    rows, fits = [], {}
+    for done, claim in enumerate(claims):
+        notify("Auditing", done, len(claims))
+        row: dict[str, Any] = {"family": "" if is_missing(claim["family"]) else tidy(str(claim["family"]))}
+        try:
+            family = lookup(row["family"])
+            if family.name not in fits:
+                fits[family.name] = fit(sample, family, **model_options)
+            row |= _judge(fits[family.name], claim, decimal)
+        except FitError as error:
+            row |= {"verdict": "refuted", "reason": str(error)}
+        except DataError as error:
+            row |= {"verdict": "not checked", "reason": str(error).rstrip(".") + "."}
+        rows.append(row)
+    columns = ["family", "verdict", "reason", "printed_aic", "best_aic", "best_llf", "status", "estimates", "implied_n"]
+    table = pd.DataFrame(rows, published.index if isinstance(published, pd.DataFrame) else None, columns)
+    sizes = table["implied_n"].dropna().unique()
+    notes = [
+        f"The printed BIC and AIC imply a sample of {joined(f'{n:.0f}' for n in sizes)}, but these data have {sample.nobs:g} values."
+    ] * bool(len(sizes))
+    ranked = table.dropna(subset=["printed_aic", "best_aic"])
+    if len(ranked) < 2:
+        return Audit(table, notes, sample)
+    claimed, true = (ranked.iloc[int(ranked[column].to_numpy().argmin())] for column in ("printed_aic", "best_aic"))
+    gap = claimed["best_aic"] - true["best_aic"]
+    if gap < 1e-6:
+        tied = [
+            name for name in ranked["family"][ranked["best_aic"] < true["best_aic"] + 1e-6] if name != claimed["family"]
+        ]
+        close = int((ranked["best_aic"] < true["best_aic"] + 2).sum()) - 1 - len(tied)
+        finding = f"The claimed winner, {claimed['family']}, still wins" + (
+            f", tied with {joined(tied)}" if tied else ""
+        )
+        finding += f"; {close} more of the table's families are within 2 of its AIC." if close else "."
+    else:
+        finding = f"The claimed winner, {claimed['family']}, no longer wins: fitted properly, {true['family']} has an AIC lower by {gap:.3g}."
+    return Audit(
+        table,
+        [finding, *notes],
+        sample,
+        claimed["family"],
+        (claimed if gap < 1e-6 else true)["family"],
+        bool(gap < 1e-6),
+    )
+
+
+def _claims(published: Any) -> list[dict[str, Any]]:
+    if isinstance(published, (str, bytes, os.PathLike, io.IOBase)):
+        published = read_table(published, ["family"])  # type: ignore[arg-type]
+    try:
+        frame = pd.DataFrame(published)
+    except (TypeError, ValueError):
+        raise DataError("The published table must be a DataFrame, a list of rows, or a file.") from None
+    if "family" not in map(name_key, frame.columns) and name_key(frame.index.name) == "family":
+        frame = frame.reset_index()
+    keys = [_HEADINGS.get(name_key(name), name_key(name)) for name in frame.columns]
+    if "family" not in keys or not len(frame):
+        raise DataError(
+            f"The published table needs a 'family' column and at least one row. Its columns are {listed(frame.columns)}."
+        )
+    return [dict(zip(keys, row, strict=True)) for row in frame.itertuples(index=False)]
+
+
+@quiet
+def _judge(result: LifetimeResults, claim: Mapping[str, Any], decimal: str) -> dict[str, Any]:
+    family, k, best = result.family, result.df_model, -2 * result.llf
+    params = {name: found for name in result.model.names if (found := Printed.read(claim.get(name_key(name)), decimal))}
+    figures = {key: found for key in LABELS if (found := Printed.read(claim.get(key), decimal))}
+    if not params and not figures:
+        raise DataError(f"The row gives no parameter of {family.name} and none of {', '.join(LABELS)}")
+    # Every figure is put on the scale of -2 log L.
+    penalties = criteria(0.0, k, result.nobs) | {"neg2ll": 0.0}
+    claimed = {
+        key: Printed(-2 * p.value, 2 * p.unit) if key == "llf" else Printed(p.value - penalties[key], p.unit)
+        for key, p in figures.items()
+    }
+    reasons = _range_faults(family, params)
+    attainable = None if reasons or not params else _attainable(result, params)
+    lead = next(iter(claimed), None)
+    if lead is not None:
+        stated, label, scale = claimed[lead], LABELS[lead], -0.5 if lead == "llf" else 1.0
+        margin = stated.unit + _OPTIMISER_SLACK
+
+        def shown(neg2ll: float) -> str:
+            return decimals(scale * neg2ll + penalties.get(lead, 0.0), 4)
+
+        if stated.value < best - margin:
+            reasons.append(
+                f"Better than is possible: the {label} is printed as {figures[lead]}, but the best attainable is {shown(best)}."
+            )
+        elif stated.value > best + margin:
+            reasons.append(
+                f"Not the maximum: the {label} is printed as {figures[lead]}, but {shown(best)} is attainable."
+            )
+        if attainable and not attainable[0] - margin <= stated.value <= attainable[1] + margin:
+            reasons.append(
+                f"The likelihood does not match the printed estimates, whose {label} is {shown(attainable[0])} at best."
+            )
+        for key, other in claimed.items():
+            if abs(other.value - stated.value) > other.unit + stated.unit + 1e-9:
+                expected = -stated.value / 2 if key == "llf" else stated.value + penalties[key]
+                reasons.append(
+                    f"The printed {LABELS[key]}, {figures[key]}, does not follow from the {label}, which implies {decimals(expected, 4)}."
+                )
+    elif attainable and attainable[0] > best + 0.01:
+        reasons.append(
+            f"Not the maximum: the printed estimates fall short of it by {(attainable[0] - best) / 2:.4g} in log-likelihood."
+        )
+    return {
+        "verdict": "refuted" if reasons else "confirmed",
+        "reason": " ".join(reasons) or "Agrees with the maximum, within the printed rounding.",
+        "printed_aic": np.nan if lead is None else claimed.get("aic", claimed[lead]).value + 2 * k,
+        "best_aic": result.aic,
+        "best_llf": result.llf,
+        "status": result.status,
+        "estimates": ", ".join(f"{name} = {value:.6g}" for name, value in result.params.items()),
+        "implied_n": _other_sample_size(figures, k, result.nobs),
+    }
+
+
+def _range_faults(family: Family, params: Mapping[str, Printed]) -> list[str]:
+    faults = []
+    for p in (p for p in family.parameters if p.name in params):
+        printed = params[p.name]
+        at_limit = any(edge.at.get(p.name) == printed.value for edge in family.edges())
+        if not at_limit and not (
+            printed.value + printed.unit / 2 > p.lower and printed.value - printed.unit / 2 < p.upper
+        ):
+            faults.append(
+                f"Parameters out of range: {p.name} = {printed}, but {family.name} is a density only for {p.range_text}."
+            )
+    return faults
+
+
+def _attainable(result: LifetimeResults, params: Mapping[str, Printed]) -> tuple[float, float]:
+    """The least and greatest -2 log L over all the values that the printed estimates could stand for."""
+    model, box = result.model, {}
+    for name, printed in params.items():
+        p = result.family.parameter(name) if name in result.family.param_names else None
+        low, high = printed.value - printed.unit, printed.value + printed.unit
+        inset = 1e-9 * printed.unit
+        box[name] = (max(low, p.lower + inset), min(high, p.upper - inset)) if p and printed.unit else (low, high)
+    lows, highs = np.array(list(box.values())).T
+    complete = len(box) == len(model.names)
+    inside = all(
+        result.params[name] == p.value or abs(result.params[name] - p.value) <= p.unit for name, p in params.items()
+    )
+
+    def deviance(share: Any) -> float:
+        values = np.where(np.isinf(lows), lows, lows + np.clip(share, 0, 1) * (highs - lows))
+        try:
+            if complete:
+                return -2 * model.loglike(values)
+            held = dict(zip(box, values, strict=True))
+            return -2 * fit(model.sample, model.declared_family, bias=model.bias, design=model.design, fixed=held).llf
+        except (DataError, FitError):
+            return np.inf
+
+    grid = (
+        np.array(list(itertools.product((0.0, 0.5, 1.0), repeat=len(box))))
+        if len(box) < 5
+        else np.full((1, len(box)), 0.5)
+    )
+    found = np.array([deviance(share) for share in grid])
+    lowest = -2 * result.llf if inside else found.min()
+    if not inside and np.isfinite(lowest):
+        start = grid[found.argmin()]
+        simplex = np.vstack([start, start + np.diag(np.where(start < 1, 0.3, -0.3))])
+        options = {"initial_simplex": simplex, "fatol": 1e-6, "xatol": 1e-3, "maxfev": 150 if complete else 25}
+        lowest = optimize.minimize(deviance, start, method="Nelder-Mead", options=options).fun
+    return float(lowest), float(found.max()) if complete and len(box) < 5 else np.inf
+
+
+def _other_sample_size(figures: Mapping[str, Printed], k: int, n: float) -> float:
+    """BIC - AIC = k (ln n - 2). NaN unless that rules out the data's own size."""
+    if not {"aic", "bic"} <= figures.keys():
+        return np.nan
+    log_n = (figures["bic"].value - figures["aic"].value) / k + 2
+    return (
+        float(np.round(np.exp(log_n)))
+        if abs(log_n - np.log(n)) > (figures["bic"].unit + figures["aic"].unit) / k
+        else np.nan
+    )

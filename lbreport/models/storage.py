@@ -1,0 +1,226 @@
+"""Results as strict, versioned JSON. docs/storage.md describes the format."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import __version__, atomic
+from ..data import Sample
+from ..errors import DataError
+from ..estimation import Estimates
+from ..estimation.diagnosis import Diagnosis
+from ..estimation.likelihood import loglike
+from ..estimation.maximise import prepare
+from ..families import Family, lookup
+from ..inference.study import Study
+from .audit import Audit
+from .classes import model_class
+from .comparison import Comparison
+from .formula import Formula
+from .results import LifetimeResults
+
+FORMAT_VERSION = 1
+_ARRAYS = ("lower", "upper", "entry", "weights", "exog")
+_SAMPLE_TEXT = ("name", "source", "reading", "n_missing")
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types. Infinities become "inf" and "-inf", and NaN becomes null."""
+    if isinstance(value, pd.DataFrame):
+        return plain(
+            value.reset_index(
+                names=value.index.names if any(value.index.names) else "name",
+                drop=isinstance(value.index, pd.RangeIndex),
+            ).to_dict("records")
+        )
+    if isinstance(value, (Mapping, pd.Series)):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
+    if isinstance(value, (np.ndarray, np.generic)):
+        return plain(value.tolist())
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return None if value is pd.NA else value
+
+
+def dumps(record: Any) -> str:
+    return json.dumps(plain(record), allow_nan=False, indent=1) + "\n"
+
+
+def to_record(result: Any, with_data: bool = True) -> dict[str, Any]:
+    """A fit, comparison, study or audit as a dict. Without the data it cannot be loaded again."""
+    record: dict[str, Any] = {"format": "lbreport", "version": FORMAT_VERSION, "written_by": __version__}
+    if isinstance(result, Study):
+        replicates = {"estimates": _columns(result.estimates)} if with_data else {}
+        return record | {
+            "kind": "study",
+            "settings": result.settings,
+            "notes": result.notes,
+            "table": result.table,
+            **replicates,
+        }
+    if isinstance(result, LifetimeResults):
+        record |= {"kind": "fit", **_fit_record(result, with_data)}
+    elif isinstance(result, Comparison):
+        options = {key: getattr(result, key) for key in ("criterion", "bias", "design", "seed", "failures")}
+        fits = {name: _fit_record(fit, with_data) for name, fit in result.results.items()}
+        record |= {"kind": "comparison", "best": next(iter(fits), None), "table": result.table, **options, "fits": fits}
+    elif isinstance(result, Audit):
+        findings = {key: getattr(result, key) for key in ("notes", "claimed_winner", "winner", "winner_holds")}
+        record |= {"kind": "audit", "table": result.table.reset_index(drop=True), **findings}
+    else:
+        raise DataError(f"Only fits, comparisons, studies and audits can be saved, not {type(result).__name__}.")
+    sample = result.sample
+    fields = (*_SAMPLE_TEXT, "notes", "exog_names", "nobs", "checksum", *(_ARRAYS if with_data else ()))
+    return record | {"data": {key: getattr(sample, key) for key in fields}}
+
+
+def _columns(frame: pd.DataFrame) -> dict[str, Any]:
+    return {str(name): column.tolist() for name, column in frame.items()}
+
+
+def _fit_record(result: LifetimeResults, with_data: bool) -> dict[str, Any]:
+    model, (face, values) = result.model, result.estimates.single()
+    diagnosis, formula = result.estimates.diagnoses.get(0), model.specification
+    used = [name for name in formula.frame if str(name) in formula.text] if formula else []
+    return {
+        "family": model.declared_family.name,
+        "status": result.status,
+        "nobs": result.nobs,
+        "params": result.params,
+        "bse": result.bse,
+        "llf": result.llf,
+        **result.criteria,
+        "ks": result.ks,
+        "notes": result.notes,
+        "model": {"bias": model.bias, "design": model.design, "fixed": model.fixed},
+        "estimation": {
+            "method": result.method,
+            "information": result.information,
+            "cov_type": result.cov_type,
+            "n_boot": result.plan.count,
+            "seed": result.plan.seed,
+        },
+        "maximum": {
+            "edge": {name: result.params[name] for name in face.at},
+            "values": values,
+            "drift": diagnosis and {"kind": diagnosis.kind, "directions": diagnosis.directions},
+        },
+        "formula": {"text": formula.text, "dropped": formula.dropped, "columns": _columns(formula.frame[used])}
+        if formula and with_data
+        else None,
+    }
+
+
+def save(result: Any, path: atomic.PathLike) -> Path:
+    """Write a fit, comparison, simulation study or audit, with its data."""
+    return atomic.write(path, json.dumps(plain(to_record(result)), allow_nan=False) + "\n")
+
+
+def load(path: atomic.PathLike, families: Iterable[Family] = ()) -> Any:
+    """Read what `save` wrote, without refitting. Define your own families first, or pass them."""
+    try:
+        record = json.loads(Path(path).expanduser().read_bytes())
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror}.") from error
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{path} is not valid JSON ({error}). It may be cut short; save it again.") from error
+    if not isinstance(record, dict) or record.get("format") != "lbreport" or not isinstance(record.get("version"), int):
+        raise DataError(f"{path} was not saved by lbreport. For a file of data, use read_sample.")
+    if record["version"] > FORMAT_VERSION:
+        raise DataError(f"{path} has format version {record['version']}, from a later lbreport. Upgrade to read it.")
+    try:
+        return _from_record(record, {family.name: family for family in families})
+    except DataError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, StopIteration) as error:
+        raise DataError(
+            f"{path} is incomplete or damaged ({error!r}). Only output saved to a .json file holds the data needed to load it."
+        ) from error
+
+
+def _numbers(value: Any) -> Any:
+    """Undo `plain` for a number or an array of them."""
+    return np.array(value, dtype=float)[()]
+
+
+def _frame(table: Any, text: Iterable[str]) -> pd.DataFrame:
+    frame = pd.DataFrame(table)
+    return frame.astype({name: float for name in frame if name not in text and frame[name].dtype.kind not in "if"})
+
+
+def _from_record(record: dict[str, Any], families: Mapping[str, Family]) -> Any:
+    if record["kind"] == "study":
+        text = ("method", "parameter", "status")
+        settings = record["settings"] | {
+            "params": [{k: float(v) for k, v in p.items()} for p in record["settings"]["params"]]
+        }
+        return Study(_frame(record["table"], text), _frame(record["estimates"], text), settings)
+    data = record["data"]
+    arrays = {key: None if data[key] is None else _numbers(data[key]) for key in _ARRAYS}
+    sample = Sample(
+        **arrays,
+        **{key: data[key] for key in _SAMPLE_TEXT},
+        notes=tuple(data["notes"]),
+        exog_names=tuple(data["exog_names"]),
+    )  # type: ignore[arg-type]
+    if sample.checksum != data["checksum"]:
+        raise DataError(
+            "The saved data do not match their checksum: the file was edited or damaged. Fit the data again."
+        )
+    if record["kind"] == "audit":
+        table = _frame(record["table"], ("family", "verdict", "reason", "status", "estimates"))
+        return Audit(table, record["notes"], sample, record["claimed_winner"], record["winner"], record["winner_holds"])
+    if record["kind"] == "fit":
+        return _restored_fit(record, sample, families)
+    fits = {name: _restored_fit(entry, sample, families) for name, entry in record["fits"].items()}
+    return Comparison(sample, fits, *(record[key] for key in ("failures", "criterion", "bias", "design", "seed")))
+
+
+def _restored_fit(record: dict[str, Any], sample: Sample, families: Mapping[str, Family]) -> LifetimeResults:
+    try:
+        family = families.get(record["family"]) or lookup(record["family"])
+    except DataError:
+        raise DataError(
+            f"The file holds a fit of {record['family']!r}, which is not built in. Define that family, then load again."
+        ) from None
+    options, maximum = record["model"], record["maximum"]
+    fixed = {name: float(value) for name, value in options["fixed"].items()}
+    model = model_class(family)(sample, bias=options["bias"], design=options["design"], fixed=fixed)
+    if record["formula"]:
+        model.formula = record["formula"]["text"]
+        model.specification = Formula(
+            model.formula, pd.DataFrame(record["formula"]["columns"]), None, tuple(record["formula"]["dropped"])
+        )
+    settings = dict(record["estimation"])
+    estimator, data = model.estimator(settings.pop("method")), model.observations
+    faces, held, redundancy = prepare(model.family, data, estimator.fixed, {})
+    values = {name: np.full((1, 1), _numbers(value)) for name, value in maximum["values"].items()}
+    face = next(
+        face
+        for face in faces
+        if face.at.keys() == maximum["edge"].keys()
+        and set(values) == {*face.family.param_names, *data.coefficients}
+        and all(callable(end) or end == _numbers(maximum["edge"][name]) for name, end in face.at.items())
+    )
+    llf = _numbers(record["llf"])
+    with np.errstate(all="ignore"):
+        if not np.isclose(loglike(face.family, values, data, np.zeros(1, int))[0, 0], llf, rtol=1e-7, atol=1e-5):
+            raise DataError(
+                f"The saved fit of {family.name} does not give its saved likelihood: the family was redefined or the file edited. Fit the data again."
+            )
+    diagnoses = {0: Diagnosis(**maximum["drift"])} if maximum["drift"] else {}
+    estimates = Estimates(
+        model.family, data, held, [face], np.zeros(1, int), [values], np.array([llf]), redundancy, diagnoses
+    )
+    return LifetimeResults(model, estimator, estimates, **settings)

@@ -1,0 +1,111 @@
+"""Stress-strength reliability, from two distributions or with an interval from two fits."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from .. import distributions
+from ..distributions import Distribution
+from ..distributions.core import quiet
+from ..distributions.jets import Array
+from ..errors import DataError, require_choice
+from ..estimation import Estimator
+from ..families import Family
+from ..families.family import Limit
+from ..families.parameter import Values
+from ..inference.bootstrap import Replicates, bias_corrected, choose_scheme
+from ..inference.derived_intervals import delta_errors
+from ..inference.quantities import population_law
+from ..inference.replication import Plan
+from ..inference.resampling import Scheme
+from ..inference.wald import critical_z
+from .results import LifetimeResults
+
+
+@quiet
+def stress_strength(
+    strength: Distribution | LifetimeResults,
+    stress: Distribution | LifetimeResults,
+    *,
+    alpha: float = 0.05,
+    method: str | None = None,
+    resampling: str | None = None,
+    n_boot: int = 999,
+    seed: int | None = None,
+    n_jobs: int | None = 1,
+    progress: bool = True,
+) -> float | pd.Series:
+    """P(strength > stress): a number for two distributions, and estimate, lower, upper for two fits.
+
+    The fits must be of independent samples; one given `bias=` stands for its population.
+    method: "delta" (on the logit; the default for regular maximum-likelihood fits) or "bootstrap".
+    """
+    if isinstance(strength, Distribution) and isinstance(stress, Distribution):
+        return distributions.stress_strength(strength, stress)
+    if not isinstance(strength, LifetimeResults) or not isinstance(stress, LifetimeResults):
+        raise DataError("Give two distributions, or two results of lb.fit.")
+    fits = (strength, stress)
+    if any(fit.sample.exog_names for fit in fits):
+        raise DataError(
+            "Stress-strength reliability is not offered for fits with covariates. Fit each group separately."
+        )
+    regular = all(fit.method == "mle" and fit.status == "ok" for fit in fits)
+    method = method or ("delta" if regular else "bootstrap")
+    require_choice("interval method", method, ("delta", "bootstrap") if regular else ("bootstrap",))
+    sides = [fit.population if fit.model.bias else fit.distribution for fit in fits]
+    estimate, z = distributions.stress_strength(*sides), critical_z(alpha)
+    if method == "delta":
+        errors = [delta_errors(fit.estimates, partial(_logits, fit, sides[1 - i]))[0] for i, fit in enumerate(fits)]
+        centre = _logit(*sides)
+        ends, details = special.expit(centre + z * np.hypot(*errors) * np.array([-1, 1])), {"method": "delta method"}
+    else:
+        plan = Plan.of(n_boot, seed, n_jobs, progress)
+        parts = [(choose_scheme(fit.estimates, resampling), fit.estimator, bool(fit.model.bias)) for fit in fits]
+        rows = plan.run(
+            partial(_replicate, parts), max(part[0].width for part in parts), True, "Stress-strength bootstrap"
+        )
+        found = Replicates.from_rows(rows, plan.seed, "two-sample")
+        ends, details = (
+            bias_corrected(found.values, np.array([estimate]), alpha)[0],
+            {"method": f"bias-corrected {found}", **found.record},
+        )  # type: ignore[dict-item]
+    result = pd.Series([estimate, *ends], ["estimate", "lower", "upper"], name=details["method"])
+    result.attrs.update(details, alpha=alpha)
+    return result
+
+
+def _distribution(family: Family, population: bool, face: Limit, values: Values) -> Distribution | None:
+    law = population_law(family, face, values) if population else face.family.law(values)
+    return None if law is None or np.isnan(law.logpdf(np.float64(1))) else Distribution(law, family.name)
+
+
+def _logit(a: Distribution, b: Distribution) -> float:
+    return float(np.log(distributions.stress_strength(a, b)) - np.log(distributions.stress_strength(b, a)))
+
+
+def _logits(fit: LifetimeResults, other: Distribution, face: Limit, values: Values) -> Array:
+    rows = [dict(zip(values, row, strict=True)) for row in np.hstack(list(values.values()))]
+    moved = [_distribution(fit.family, bool(fit.model.bias), face, row) for row in rows]
+    return np.array([[np.nan if side is None else _logit(side, other)] for side in moved])
+
+
+@quiet
+def _replicate(parts: list[tuple[Scheme, Estimator, bool]], rng: np.random.Generator, count: int) -> Array:
+    fits = [(estimator.fit(scheme.draw(rng, count)), population) for scheme, estimator, population in parts]
+    rows = np.zeros((count, 3))
+    for row in range(count):
+        first, second = (
+            None if fit.failed[row] else _distribution(fit.family, population, *fit.single(row))
+            for fit, population in fits
+        )
+        if first is None or second is None:
+            rows[row, 1] = 1
+        else:
+            rows[row] = (
+                distributions.stress_strength(first, second),
+                0,
+                any(fit.status[row] == "boundary" for fit, _ in fits),
+            )
+    return rows

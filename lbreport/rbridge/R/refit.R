@@ -1,0 +1,141 @@
+# Maximum likelihood in base R, for a family from lifetime_families and any sampling design.
+
+# A family from a density alone; its moments and tails come from integrate().
+family_from_density <- function(density, centre, count) {
+  logd <- function(x, ...) if ("log" %in% names(formals(density))) density(x, ..., log = TRUE) else log(density(x, ...))
+  log_area <- function(from, to, c, ...) {
+    integrand <- function(t) {
+      height <- exp(logd(centre * exp(t), ...) + (c + 1) * t)
+      ifelse(is.finite(height), height, 0)
+    }
+    cuts <- unique(pmin(pmax(c(-Inf, -6, -2, -0.5, 0, 0.5, 2, 6, Inf), log(from / centre)), log(to / centre)))
+    pieces <- vapply(seq_len(length(cuts) - 1), function(i) integrate(integrand, cuts[i], cuts[i + 1], rel.tol = 1e-10, abs.tol = 0)$value, 0)
+    log(sum(pieces)) + (c + 1) * log(centre)
+  }
+  list(
+    logd = logd,
+    logm = function(c, ...) log_area(0, Inf, c, ...),
+    logp = function(q, c, lower, ...) {
+      ends <- sort(unique(q), decreasing = !lower)
+      from <- c(if (lower) 0 else Inf, ends[-length(ends)])
+      slices <- vapply(seq_along(ends), function(i) log_area(min(from[i], ends[i]), max(from[i], ends[i]), c, ...), 0)
+      log(cumsum(exp(slices - log_area(0, Inf, c, ...))))[match(q, ends)]
+    },
+    guess = function(m, s) rep(1, count)
+  )
+}
+
+# The log-likelihood as a function of c(order if estimated, the family's parameters, coefficients).
+make_loglik <- function(family, model, data) {
+  lower <- data$lower
+  upper <- if (is.null(data$upper)) lower else data$upper
+  weights <- if (is.null(data$weights)) rep(1, length(lower)) else data$weights
+  exact <- lower == upper
+  right <- upper == Inf
+  left <- lower == 0
+  between <- !(exact | right | left)
+  entered <- if (is.null(data$entry) || model$prevalent) logical(length(lower)) else data$entry > 0
+  slopes <- if (is.null(data$exog)) 0 else ncol(data$exog)
+  function(values) {
+    order <- model$order + if (model$weighted) values[1] else 0
+    own <- as.list(unname(values[(1 + model$weighted):(length(values) - slopes)]))
+    eta <- if (slopes) as.vector(data$exog %*% utils::tail(values, slopes)) else numeric(length(lower))
+    moment <- function(c) if (c == 0) 0 else do.call(family$logm, c(list(c), own))
+    tail <- function(q, rows, is_lower) {
+      do.call(family$logp, c(list(q[rows] * exp(-eta[rows]), order - model$prevalent, is_lower), own))
+    }
+    normaliser <- moment(order)
+    # Beyond this, the terms cancel so heavily that their sum is rounding noise.
+    if (!is.finite(normaliser) || abs(normaliser) > 1e7) return(NA)
+    terms <- numeric(length(lower))
+    x <- lower[exact] * exp(-eta[exact])
+    terms[exact] <- do.call(family$logd, c(list(x), own)) + order * log(x) - normaliser - eta[exact]
+    if (any(right)) terms[right] <- tail(lower, right, FALSE)
+    if (any(left)) terms[left] <- tail(upper, left, TRUE)
+    if (any(between)) {
+      below <- tail(upper, between, TRUE)
+      above <- tail(lower, between, FALSE)
+      terms[between] <- ifelse(below < above, below + log(-expm1(tail(lower, between, TRUE) - below)), above + log(-expm1(tail(upper, between, FALSE) - above)))
+    }
+    if (model$prevalent) terms[!exact] <- terms[!exact] - (normaliser - moment(order - 1)) - eta[!exact]
+    if (any(entered)) terms[entered] <- terms[entered] - tail(data$entry, entered, FALSE)
+    sum(weights * terms)
+  }
+}
+
+# Every free parameter is searched over the whole line, through a log or a logit of its range.
+to_range <- function(u, lower, upper) {
+  both <- lower + (upper - lower) * plogis(u)
+  ifelse(is.finite(lower), ifelse(is.finite(upper), both, lower + exp(u)), ifelse(is.finite(upper), upper - exp(-u), u))
+}
+
+to_line <- function(value, lower, upper) {
+  margin <- pmax(abs(value) * 1e-15, 1e-300)
+  value <- pmin(pmax(value, lower + margin), upper - margin)
+  above <- ifelse(is.finite(lower), log(value - lower), 0)
+  ifelse(is.finite(lower) | is.finite(upper), above - ifelse(is.finite(upper), log(upper - value), 0), value)
+}
+
+optimisers <- list(
+  optim = function(start, cost) {
+    if (length(start) > 1) start <- optim(start, cost, control = list(reltol = 1e-12, maxit = 1000))$par
+    optim(start, cost, method = "BFGS", control = list(reltol = 1e-13, ndeps = rep(1e-5, length(start))))$par
+  },
+  nlminb = function(start, cost) nlminb(start, cost, control = list(rel.tol = 1e-12, iter.max = 300, eval.max = 600))$par,
+  nlm = function(start, cost) nlm(cost, start, gradtol = 1e-8, steptol = 1e-9, stepmax = 10, iterlim = 200)$estimate
+)
+
+# Standard errors on the line. Rescaling by a first Hessian makes the second accurate along ridges.
+line_errors <- function(cost, at) {
+  axes <- diag(0.1, length(at))
+  for (round in 1:3) {
+    hessian <- optimHess(0 * at, function(z) cost(at + as.vector(axes %*% z)), control = list(ndeps = rep(c(1e-4, 1e-3, 2e-3)[round], length(at))))
+    e <- eigen(hessian, symmetric = TRUE)
+    axes <- axes %*% e$vectors %*% diag(1 / sqrt(abs(e$values)), length(at))
+  }
+  if (any(e$values <= 0)) NA * at else sqrt(rowSums(axes^2))
+}
+
+own_starts <- function(family, model, data, free) {
+  typical <- log(if (is.null(data$upper)) data$lower else ifelse(data$lower > 0, data$lower, data$upper))
+  spread <- if (length(typical) > 1 && sd(typical) > 0) sd(typical) else 1
+  slopes <- if (is.null(data$exog)) 0 else ncol(data$exog)
+  guess <- c(if (model$weighted) 0.5, family$guess(exp(mean(typical)), spread), numeric(slopes))
+  inside <- guess > model$lower & guess < model$upper
+  centre <- ifelse(inside, to_line(guess, model$lower, model$upper), 0)[free]
+  moving <- (seq_along(guess) <= length(guess) - slopes)[free]
+  # Fixed offsets rather than random ones, which would disturb the session's seed.
+  offsets <- rbind(0, c(2.5, 0.7, -1), c(-2.5, -0.7, 1), c(1, -1, 2.5), c(-1, 1, -2.5))
+  if (length(typical) > 20000) offsets <- offsets[1, , drop = FALSE]
+  lapply(seq_len(nrow(offsets)), function(i) centre + moving * rep_len(offsets[i, ], length(centre)))
+}
+
+# `model$points` has a row for each point that lbreport supplies; the first `model$starts` are starts.
+# Returns R's log-likelihood at each, and for each optimiser its best log-likelihood, its best from R's
+# own starts alone, its estimates and their standard errors.
+refit <- function(family, model, data, loglik = make_loglik(family, model, data)) {
+  free <- is.na(model$fixed)
+  lower <- model$lower[free]
+  upper <- model$upper[free]
+  stretch <- model$stretch[free]
+  values <- function(u) replace(model$fixed, free, to_range(u / stretch, lower, upper))
+  cost <- function(u) {
+    height <- if (all(is.finite(u))) tryCatch(suppressWarnings(loglik(values(u))), error = function(e) NA) else NA
+    if (is.finite(height)) min(-height, 1e100) else 1e100
+  }
+  at_points <- apply(model$points, 1, function(point) as.numeric(suppressWarnings(loglik(point))))
+  ours <- to_line(model$points[which.max(replace(at_points, is.na(at_points), -Inf)[seq_len(model$starts)]), ], model$lower, model$upper)[free]
+  starts <- lapply(c(own_starts(family, model, data, free), list(ours)), `*`, stretch)
+  runs <- t(vapply(optimisers, function(optimiser) {
+    ends <- lapply(starts, function(start) {
+      if (!any(free) || cost(start) >= 1e100) start else tryCatch(suppressWarnings(optimiser(start, cost)), error = function(e) NA * start)
+    })
+    heights <- -vapply(ends, cost, 0)
+    heights[heights <= -1e100] <- -Inf
+    best <- ends[[which.max(heights)]]
+    slope <- (to_range(best / stretch + 1e-5, lower, upper) - to_range(best / stretch - 1e-5, lower, upper)) / 2e-5
+    errors <- if (model$regular && any(free)) tryCatch(line_errors(cost, best) / stretch * slope, error = function(e) NA) else NA
+    c(max(heights), max(heights[-length(heights)]), values(best), replace(NA * model$fixed, free, errors))
+  }, numeric(2 + 2 * length(free))))
+  list(at_points = at_points, runs = runs)
+}

@@ -1,0 +1,193 @@
+"""The cross-check of a fit against R's optim, nlminb and nlm."""
+
+import tempfile
+import warnings
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..distributions.core import quiet
+from ..distributions.jets import Array
+from ..errors import CrosscheckWarning
+from ..models import Comparison, LifetimeResults
+from ..typography import decimals, significant
+from . import engines
+from .problem import Problem
+from .source import bundled, family_definitions, literal
+
+OPTIMISERS = ("optim", "nlminb", "nlm")
+AGREES, LOWER, BETTER, DIFFERENT = "agrees", "R stopped lower", "R found better", "densities differ"
+
+
+def _tolerance(llf: float) -> float:
+    return 1e-5 + 1e-10 * abs(llf)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Crosscheck:
+    """
+    table: a row per R optimiser, with its best run. `own_starts` judges its runs from R's own starts alone.
+    verdict: "agrees", "R stopped lower", or one of the failures "R found better" and "densities differ".
+    independent: false if R had to call back into Python, which checks the optimiser only.
+    """
+
+    result: LifetimeResults
+    table: pd.DataFrame
+    verdict: str
+    notes: list[str]
+    engine: str
+    r_version: str
+    independent: bool
+
+    @property
+    def agrees(self) -> bool:
+        """R computes the same likelihood and finds nothing higher; off an edge, it also reaches ours."""
+        return self.verdict == AGREES or (
+            self.verdict == LOWER and self.result.estimates.is_edge(self.result.estimates.single()[0])
+        )
+
+    @property
+    def heading(self) -> str:
+        name = self.result.family.name
+        if self.verdict in (BETTER, DIFFERENT):
+            return f"FAILED: {self.verdict} for {name}. Do not use this fit."
+        scope = "" if self.independent else " (a check of the optimiser only)"
+        return (
+            f"R agrees with the fit of {name}{scope}."
+            if self.verdict == AGREES
+            else f"R stopped lower than the fit of {name}, and found nothing better{scope}."
+        )
+
+    @property
+    def side_by_side(self) -> pd.DataFrame:
+        """Ours and R's, as text."""
+        result = self.result
+        rows = {
+            "lbreport": {
+                "llf": result.llf,
+                **result.params,
+                **result.bse.add_suffix("_se"),
+                "verdict": "",
+                "own_starts": "",
+            }
+        }
+        shown = {}
+        for source, row in (rows | self.table.to_dict("index")).items():  # type: ignore[operator]
+            cells = {
+                name: significant(row[name], 6)
+                + (f" ({significant(row[f'{name}_se'])})" if np.isfinite(row[f"{name}_se"]) else "")
+                for name in result.model.names
+            }
+            shown[source] = {
+                **cells,
+                "log-likelihood": decimals(row["llf"], 6),
+                "verdict": row["verdict"],
+                "from R's own starts": row["own_starts"],
+            }
+        return pd.DataFrame.from_dict(shown, orient="index")
+
+    def _footer(self) -> list[str]:
+        return [*self.notes, f"Standard errors in brackets. {self.r_version}, through {self.engine}."]
+
+    def __repr__(self) -> str:
+        return "\n".join([self.heading, self.side_by_side.to_string(), *self._footer()])
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{escape(self.heading)}</b></p>{self.side_by_side.to_html()}<p>{escape(' '.join(self._footer()))}</p>"
+
+
+@quiet
+def crosscheck(result: LifetimeResults | Comparison, engine: str | None = None) -> Crosscheck:
+    """Refit in R, from R's own starts and from our estimate, with densities written separately in R.
+
+    A contradiction sets `agrees` to false and issues a CrosscheckWarning. Raises RUnavailableError
+    without R. `engine` is "rpy2" or "rscript"; by default, the first that works.
+    """
+    problem = Problem(result.best if isinstance(result, Comparison) else result)
+    result, engine, model = problem.result, engines.choose_engine(engine), problem.model()
+    answer, version = _ask_r(problem, model, engine)
+    theirs, runs = answer[: len(model["points"])], answer[len(model["points"]) :].reshape(len(OPTIMISERS), -1)
+    ours = np.array([problem.loglike(point) for point in model["points"]])
+    if model["starts"] == 1:
+        ours[0] = result.llf
+    table, notes = _tabulate(problem, runs), []
+    # R declines points whose terms cancel too heavily; those say nothing either way.
+    comparable = ~np.isnan(theirs) & np.isfinite(ours)
+    gaps = np.where(comparable, np.abs(theirs - ours), 0.0)
+    differing = gaps > 1e-5 + 1e-8 * np.abs(np.where(comparable, ours, 0.0))
+    verdicts = set(table["verdict"])
+    verdict = DIFFERENT if differing.any() else next(v for v in (BETTER, AGREES, LOWER) if v in verdicts)
+    if verdict == DIFFERENT:
+        table["verdict"] = DIFFERENT
+        notes.append(
+            f"At the same parameter values, R's log-likelihood differs from ours by {gaps[differing][0]:.3g}: one of the two densities is wrong."
+        )
+    elif verdict == BETTER:
+        notes.append(
+            f"R reached a log-likelihood higher by {table['difference'].max():.3g}, so our fit is not the maximum. Please report this, with the data."
+        )
+    elif result.status == "boundary":
+        notes.append("The maximum is on an edge, which R can only approach; its estimates stop on the way there.")
+    elif result.status == "unidentified":
+        notes.append("The likelihood is flat, so only the log-likelihoods are comparable.")
+    if not comparable.any():
+        notes.append("R could not evaluate its density at our estimates, so the densities were not compared.")
+    best = table.iloc[int(np.argmax(table["llf"].to_numpy()))]
+    for name in result.model.names if verdict == AGREES and result.errors_from == "observed information" else ():
+        if abs(best[f"{name}_se"] / result.bse[name] - 1) > 0.01:
+            notes.append(f"R's finite-difference standard error of {name} differs from ours by more than 1%.")
+    if problem.family_code is None:
+        notes.append(
+            "The family has no r_density, so R called our own likelihood. This checks the optimiser only, not the density."
+        )
+    check = Crosscheck(result, table, verdict, notes, engine, version, problem.family_code is not None)
+    if verdict in (BETTER, DIFFERENT):
+        warnings.warn(f"{check.heading} {notes[0]}", CrosscheckWarning, stacklevel=3)
+    return check
+
+
+def _ask_r(problem: Problem, model: dict[str, Any], engine: str) -> tuple[Array, str]:
+    root = problem.result.family.root
+    family = problem.family_code or f"list(guess = function(m, s) rep(1, {len(root.parameters)}))"
+    with tempfile.TemporaryDirectory() as folder:
+        for name, column in problem.data.items():
+            np.ascontiguousarray(column, "<f8").tofile(Path(folder, f"{name}.bin"))
+        call = f"serve({literal(folder)}, {literal(model)}, {family}, ask_python)\n"
+        code = "\n".join([family_definitions([root.name]), bundled("refit.R"), bundled("exchange.R")])
+        engines.run(code, call, engine, None if problem.family_code else problem.loglike)
+        return np.fromfile(Path(folder, "answer.bin"), "<f8"), Path(folder, "version.txt").read_text().strip()
+
+
+def _tabulate(problem: Problem, runs: Array) -> pd.DataFrame:
+    result = problem.result
+    tolerance = _tolerance(result.llf)
+
+    def judge(llf: float) -> str:
+        return BETTER if llf > result.llf + tolerance else AGREES if llf >= result.llf - 10 * tolerance else LOWER
+
+    rows = []
+    for llf, own, *numbers in runs:
+        values, errors = np.split(np.array(numbers), 2)
+        values = np.where(problem.logged, np.exp(values), values)
+        errors = np.where(problem.logged, errors * values, errors)
+        row = {
+            "verdict": judge(llf),
+            "llf": llf,
+            "our_llf": result.llf,
+            "difference": llf - result.llf,
+            "own_starts": judge(own),
+            "own_starts_llf": own,
+        }
+        for name, value, error in zip(result.model.names, values, errors, strict=True):
+            row |= {
+                name: value,
+                f"{name}_se": error,
+                f"our_{name}": result.params[name],
+                f"our_{name}_se": result.bse[name],
+            }
+        rows.append(row)
+    return pd.DataFrame(rows, pd.Index(OPTIMISERS, name="optimiser"))

@@ -1,0 +1,144 @@
+"""A fit, restated for R: its ranges, its data, and the points at which both sides are compared."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..distributions.core import quiet
+from ..distributions.jets import Array
+from ..errors import DataError
+from ..estimation import maximise
+from ..estimation.interior import furthest_threshold
+from ..estimation.likelihood import loglike
+from ..inference.profile import Profiler, line_for
+from ..models import LifetimeResults
+from .source import literal
+
+#: How far along a parameter's line to go towards a limit that R can only approach.
+_APPROACH = np.array([3.0, 6.0, 9.0, 12.0, 16.0, 20.0, 24.0])
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Vectors follow the model's order, and hold logs for the parameters that are kept as logs."""
+
+    result: LifetimeResults
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.result, LifetimeResults):
+            raise DataError("Give a result of lb.fit, or one fit of a comparison such as comparison.best.")
+        if self.result.method != "mle":
+            raise DataError("R checks the maximum of the likelihood. Refit with method='mle'.")
+
+    @property
+    def logged(self) -> Array:
+        family = self.result.family
+        return np.array(
+            [key in family.param_names and family.parameter(key).logged for key in self.result.estimates.names]
+        )
+
+    @property
+    def data(self) -> dict[str, Array]:
+        data = self.result.model.observations
+        columns = {
+            "lower": data.lower,
+            "upper": data.upper,
+            "entry": data.entry,
+            "weights": data.weights,
+            "exog": data.exog,
+        }
+        return {name: column[0] for name, column in columns.items() if column is not None}
+
+    @quiet
+    def loglike(self, vector: Any) -> float:
+        estimates = self.result.estimates
+        values = {key: np.full((1, 1), value) for key, value in zip(estimates.names, vector, strict=True)}
+        return float(loglike(estimates.family, values, estimates.data, np.zeros(1, int))[0, 0])
+
+    @quiet
+    def starts(self) -> Array:
+        """The estimate; or, for one at 0 or infinity, ever closer points on the way there."""
+        result, estimates = self.result, self.result.estimates
+        face, values = estimates.single()
+        edge = [name for name in face.at if name not in estimates.held]
+        if not edge:
+            shown = np.where(self.logged, np.log(result.params), result.params)
+            return np.array(
+                [
+                    [
+                        value if np.isfinite(value) and not estimates.diagnoses else values.get(key, value)
+                        for key, value in zip(estimates.names, shown, strict=True)
+                    ]
+                ]
+            )
+        line = line_for(estimates, edge[0])
+        direction = np.sign(line.position(result.params[edge[0]]))
+        places = Profiler(result.estimator, estimates).origin(edge[0])[0] + direction * _APPROACH
+        varying = {edge[0]: line.internal(places)[:, None]}
+        near = maximise(
+            estimates.family,
+            estimates.data.take(np.zeros(len(places), int)),
+            result.estimator.fixed,
+            varying=varying,
+            diagnose_failures=False,
+        )
+        inner = near.values[0] if not near.faces[0].at else {**near.held, **near.values[0]}
+        return np.hstack([inner[key] + np.zeros((len(places), 1)) for key in estimates.names])
+
+    @quiet
+    def model(self) -> dict[str, Any]:
+        """The `model` list of refit.R."""
+        result, estimates = self.result, self.result.estimates
+        ranges = []
+        for key in estimates.names:
+            p = line_for(estimates, key).parameter
+            wall = float(furthest_threshold(p, estimates.data)[0, 0]) if p.threshold else np.nan
+            ranges.append(
+                (-np.inf, np.inf)
+                if p.logged
+                else (wall if p.threshold == "end" else p.lower, wall if p.threshold == "start" else p.upper)
+            )
+        lower, upper = np.array(ranges).T
+        fixed = np.array([estimates.held[key] if key in result.estimator.fixed else np.nan for key in estimates.names])
+        if np.isinf(fixed).any() or np.any(
+            (fixed == 0)
+            & np.array(
+                [
+                    key in result.family.param_names and not result.family.parameter(key).closed
+                    for key in estimates.names
+                ]
+            )
+            & (lower == 0)
+        ):
+            raise DataError("R cannot evaluate a parameter that is fixed at a limit. Fit the limiting family itself.")
+        starts = self.starts()
+        spreads = [] if result.exog is None else result.exog.std(axis=0)
+        # Densities are also compared away from the maximum, where a slip cannot hide.
+        first = np.clip(starts[0], lower, upper)
+        pull = np.where(np.isfinite(lower), lower - first, -0.3 * np.minimum(np.abs(first), 1))
+        others = [
+            np.where(np.isnan(fixed), first + share * np.resize([1, -0.5], len(first)) * pull, fixed)
+            for share in (0.1, -0.07)
+        ]
+        return {
+            "order": result.family.order,
+            "weighted": result.family.order_name is not None,
+            "prevalent": estimates.data.prevalent,
+            "regular": result.status == "ok",
+            "lower": lower,
+            "upper": upper,
+            "fixed": fixed,
+            "stretch": np.r_[np.ones(len(result.family.parameters)), spreads],
+            "starts": len(starts),
+            "points": np.vstack([starts, *(point for point in others if np.all((point >= lower) & (point <= upper)))]),
+        }
+
+    @property
+    def family_code(self) -> str | None:
+        """R code for the family; None if it is a user's and has no R density."""
+        root = self.result.family.root
+        if not root.custom:
+            return f"lifetime_families[[{literal(root.name)}]]"
+        centre = literal(np.exp(self.result.model.observations.typical.mean_log[0, 0]))
+        return root.r_density and f"family_from_density(\n{root.r_density}\n, {centre}, {len(root.parameters)})"

@@ -1,0 +1,154 @@
+"""`report`: from data or any result to a document."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..atomic import PathLike
+from ..data import datasets
+from ..errors import DataError, require_choice
+from ..families import Family
+from ..inference.replication import notify, settle_seed, whole_number
+from ..inference.study import Study
+from ..inference.wald import critical_z
+from ..models import Comparison, LifetimeResults, compare
+from ..models.audit import Audit
+from . import tables
+from .analysis import Analysis
+from .document import Block, Callout, Document, Facts, Figure, Gallery, Paragraph, Section
+from .output import Report
+from .plots import STUDY_FIGURES, single_panel, study_panel
+from .sections import SECTIONS, versions
+
+
+def report(
+    data: Any,
+    families: Iterable[str | Family] | str | None = None,
+    *,
+    title: str | None = None,
+    sections: Sequence[str] | None = None,
+    top: int = 3,
+    alpha: float = 0.05,
+    n_boot: int = 499,
+    seed: int | None = 1,
+    check_r: bool = True,
+    n_jobs: int | None = 1,
+    templates: PathLike | None = None,
+    **options: Any,
+) -> Report:
+    """A report to `.save()` as .html, .pdf, .docx, .tex or .md.
+
+    data: anything that `compare` takes, with its `families` and `options`; or a fit, a comparison,
+        a simulation study, an audit or a property table.
+    sections: which to include, in order, from finding, data, comparison, fits, population, tests,
+        gof, reliability, figures, r, summary, methods and provenance.
+    top: how many of the leading families to describe, test and draw.
+    check_r: confirm them in R, if R is there. The report says when it was not.
+    templates: a folder whose files replace the bundled templates of the same name.
+    """
+    is_table = isinstance(data, pd.DataFrame) and "title" in data.attrs
+    if is_table or isinstance(data, (Study, Audit, Comparison, LifetimeResults)):
+        if families is not None or any(value is not None for value in options.values()):
+            raise DataError(
+                f"This is a finished result, so {'families' if families else next(iter(options))}= cannot change it. Pass the data instead."
+            )
+    if is_table:
+        return Report(
+            Document(title or data.attrs["title"], "", (Section("table", "Properties", (tables.frame_table(data),)),)),
+            data,
+            templates,
+        )
+    if isinstance(data, Study):
+        return Report(_study_document(data, title), data, templates)
+    if isinstance(data, Audit):
+        return Report(_audit_document(data, title), data, templates)
+    keys = list(SECTIONS) if sections is None else [sections] if isinstance(sections, str) else list(sections)
+    for key in keys:
+        require_choice("section", key, SECTIONS)
+    critical_z(alpha)
+    settings = (
+        whole_number(top, "top", 1),
+        alpha,
+        whole_number(n_boot, "n_boot", 19),
+        settle_seed(seed),
+        check_r,
+        n_jobs,
+    )
+    subject = data if isinstance(data, (Comparison, LifetimeResults)) else compare(data, families, **options)
+    ranked = (
+        subject
+        if isinstance(subject, Comparison)
+        else Comparison(subject.sample, {subject.model.declared_family.name: subject}, {}, bias=subject.model.bias)
+    )
+    analysis, built = Analysis(ranked, *settings), []
+    for done, key in enumerate(keys):
+        notify("Writing the report", done, len(keys))
+        heading, build = SECTIONS[key]
+        if blocks := tuple(build(analysis)):
+            built.append(Section(key, heading, blocks))
+    sample = analysis.sample
+    subtitle = f"{sample.nobs:,} observations" + f", {len(ranked.table)} families compared" * (len(ranked.table) > 1)
+    return Report(Document(title or f"Distribution of {sample.name}", subtitle, tuple(built)), subject, templates)
+
+
+def _study_document(study: Study, title: str | None) -> Document:
+    kinds = ["bias", "mse", *["coverage", "median_width"] * bool(study.table["coverage"].notna().any())]
+    drawn = [
+        Figure(
+            f"{STUDY_FIGURES[kind]} for {name}, with bars of two Monte Carlo errors.",
+            single_panel(study_panel, study, kind, name),
+        )
+        for name in study.table["parameter"].unique()
+        for kind in kinds
+    ]
+    truths = study.settings["params"]
+    grid = "; ".join(
+        f"{name} = {', '.join(dict.fromkeys(f'{truth[name]:g}' for truth in truths))}" for name in truths[0]
+    )
+    facts = (
+        ("True values", grid),
+        ("Methods", ", ".join(study.settings["methods"])),
+        ("Software", versions()),
+        ("Seed", str(study.seed)),
+    )
+    return Document(
+        title or f"Simulation study of {study.settings['family']}",
+        "",
+        (
+            Section("finding", "Design", (Callout((study.heading, *study.notes)), Facts(facts))),
+            Section("tables", "Results", tuple(tables.study_tables(study))),
+            Section("figures", "Figures", (Gallery(tuple(drawn)),)),
+        ),
+    )
+
+
+def _audit_document(audit: Audit, title: str | None) -> Document:
+    sample = datasets.credited(audit.sample)
+    facts = (
+        ("Data", sample.source or sample.name),
+        ("Observations", f"{sample.nobs:,}"),
+        ("Software", versions()),
+        ("Data checksum", f"SHA-256 {sample.checksum}"),
+    )
+    maxima = audit.table.dropna(subset="best_llf").drop_duplicates("family")[
+        ["family", "status", "best_llf", "estimates"]
+    ]
+    maxima = maxima.set_axis(["Family", "Status", "Log-likelihood", "Estimates"], axis=1).reset_index(drop=True)
+    checked: list[Block] = [tables.audit_table(audit)]
+    checked += [tables.frame_table(maxima, "The true maxima")] if len(maxima) else []
+    return Document(
+        title or "Audit of published fits",
+        f"{sample.name}, {sample.nobs:,} observations",
+        (
+            Section(
+                "finding",
+                "Finding",
+                (Callout((audit.heading, *audit.notes), warning="refuted" in set(audit.table["verdict"])),),
+            ),
+            Section("audit", "Row by row", tuple(checked)),
+            Section(
+                "provenance", "Provenance", (Facts(facts), *(Paragraph(note, small=True) for note in sample.notes))
+            ),
+        ),
+    )

@@ -1,0 +1,123 @@
+"""The look of every figure, and figures as bytes. Nothing here touches pyplot, so nothing leaks."""
+
+import io
+import threading
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+
+from ..typography import printable
+
+#: Okabe and Ito's colours, which stay distinct under colour blindness; dashes do the same in grey.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+INK, GREY, PALE = "#22272e", "#6a737d", "#d5dae0"
+PANEL = (3.9, 2.85)
+#: Matplotlib's text layout is not thread-safe, and widgets draw from several threads.
+DRAWING = threading.RLock()
+_NO_DATE: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None},
+    "png": {"Software": None},
+}
+
+
+class Canvas(Figure):
+    """A figure that shows itself in a notebook."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=110)
+
+
+def panels(count: int = 1, columns: int = 2) -> tuple[Canvas, list[Axes]]:
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    canvas = Canvas(figsize=(PANEL[0] * columns, PANEL[1] * rows), layout="constrained")
+    return canvas, [style(canvas.add_subplot(rows, columns, place + 1)) for place in range(count)]
+
+
+def style(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(GREY)
+    axes.tick_params(which="both", colors=GREY, labelcolor=INK, labelsize=8)
+    axes.locator_params(nbins=6)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.label.set(fontsize=9, color=INK)
+        axis.get_offset_text().set_fontsize(8)
+    return axes
+
+
+def pen(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.6}
+
+
+def legend(axes: Axes, **options: Any) -> None:
+    axes.legend(
+        **{"fontsize": 7.5, "framealpha": 0.8, "edgecolor": "none", "handlelength": 2.2, "borderpad": 0.3, **options}
+    )
+
+
+def log_axis(axes: Axes, which: str = "x") -> None:
+    """A log scale with plain numbers for labels. Call it once the limits are set."""
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    (axes.set_xscale if which == "x" else axes.set_yscale)("log")
+    low, high = axis.get_view_interval()
+    decades = np.log10(high / low)
+    locator = (
+        ticker.MaxNLocator(4)
+        if decades < 0.8
+        else ticker.LogLocator(subs=(1, 2, 5) if decades < 2.2 else (1,), numticks=7)
+    )
+    axis.set_major_locator(locator)
+    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+
+
+@cache
+def _glyphs() -> frozenset[int]:
+    return frozenset(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
+
+
+def label(text: str, fallback: str = "value") -> str:
+    """A user's text for an axis: never read as mathematics, and replaced if the font lacks it."""
+    text = printable(text)
+    if not all(ord(char) in _glyphs() for char in text):
+        return fallback
+    return (text if len(text) <= 44 else text[:43] + "\u2026").replace("$", r"\$")
+
+
+def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    """The same figure always gives the same bytes."""
+    stream = io.BytesIO()
+    with DRAWING, mpl.rc_context({"svg.hashsalt": "lbreport", "pdf.fonttype": 42}):
+        if figure.get_layout_engine() is not None:
+            # Each run of the layout nudges the axes again, so it runs once.
+            figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+            figure.set_layout_engine(None)
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=_NO_DATE[kind])
+    return stream.getvalue()
+
+
+def typeset(tex: str) -> Figure | None:
+    """A formula as a figure of just its size; None unless it is plain mathematics."""
+    text, font = (
+        "$" + tex.replace(r"\frac", r"\dfrac") + "$",
+        font_manager.FontProperties(size=12, math_fontfamily="stix"),
+    )
+    try:
+        with DRAWING:
+            box = MathTextParser("path").parse(text, 72, font)
+    except ValueError:
+        return None
+    if "$" in tex or "%" in tex or not tex.isascii():
+        return None
+    width, height = box.width + 4, box.height + 4
+    figure = Figure(figsize=(width / 72, height / 72), facecolor="none")
+    figure.text(2 / width, (box.depth + 2) / height, text, fontproperties=font, color=INK)
+    return figure

@@ -1,0 +1,279 @@
+"""Fitted distributions drawn against the data, and likelihoods drawn against their parameters."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..distributions.core import quiet
+from ..distributions.jets import Array
+from ..errors import DataError
+from ..inference.profile import line_for
+from ..models import LifetimeResults
+from ..typography import percent
+from .canvas import COLOURS, GREY, INK, PALE, label, legend, log_axis, pen
+
+_MOST_POINTS = 300
+_BAND_POINTS = 25
+
+
+class FitView:
+    """The leading fits of one sample. With covariates, the best alone, at their average values."""
+
+    def __init__(self, fits: Mapping[str, LifetimeResults], alpha: float = 0.05, seed: int = 0) -> None:
+        self.best, self.alpha, self.seed = next(iter(fits.values())), alpha, seed
+        sample = self.best.sample
+        self.average = None if sample.exog is None else np.average(sample.exog, axis=0, weights=sample.weights)
+        self.fits = dict(list(fits.items())[: None if self.average is None else 1])
+        self.stretch = (
+            1.0 if self.average is None else float(np.exp(self.average @ self.best.params[list(sample.exog_names)]))
+        )
+        self.curve = self.best.empirical
+        if not len(self.curve.times):
+            raise DataError("There is no empirical curve to draw, because no value is known to have ended.")
+        self.times, self.start = self.curve.times * self.stretch, self.curve.start * self.stretch
+        self.axis_name = label(sample.name) + (" at average covariates" if self.average is not None else "")
+        self.logged = bool(self.times[-1] > 60 * np.median(self.times))
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        low, high = self.times[0], self.times[-1]
+        if self.average is None:
+            high = max(high, self.best.sample.values.max())
+        if self.logged:
+            return low / 1.5, high * 1.5
+        margin = 0.12 * (high - low) or 0.5 * high
+        return max(low - 1.5 * margin, self.start), high + margin
+
+    def grid(self, count: int = 300) -> Array:
+        low, high = self.limits
+        return np.geomspace(low, high, count) if self.logged else np.linspace(max(low, high / 500), high, count)
+
+    def cdf(self, fit: LifetimeResults, x: Array) -> Array:
+        """Conditional on the earliest entry time, like the empirical curve."""
+        return np.asarray(
+            -np.expm1(fit.distribution.logsf(x / self.stretch) - fit.distribution.logsf(self.curve.start))
+        )
+
+    def pdf(self, fit: LifetimeResults, x: Array) -> Array:
+        return np.asarray(fit.distribution.pdf(x / self.stretch) / self.stretch / fit.distribution.sf(self.curve.start))
+
+    def steps(self) -> tuple[Array, Array, Array]:
+        """Times, the cdf after each, and the cdf halfway up each step; thinned if there are many."""
+        after = np.cumsum(self.curve.masses)
+        places = (len(after) - 1) * (1 - np.cos(np.linspace(0, np.pi, _MOST_POINTS))) / 2
+        kept = np.arange(len(after)) if len(after) <= _MOST_POINTS else np.unique(np.round(places).astype(int))
+        # Turnbull's curve is known only at the end of each interval.
+        middle = after if self.curve.name == "Turnbull" else after - self.curve.masses / 2
+        return self.times[kept], after[kept], middle[kept]
+
+    def finish(self, axes: Axes, what: str, place: str = "best") -> None:
+        axes.set(xlim=self.limits, xlabel=self.axis_name, ylabel=what)
+        axes.set_ylim(bottom=0)
+        if self.logged:
+            log_axis(axes)
+        legend(axes, loc=place)
+
+    def draw_empirical(self, axes: Axes, survival: bool) -> None:
+        times, after, _ = self.steps()
+        x, y = np.r_[self.limits[0], times], np.r_[0.0, after]
+        if self.curve.name == "Turnbull":
+            axes.plot(times, 1 - after if survival else after, "o", color=GREY, markersize=3, label=self.curve.name)
+        else:
+            end = times[-1] if self.average is not None else max(times[-1], self.best.sample.values.max())
+            x, y = np.r_[x, end], np.r_[y, y[-1]]
+            axes.step(x, 1 - y if survival else y, where="post", color=GREY, linewidth=1, label=self.curve.name)
+
+    def draw_band(self, axes: Axes, what: str) -> None:
+        ends = self.grid()[[0, -1]]
+        x = self.grid(_BAND_POINTS) if self.logged else ends[0] + np.diff(ends) * np.linspace(0, 1, _BAND_POINTS) ** 1.3
+        band = self.best.interval(
+            what,
+            x,
+            population=False,
+            exog=None if self.average is None else self.average[None],
+            alpha=self.alpha,
+            seed=self.seed,
+        )
+        name = f"{percent(self.alpha)} {'profile' if self.best.method == 'mle' else 'bootstrap'} band"
+        axes.fill_between(x, band["lower"], band["upper"], color=COLOURS[0], alpha=0.16, linewidth=0, label=name)
+
+
+def density(view: FitView, axes: Axes) -> None:
+    times, sample = view.times, view.best.sample
+    count = int(np.clip(1.6 * np.sqrt(len(times)), 5, 40))
+    low, high = times[0] * (1 - 1e-9), times[-1] * (1 + 1e-9)
+    edges = np.geomspace(low, high, count + 1) if view.logged else np.linspace(low, high, count + 1)
+    if view.curve.name == "Turnbull":
+        first = max(sample.lower[sample.lower < times[0]].max(initial=0.0), view.limits[0] * view.logged)
+        edges = np.r_[first, times[:: -max(1, len(times) // count + (len(times) > 15))][::-1] * (1 + 1e-9)]
+    elif len(times) == 1:
+        edges = times[0] * np.array([0.9, 1.1])
+    widths = np.diff(np.log(edges) if view.logged else edges)
+    heights = np.histogram(times, edges, weights=view.curve.masses)[0] / widths
+    name = "Data" if view.curve.name == "Empirical" else f"Data ({view.curve.name})"
+    axes.bar(
+        edges[:-1], heights, np.diff(edges), align="edge", color=PALE, edgecolor="white", linewidth=0.6, label=name
+    )
+    x, tallest = view.grid(), heights.max()
+    for index, (name, fit) in enumerate(view.fits.items()):
+        y = view.pdf(fit, x) * (x if view.logged else 1)
+        axes.plot(x, y, label=name, **pen(index))
+        tallest = max(tallest, min(y.max(), 1.6 * heights.max()))
+    axes.set_ylim(0, tallest * 1.3)
+    view.finish(axes, "Density of the logarithm" if view.logged else "Density")
+
+
+def cdf(view: FitView, axes: Axes) -> None:
+    view.draw_empirical(axes, survival=False)
+    for index, (name, fit) in enumerate(view.fits.items()):
+        axes.plot(view.grid(), view.cdf(fit, view.grid()), label=name, **pen(index))
+    view.finish(axes, "Cumulative probability")
+
+
+def _scatter(view: FitView, axes: Axes, points: Callable[[LifetimeResults], tuple[Array, Array]]) -> None:
+    for index, (name, fit) in reversed(list(enumerate(view.fits.items()))):
+        axes.plot(
+            *points(fit),
+            linestyle="none",
+            marker="os^Dv"[index % 5],
+            markersize=3,
+            markerfacecolor="none",
+            markeredgewidth=0.8,
+            color=pen(index)["color"],
+            label=name,
+        )
+    ends = min(axes.dataLim.min), max(axes.dataLim.max)
+    axes.plot(ends, ends, color=GREY, linewidth=0.8, zorder=0)
+    legend(axes, loc="upper left", reverse=True)
+
+
+def qq(view: FitView, axes: Axes) -> None:
+    times, _, middle = view.steps()
+    times, middle = times[middle < 1 - 1e-9], middle[middle < 1 - 1e-9]
+    _scatter(
+        view,
+        axes,
+        lambda fit: (view.stretch * fit.distribution.isf((1 - middle) * fit.distribution.sf(view.curve.start)), times),
+    )
+    axes.set(
+        xlabel="Fitted quantile",
+        ylabel=f"Observed {view.axis_name}" if len(view.axis_name) < 28 else "Observed quantile",
+    )
+    if view.logged:
+        axes.set(xscale="log", yscale="log")
+
+
+def pp(view: FitView, axes: Axes) -> None:
+    times, _, middle = view.steps()
+    _scatter(view, axes, lambda fit: (view.cdf(fit, times), middle))
+    axes.set(xlabel="Fitted probability", ylabel="Observed probability")
+
+
+def survival(view: FitView, axes: Axes) -> None:
+    view.draw_empirical(axes, survival=True)
+    x, name = view.grid(), next(iter(view.fits))
+    axes.plot(x, 1 - view.cdf(view.best, x), label=name, **pen(0))
+    if view.start == 0:
+        view.draw_band(axes, "survival")
+    view.finish(axes, f"Survival, given {view.start:.4g} reached" if view.start else "Survival")
+
+
+def hazard(view: FitView, axes: Axes) -> None:
+    x, tallest = view.grid(), 0.0
+    for index, (name, fit) in enumerate(view.fits.items()):
+        y = fit.distribution.hazard(x / view.stretch) / view.stretch
+        axes.plot(x, y, label=name, **pen(index))
+        tallest = max(tallest, np.nanmax(y[10:][np.isfinite(y[10:])], initial=0.0))
+    view.draw_band(axes, "hazard")
+    axes.set_ylim(0, min(axes.get_ylim()[1], 1.7 * tallest or np.inf))
+    view.finish(axes, "Hazard")
+
+
+def ttt(view: FitView, axes: Axes) -> None:
+    """The area under the survival curve up to each quantile, as a share of that up to the last value."""
+    after = np.cumsum(view.curve.masses)
+    area = np.cumsum(np.diff(np.r_[view.start, view.times]) * (1 - np.r_[0.0, after[:-1]]))
+    kept = np.searchsorted(view.times, view.steps()[0])
+    axes.plot([0, after[-1]], [0, 1], color=PALE, linewidth=1, label="Constant hazard")
+    axes.plot(np.r_[0, after[kept]], np.r_[0, area[kept] / area[-1]], color=GREY, linewidth=1, label=view.curve.name)
+    x = np.unique(np.r_[np.linspace(view.start, view.times[-1], 200), view.times[kept]])
+    for index, (name, fit) in enumerate(view.fits.items()):
+        p = view.cdf(fit, x)
+        fitted = np.r_[0, np.cumsum(np.diff(x) * (1 - (p[1:] + p[:-1]) / 2))]
+        axes.plot(p, fitted / fitted[-1], label=name, **pen(index))
+    axes.set(xlabel="Share failed", ylabel="Scaled total time on test")
+    legend(axes, loc="best")
+
+
+def population(view: FitView, axes: Axes) -> None:
+    fit, x = view.best, view.grid()
+    x = x if view.logged else np.linspace(x[-1] / 500, x[-1], 300)
+    for index, (name, side, curve) in enumerate(
+        [
+            ("Population", fit.population, view.curve.size_biased(-fit.bias_order, "Cox")),
+            ("As sampled", fit.distribution, view.curve),
+        ]
+    ):
+        times = view.steps()[0]
+        if view.start == 0:
+            axes.step(
+                times,
+                curve.cdf(times / view.stretch * (1 + 1e-12)),
+                where="post",
+                color=GREY,
+                linewidth=0.9,
+                label=None if index else "Nonparametric",
+            )
+        axes.plot(x, side.cdf(x / view.stretch), label=name, **pen(index))
+    view.finish(axes, "Cumulative probability")
+    axes.set_xlim(left=x[0] if view.logged else 0)
+
+
+PANELS: dict[str, Callable[[FitView, Axes], None]] = {
+    function.__name__: quiet(function) for function in (density, cdf, qq, pp, survival, hazard, ttt, population)
+}
+
+
+def _parameter_axis(axes: Axes, fit: LifetimeResults, name: str, values: Array, which: str) -> None:
+    axes.set(**{f"{which}label": label(name, "parameter"), f"{which}lim": (values.min(), values.max())})
+    if (
+        values.min() > 0
+        and values.max() > 6 * values.min()
+        and line_for(fit.estimates, fit.model.keys[name]).parameter.lower >= 0
+    ):
+        log_axis(axes, which)
+
+
+@quiet
+def profile(fit: LifetimeResults, name: str, axes: Axes, alpha: float = 0.05) -> None:
+    table = fit.profile(name, alpha=alpha)
+    limit = table.attrs["cutoff"] / 2
+    table = table[np.isfinite(table[name]) & (table[name] != 0)]
+    axes.plot(table[name], -table["deviance"] / 2, **pen(0))
+    axes.axhline(-limit, color=GREY, linewidth=0.8, linestyle="--", label=f"{percent(alpha)} limit")
+    if len(table):
+        _parameter_axis(axes, fit, name, table[name].to_numpy(), "x")
+    estimate = fit.params[name]
+    if table[name].min() <= estimate <= table[name].max():
+        axes.plot(estimate, 0, "o", color=INK, markersize=4, label="Estimate")
+    else:
+        axes.plot([], [], " ", label=f"Maximum at {estimate:g}")
+    axes.set(ylabel="Log-likelihood less its maximum", ylim=(-2.2 * limit, 0.25 * limit))
+    legend(axes, loc="lower center")
+
+
+@quiet
+def contour(fit: LifetimeResults, names: tuple[str, str], axes: Axes) -> None:
+    # The joint region is wider than the separate intervals, so the window is that of a 99.9% one.
+    table = fit.profile(*names, alpha=0.003, points=61 if fit.df_model == 2 else 25)
+    side = int(np.sqrt(len(table)))
+    x, y, deviance = (table[column].to_numpy().reshape(side, side) for column in (*names, "deviance"))
+    shares = np.array([0.5, 0.9, 0.95, 0.99])
+    levels = -2 * np.log1p(-shares)
+    lines = axes.contour(x, y, np.minimum(deviance, 1e3), levels, colors=COLOURS[0], linewidths=[0.8, 0.8, 1.8, 0.8])
+    for name, values, which in zip(names, (x, y), "xy", strict=True):
+        _parameter_axis(axes, fit, name, values, which)
+    axes.clabel(lines, fmt={level: f"{share:.0%}" for level, share in zip(levels, shares, strict=True)}, fontsize=7)
+    axes.plot(*fit.params[list(names)], "o", color=INK, markersize=4)

@@ -1,0 +1,148 @@
+"""`plot`: one call for every figure of a fit, a comparison or a study."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..distributions import Distribution
+from ..errors import DataError, require_choice
+from ..inference.study import Study
+from ..models import Comparison, LifetimeResults
+from . import fit_plots
+from .canvas import GREY, Canvas, legend, log_axis, panels, pen
+from .properties import plot_curves
+
+STUDY_FIGURES = {
+    "bias": "Bias",
+    "mse": "MSE",
+    "variance": "Variance",
+    "coverage": "Coverage",
+    "width": "Mean interval width",
+    "median_width": "Median interval width",
+    "median": "Median",
+}
+FIT_FIGURES = (*fit_plots.PANELS, "profile", "contour")
+
+
+def leaders(subject: Comparison | LifetimeResults, top: int) -> dict[str, LifetimeResults]:
+    """The best few fits, leaving out any that is the same distribution as a better one."""
+    if isinstance(subject, LifetimeResults):
+        return {subject.model.declared_family.name: subject}
+    chosen = {next(iter(subject.results), ""): subject.best}
+    for name, fit in subject.results.items():
+        if len(chosen) < top and all(abs(fit.llf - other.llf) > 1e-7 for other in chosen.values()):
+            chosen[name] = fit
+    return chosen
+
+
+def free_parameters(fit: LifetimeResults) -> list[str]:
+    return [name for name in fit.family.param_names if name not in fit.model.fixed]
+
+
+def plot(
+    subject: Any,
+    kind: str | Sequence[str] | None = None,
+    *,
+    params: Sequence[str] | None = None,
+    top: int = 3,
+    alpha: float = 0.05,
+    ax: Axes | None = None,
+) -> Any:
+    """A Matplotlib figure with a panel for each `kind`, or one panel drawn on `ax`.
+
+    For a fit or a comparison's `top` families: density, cdf, qq, pp, survival, hazard, ttt, population,
+    and for the best fit's `params`, profile and contour. For a study: bias, mse, variance, coverage,
+    width, median_width, median. For distributions: the curves of `plot_curves`.
+    """
+    kinds = [kind] if isinstance(kind, str) else list(kind or ())
+    if isinstance(subject, Distribution):
+        return plot_curves([subject], curves=kinds or ("pdf", "cdf", "sf", "hazard"))
+    if isinstance(subject, Study):
+        jobs = [(k, name) for name in params or subject.table["parameter"].unique() for k in kinds or ("bias", "mse")]
+    elif isinstance(subject, (Comparison, LifetimeResults)):
+        view = fit_plots.FitView(leaders(subject, top), alpha)
+        names = list(params or free_parameters(view.best))
+        jobs = [
+            (k, name) for k in kinds or ("density", "cdf", "qq", "pp") for name in (names if k == "profile" else [""])
+        ]
+    else:
+        raise DataError(
+            f"There is no plot of a {type(subject).__name__}. Give a fit, a comparison, a study or a distribution."
+        )
+    for k, _ in jobs:
+        require_choice("plot", k, STUDY_FIGURES if isinstance(subject, Study) else FIT_FIGURES)
+    if not jobs or (ax is not None and len(jobs) > 1):
+        raise DataError(
+            "Nothing is estimated, so there is no profile."
+            if not jobs
+            else "One axes holds one panel. Choose one kind and parameter, or leave out ax=."
+        )
+    canvas, all_axes = panels(len(jobs)) if ax is None else (ax.figure, [ax])
+    for (k, name), axes in zip(jobs, all_axes, strict=True):
+        if isinstance(subject, Study):
+            study_panel(subject, k, name, axes)
+        elif k == "profile":
+            fit_plots.profile(view.best, name, axes, alpha)
+        elif k == "contour":
+            if len(names) < 2:
+                raise DataError("A contour needs two estimated parameters. Use kind='profile'.")
+            fit_plots.contour(view.best, (names[0], names[1]), axes)
+        else:
+            fit_plots.PANELS[k](view, axes)
+    return canvas
+
+
+def study_panel(study: Study, kind: str, parameter: str, axes: Axes) -> None:
+    """A figure against the sample size, with bars of two Monte Carlo errors and a line per truth and method."""
+    table = study.table[study.table["parameter"] == parameter]
+    keys = [str(c) for c in table if (str(c).startswith("true_") or c == "method") and table[c].nunique() > 1]
+    groups = list(table.groupby(keys or ["parameter"], sort=False))
+    for index, (values, rows) in enumerate(groups):
+        name = ", ".join(
+            str(v) if k == "method" else f"{k.removeprefix('true_')} = {v:g}"
+            for k, v in zip(keys, values, strict=False)
+        )
+        y = rows[kind].where(np.isfinite(rows[kind]))
+        style = pen(index) if len(groups) <= 7 else {**pen(0), "linewidth": 0.7, "alpha": 0.6}
+        axes.errorbar(
+            rows["n"],
+            y,
+            2 * rows[f"{kind}_mcse"].fillna(0),
+            marker="o",
+            markersize=3,
+            elinewidth=0.8,
+            label=name if len(groups) <= 7 else None,
+            **style,
+        )
+        if kind in ("mse", "variance") and len(groups) <= 7 and rows["crlb"].notna().any():
+            axes.plot(
+                rows["n"],
+                rows["crlb"],
+                color=GREY,
+                linewidth=0.8,
+                marker="_",
+                label=None if index else "Cram\u00e9r-Rao bound",
+            )
+    if kind in ("bias", "coverage"):
+        axes.axhline(0 if kind == "bias" else 1 - study.settings["alpha"], color=GREY, linewidth=0.8)
+    if np.isinf(table[kind]).any():
+        axes.plot([], [], " ", label="Infinite values are not drawn")
+    sizes = sorted(table["n"].unique())
+    axes.set(
+        xlabel="Sample size", ylabel=f"{STUDY_FIGURES[kind]} of {parameter}", xlim=(sizes[0] / 1.3, sizes[-1] * 1.3)
+    )
+    log_axis(axes)
+    axes.set_xticks(sizes[:: -(-len(sizes) // 5)])
+    if kind in ("mse", "variance") and axes.dataLim.minposy < np.inf and axes.dataLim.y1 > 20 * axes.dataLim.minposy:
+        axes.set_yscale("log")
+    if axes.get_legend_handles_labels()[0]:
+        legend(axes)
+
+
+def single_panel(draw: Any, *args: Any, **options: Any) -> Canvas:
+    """A figure of one panel, drawn by draw(*args, axes)."""
+    canvas, (axes,) = panels()
+    draw(*args, axes, **options)
+    return canvas

@@ -1,0 +1,152 @@
+"""Tables and curves of a family's properties over a grid of parameter values."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..distributions import Distribution
+from ..distributions.core import quiet
+from ..errors import DataError, require_choice, suggestion
+from ..families import Family, Member, lookup
+from ..inference.simulation import parameter_grid
+from .canvas import Canvas, label, legend, panels, pen
+
+Grid = Mapping[str, Any] | Sequence[Mapping[str, float]]
+DEFAULT_PROPERTIES = ("mean", "std", "cv", "skewness", "kurtosis")
+CURVES = {
+    "pdf": "Density",
+    "cdf": "Cumulative probability",
+    "sf": "Survival",
+    "hazard": "Hazard",
+    "cumulative_hazard": "Cumulative hazard",
+    "reversed_hazard": "Reversed hazard",
+    "odds": "Odds of failure",
+    "mills_ratio": "Mills ratio",
+    "mean_residual_life": "Mean residual life",
+    "lorenz": "Lorenz curve",
+    "bonferroni": "Bonferroni curve",
+}
+_PLAIN = (
+    *DEFAULT_PROPERTIES,
+    "var",
+    "median",
+    "mode",
+    "dispersion",
+    "harmonic_mean",
+    "mean_deviation",
+    "entropy",
+    "gini",
+)
+_WITH_ARGUMENT = (*CURVES, "moment", "central_moment", "renyi_entropy", "tsallis_entropy", "mgf", "ppf", "isf")
+_OTHER_NAMES = {
+    "sd": "std",
+    "variance": "var",
+    "survival": "sf",
+    "reliability": "sf",
+    "quantile": "ppf",
+    "density": "pdf",
+}
+
+
+def _evaluator(text: str) -> Callable[[Distribution], float]:
+    if text == "median_deviation":
+        return lambda d: d.mean_deviation("median")
+    match = re.fullmatch(r"\s*(\w+)\s*(?:\(\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*\))?\s*", str(text))
+    name = _OTHER_NAMES.get(match[1], match[1]) if match else text
+    if not match or name not in (_PLAIN if match[2] is None else _WITH_ARGUMENT):
+        raise DataError(
+            f"Unknown property {text!r}.{suggestion(text, _PLAIN)} Choose from {', '.join(_PLAIN)}, median_deviation; or, "
+            f"with a number in brackets such as moment(3), from {', '.join(_WITH_ARGUMENT)}."
+        )
+    arguments = () if match[2] is None else (float(match[2]),)
+    return lambda d: float(getattr(d, name)(*arguments))
+
+
+def _members(family: str | Family, params: Grid | None, named: Mapping[str, Any]) -> list[Member]:
+    return [lookup(family)(**values) for values in parameter_grid(named if params is None else params)]
+
+
+def property_table(
+    family: str | Family,
+    params: Grid | None = None,
+    properties: Sequence[str] | Mapping[str, Callable[[Distribution], float]] | str = DEFAULT_PROPERTIES,
+    **named: Any,
+) -> pd.DataFrame:
+    """A row for each combination of parameter values, and a column for each property.
+
+    properties: names such as "gini" or "renyi_entropy(0.7)", or {heading: function of a distribution}.
+    A property that does not exist for some row, such as the Gini index without a mean, is NaN.
+    """
+    wanted = (
+        properties
+        if isinstance(properties, Mapping)
+        else {text: _evaluator(text) for text in ([properties] if isinstance(properties, str) else properties)}
+    )
+
+    def value(function: Callable[[Distribution], float], member: Member) -> float:
+        try:
+            return function(member)
+        except DataError:
+            if member.mean() < np.inf:
+                raise
+            return np.nan
+
+    table = pd.DataFrame(
+        [
+            member.params | {name: value(function, member) for name, function in wanted.items()}
+            for member in _members(family, params, named)
+        ]
+    )
+    table.attrs["title"] = f"Properties of the {lookup(family).title} distribution"
+    return table
+
+
+@quiet
+def plot_curves(
+    family: str | Family | Sequence[Distribution],
+    params: Grid | None = None,
+    curves: Sequence[str] | str = ("pdf", "cdf", "sf", "hazard"),
+    x: Any = None,
+    **named: Any,
+) -> Canvas:
+    """A panel for each of `curves`, with a line for each combination of parameters or each distribution given."""
+    kinds = [_OTHER_NAMES.get(kind, kind) for kind in ([curves] if isinstance(curves, str) else curves)]
+    for kind in kinds:
+        require_choice("curve", kind, CURVES)
+    shown: Sequence[Distribution]
+    if isinstance(family, (str, Family)):
+        shown = members = _members(family, params, named)
+        varying = [name for name in members[0].params if len({m.params[name] for m in members}) > 1] or list(
+            members[0].params
+        )
+        names = [", ".join(f"{name} = {m.params[name]:g}" for name in varying) for m in members]
+    else:
+        shown, names = family, [d.name for d in family]
+    top = max(min(d.ppf(0.995), 5 * d.ppf(0.75)) for d in shown)
+    canvas, all_axes = panels(len(kinds))
+    for kind, axes in zip(kinds, all_axes, strict=True):
+        shares = kind in ("lorenz", "bonferroni")
+        points = (
+            np.linspace(0, 1, 201)
+            if shares
+            else np.linspace(top / 400, top, 300)
+            if x is None
+            else np.asarray(x, float)
+        )
+        heights = np.array([getattr(d, kind)(points) for d in shown])
+        for index, (name, y) in enumerate(zip(names, heights, strict=True)):
+            axes.plot(points, y, label=label(name), **pen(index))
+        finite = heights[np.isfinite(heights)]
+        # A pole at one end would flatten everything else.
+        ceiling = min(finite.max(), 4 * np.quantile(finite, 0.9 if kind != "pdf" else 0.99)) if len(finite) else 1.0
+        axes.set(
+            xlabel="Share of the population" if shares else "x",
+            ylabel=CURVES[kind],
+            ylim=(0, 1.05 * ceiling or 1.0),
+            xlim=(0 if x is None else points.min(), points.max()),
+        )
+    legend(all_axes[0])
+    return canvas
