@@ -6,7 +6,7 @@ Names load on first use, so that importing the package, and `lbreport --help`, s
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import Cancelled, DataError, DataWarning, FitError, RUnavailableError
+from .errors import Cancelled, CrosscheckWarning, DataError, DataWarning, FitError, RUnavailableError
 
 __version__ = "0.1.0"
 
@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Cancelled",
+    "CrosscheckWarning",
     "DataError",
     "DataWarning",
     "Distribution",

@@ -22,7 +22,7 @@ from . import datasets
 from .frames import extract_frame
 from .layout import HEAD, filled, find_layout, is_comment, padded_rows
 from .numbers import NumberColumn, is_number
-from .r_files import is_r_file, read_r
+from .r_files import is_r_file, is_workspace, r_objects, read_r
 from .sample import Sample, counted
 from .size_limit import check_bytes, check_count, read_limited
 from .table import CHUNK, Extract, extract, wanted_names
@@ -32,6 +32,7 @@ from .workbook import Workbook
 
 Source = str | os.PathLike[str] | bytes | IO[Any]
 Column = str | int | None
+_ZIP = b"PK\x03\x04"
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 
 
@@ -133,19 +134,33 @@ def _unpacked(raw: bytes, what: str) -> bytes:
     return raw
 
 
+def sheet_names(source: Source) -> list[str]:
+    """The choices for `sheet`: a workbook's sheets, or an .rda file's objects."""
+    raw, what = _load(source)
+    raw = _unpacked(raw, what)
+    if is_r_file(raw):
+        return list(r_objects(raw, what)) if is_workspace(raw) else []
+    return Workbook(raw, what).titles if raw.startswith(_ZIP) else []
+
+
 def read_table(
-    source: Source, wanted: Sequence[str] = (), sheet: Column = None, rows: int | None = None
+    source: Source,
+    wanted: Sequence[str] = (),
+    sheet: Column = None,
+    rows: int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """A small table with its cells as they were typed. The header is the row that holds a `wanted` name."""
     raw, what = _load(source)
     raw = _unpacked(raw, what)
     if is_r_file(raw):
         return read_r(raw, what, sheet)[0].iloc[:rows]
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith(_ZIP):
         book = Workbook(raw, what)
         cells = book.rows(book.choose(sheet, wanted))
     else:
-        cells = Text.sniff(decode(raw, None, what)[0], None, None).rows()
+        cells = Text.sniff(decode(raw, encoding, what)[0], decimal, None).rows()
     found = list(itertools.islice(cells, rows))
     layout = find_layout(found[:HEAD], wanted)
     body = [row for row in found[layout.start :] if filled(row) and not is_comment(row)]
@@ -163,7 +178,7 @@ def _extract(
     encoding: str | None,
 ) -> tuple[Extract, str]:
     raw = _unpacked(raw, what)
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith(_ZIP):
         book = Workbook(raw, what)
         title = book.choose(sheet, wanted_names(column, roles))
         return extract(book.rows(title), column, roles, decimal, None), f"{what}, sheet {title!r}"

@@ -23,6 +23,7 @@ class Workbook:
         except zipfile.BadZipFile as error:
             raise self._unreadable(error) from error
         self.book = self._open(computed=False)
+        self.titles: list[str] = [page.title for page in self.book.worksheets]
 
     def _unreadable(self, error: Exception) -> DataError:
         return DataError(f"{self.what} cannot be read as an xlsx workbook ({error}). Save it again as xlsx or CSV.")
@@ -39,7 +40,7 @@ class Workbook:
             raise self._unreadable(error) from error
 
     def choose(self, sheet: str | int | None, wanted: Sequence[object]) -> str:
-        titles: list[str] = [page.title for page in self.book.worksheets]
+        titles = self.titles
         if sheet is not None:
             named = [t for t in titles if t == str(sheet)] or [t for t in titles if name_key(t) == name_key(sheet)]
             if named:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..data import Sample
 from ..distributions.jets import Array
 
 #: Elements per block of work; small enough to stay in the processor's cache.
@@ -94,6 +95,13 @@ class Observations:
     weights: Array | None = None
     exog: Array | None = None
     prevalent: bool = False
+
+    @classmethod
+    def of(cls, sample: Sample, prevalent: bool = False) -> Observations:
+        """A batch of one."""
+        optional = (sample.upper, sample.entry, sample.weights, sample.exog)
+        upper, entry, weights, exog = (None if array is None else array[None] for array in optional)
+        return cls(sample.lower[None], upper, entry, weights, exog, prevalent)
 
     def __len__(self) -> int:
         return len(self.lower)

@@ -219,7 +219,9 @@ class Comparison:
         ]
         return [*self.verdict(), *twins, *failures, *self.sample.notes]
 
-    def _shown(self) -> pd.DataFrame:
+    @property
+    def brief(self) -> pd.DataFrame:
+        """The main columns of `table`, as text."""
         table = self.table
         shown = table[["status"]].assign(k=table["k"].astype(object).fillna("-").astype(str))
         for column in ("llf", "aic", "delta_aic", "bic" if self.criterion == "aic" else self.criterion):
@@ -239,8 +241,8 @@ class Comparison:
         return [*self.sample.describe()[: 1 + bool(self.sample.design)], *bias]
 
     def __repr__(self) -> str:
-        return "\n".join([*self._opening(), "", self._shown().to_string(), "", *self.notes])
+        return "\n".join([*self._opening(), "", self.brief.to_string(), "", *self.notes])
 
     def _repr_html_(self) -> str:
         before, after = ("".join(f"<p>{escape(line)}</p>" for line in lines) for lines in (self._opening(), self.notes))
-        return before + self._shown().to_html() + after
+        return before + self.brief.to_html() + after

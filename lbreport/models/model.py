@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -70,10 +71,10 @@ class LifetimeModel(GenericLikelihoodModel):  # type: ignore[misc]
         #: The family of the values as sampled, with any stated bias applied.
         self.family: Family = self.declared_family if bias is None else self.declared_family.size_biased(bias)
         prevalent = is_prevalent(self.family, bias, design, sample.is_censored)
-        entry = None if design == "prevalent" and not prevalent else sample.entry
-        arrays = (None if a is None else a[None] for a in (sample.upper, entry, sample.weights, sample.exog))
-        upper, entry, weights, exog = arrays
-        self.observations = Observations(sample.lower[None], upper, entry, weights, exog, prevalent)
+        self.observations = Observations.of(sample, prevalent)
+        if design == "prevalent" and not prevalent:
+            # With nothing censored, the bias already says all that the entry times would.
+            self.observations = replace(self.observations, entry=None)
         clash = set(self.family.param_names) & set(sample.exog_names)
         if clash:
             raise DataError(

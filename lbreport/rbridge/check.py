@@ -90,14 +90,16 @@ class Crosscheck:
             }
         return pd.DataFrame.from_dict(shown, orient="index")
 
-    def _footer(self) -> list[str]:
+    @property
+    def footer(self) -> list[str]:
         return [*self.notes, f"Standard errors in brackets. {self.r_version}, through {self.engine}."]
 
     def __repr__(self) -> str:
-        return "\n".join([self.heading, self.side_by_side.to_string(), *self._footer()])
+        return "\n".join([self.heading, self.side_by_side.to_string(), *self.footer])
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{escape(self.heading)}</b></p>{self.side_by_side.to_html()}<p>{escape(' '.join(self._footer()))}</p>"
+        footer = escape(" ".join(self.footer))
+        return f"<p><b>{escape(self.heading)}</b></p>{self.side_by_side.to_html()}<p>{footer}</p>"
 
 
 @quiet

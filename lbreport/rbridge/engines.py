@@ -36,8 +36,11 @@ def load_rpy2() -> Any:
             # It warns when started outside the main thread, and about variables that R redefines.
             warnings.filterwarnings("ignore", module="rpy2")
             from rpy2 import rinterface
+            from rpy2.rinterface_lib import embedded
 
-            rinterface.initr()
+            # initr is slow even when R has already started.
+            if not embedded.isready():
+                rinterface.initr()
     except Exception as error:
         problem = (
             "is not installed"

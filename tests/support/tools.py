@@ -1,0 +1,48 @@
+"""Outside programs and data. What is missing skips a test on a laptop, and fails it in CI."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PRINTED = ROOT / "notebooks" / "printed"
+
+
+def require(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
+    return found
+
+
+def program(*names):
+    return require(next(filter(None, map(shutil.which, names)), None), names[0])
+
+
+def public_data(name):
+    """These files are under licences that keep them out of the repository."""
+    path = ROOT.parent / "shared" / "data" / "public" / name
+    require(path.exists(), f"../shared/data/public/{name}")
+    return path
+
+
+def run_r(code, cwd=None):
+    """What the code prints."""
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "script.R")
+        script.write_text(f"options(digits = 15)\n{code}\n", encoding="utf-8")
+        done = subprocess.run([program("Rscript"), "--vanilla", script], capture_output=True, text=True, cwd=cwd)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def r_numbers(code, cwd=None):
+    return np.array(run_r(code, cwd).replace("NA", "nan").split(), float)
+
+
+def r_vector(values):
+    return "c(" + ", ".join("NA" if np.isnan(v) else repr(float(v)).replace("inf", "Inf") for v in values) + ")"

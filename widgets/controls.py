@@ -1,0 +1,127 @@
+"""The small pieces that every panel is laid out from."""
+
+import base64
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterable, Mapping
+from html import escape
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+import pandas as pd
+
+from lbreport.errors import DataError, FitError, RUnavailableError
+from lbreport.reporting.canvas import render
+from lbreport.typography import significant
+
+#: The library's messages name its options; here the same choices are boxes.
+_BOXES = {
+    "column": "Values",
+    "event": "Event",
+    "left": "Left-censored",
+    "entry": "Entry age",
+    "sheet": "Sheet",
+    "encoding": "Encoding",
+}
+
+
+class Panel(w.VBox):
+    """A column of widgets that carries the style sheet."""
+
+    def __init__(self, *children: w.Widget) -> None:
+        sheet = resources.files(__package__).joinpath("style.css").read_text(encoding="utf-8")
+        super().__init__([show(w.HTML(f"<style>{sheet}</style>"), False), *children])
+        self.add_class("lb-panel")
+
+
+def show(widget: w.DOMWidget, visible: object) -> Any:
+    widget.layout.display = None if visible else "none"
+    return widget
+
+
+def row(*children: w.Widget) -> w.HBox:
+    return w.HBox(children).add_class("lb-row")
+
+
+def heading(text: str) -> w.HTML:
+    return w.HTML(f"<h2>{escape(text)}</h2>")
+
+
+def button(text: str, action: Callable[[], object], primary: bool = False) -> w.Button:
+    made = w.Button(description=text, button_style="primary" if primary else "", layout={"width": "auto"})
+    made.on_click(lambda _: action())
+    return made
+
+
+def on_change(action: Callable[[], object], *controls: w.Widget) -> None:
+    for control in controls:
+        control.observe(lambda _: action(), "value")
+
+
+def set_options(control: w.Widget, options: Iterable[Any], keep: bool = True) -> None:
+    """Replace a dropdown's (label, value) pairs, keeping its choice if that is still among them."""
+    pairs, before = tuple(options), control.value
+    if pairs != tuple(control.options):
+        control.options = pairs
+    values = [value for _, value in pairs]
+    control.value = before if keep and before in values else next(iter(values), None)
+
+
+def sentences(lines: Iterable[str], kind: str = "text") -> str:
+    """`kind` is text, hint, finding, warning or error."""
+    body = "".join(f"<p>{escape(in_box_terms(line))}</p>" for line in lines)
+    return body and f'<div class="lb-{kind}"{" role=alert" * (kind == "error")}>{body}</div>'
+
+
+def in_box_terms(text: str) -> str:
+    text = re.sub(r"decimal='.'(?: or decimal=',')? \(--decimal\)", "the Decimal mark box", text)
+    text = text.replace("use column='all'", "choose 'every number' in the Values box")
+    text = re.sub(r"Give design='prevalent' \(--design\)", "In the Design box, choose 'prevalent cohort'", text)
+    text = text.replace("or design='ordinary'", "or 'ordinary censoring'")
+    return re.sub(r"(\w+)= \(--\w+\)", lambda match: f"the {_BOXES.get(match[1], match[1])} box", text)
+
+
+def complaint(error: Exception) -> str:
+    expected = isinstance(error, (DataError, FitError, RUnavailableError))
+    return sentences([str(error) if expected else f"Unexpected {type(error).__name__}: {error}"], "error")
+
+
+def table(frame: pd.DataFrame, caption: str = "", index: bool = True) -> str:
+    plain = frame.rename_axis(columns=None)
+    if index and any(plain.index.names):
+        plain, index = plain.reset_index(), False
+    body = plain.to_html(index=index, border=0, float_format=lambda value: significant(value, 5), na_rep="-")
+    return f"<h3>{escape(caption)}</h3>" * bool(caption) + f'<div class="lb-table">{body}</div>'
+
+
+def picture(figure: Any) -> w.Image:
+    """A figure as an image. It never passes through pyplot, so it cannot appear twice or be kept alive."""
+    width = f"{round(figure.get_figwidth() * 100)}px"
+    return w.Image(value=render(figure, "png", 150), layout={"width": width}).add_class("lb-figure")
+
+
+def download_link(files: Mapping[str, bytes]) -> str:
+    """A link that holds the file itself; several files go into one zip archive."""
+    name, content = list(files.items())[-1]
+    if len(files) > 1:
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+            for path, part in files.items():
+                archive.writestr(path, part)
+        name, content = f"{Path(name).stem}.zip", stream.getvalue()
+    address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
+    label = f"Download {escape(name)} ({max(1, len(content) // 1024):,} kB)"
+    return f'<a class="lb-download" download="{escape(name)}" href="{address}">{label}</a>'
+
+
+def python_call(function: str, *args: str, **options: Any) -> str:
+    """Source for a call. `args` are source already; options that are None are left out."""
+    parts = [*args, *(f"{name}={value!r}" for name, value in options.items() if value is not None)]
+    return f"{function}({', '.join(parts)})"
+
+
+def listing(code: str) -> str:
+    return f'<pre class="lb-code">{escape(code)}</pre>'

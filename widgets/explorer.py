@@ -1,0 +1,165 @@
+"""A family and its size-biased form, under sliders."""
+
+from typing import Any
+
+import ipywidgets as w
+import pandas as pd
+
+import lbreport as lb
+from lbreport.data import Sample, as_sample, datasets
+from lbreport.distributions import Distribution
+from lbreport.errors import DataError
+from lbreport.estimation import Observations
+from lbreport.families import Family, lookup, names
+from lbreport.inference.empirical import empirical
+from lbreport.models import LifetimeResults
+from lbreport.typography import decimals, significant
+
+from .controls import Panel, button, complaint, on_change, row, sentences, show, table
+from .live_curves import LiveCurves
+from .outcome import Outcome
+from .sliders import slider_for, starting_value
+
+_PROPERTIES = {
+    "Mean": "mean",
+    "Median": "median",
+    "Mode": "mode",
+    "SD": "std",
+    "CV": "cv",
+    "Skewness": "skewness",
+    "Kurtosis": "kurtosis",
+    "Entropy": "entropy",
+}
+_ORDER_STEP = 0.05
+
+
+class Explorer(Panel):
+    """Sliders for a family's parameters and for the order of the size bias.
+
+    family: a name or a family; "lb_mirra" opens mirra at order 1. `params` gives starting values.
+    data: a sample to draw beneath the curves. Fit takes it as biased to the order on the slider.
+
+    `base` and `biased` are the distributions on screen, and `result` is the fit while it is shown.
+    """
+
+    def __init__(
+        self,
+        family: str | Family = "lb_mirra",
+        data: Any = None,
+        *,
+        params: dict[str, float] | None = None,
+        design: str | None = None,
+        **columns: Any,
+    ) -> None:
+        opened = lookup(family)
+        self._families = {name: lookup(name) for name in names(biased=False)} | {opened.root.name: opened.root}
+        self._own: Sample | None = None if data is None else as_sample(data, **columns)
+        if self._own is not None and self._own.exog_names:
+            raise DataError("The explorer draws one distribution, so it takes no covariates. Use the Workbench.")
+        self._design = design
+        self.base: Distribution | None = None
+        self.biased: Distribution | None = None
+        self.sliders: dict[str, w.Widget] = {}
+
+        self.family = w.Dropdown(options=list(self._families), value=opened.root.name, description="Family")
+        order = opened.order + bool(opened.order_name)
+        self.order = w.FloatSlider(order, max=max(3, order), step=_ORDER_STEP, description="Bias order")
+        samples = ["your data"] * (self._own is not None) + ["none", *datasets.names()]
+        self.data = w.Dropdown(options=samples, description="Sample")
+        self.fit_button, self.fitting = button("Fit", self.fit, primary=True), Outcome("", self._fit_changed)
+        self.image = w.Image(layout={"width": "640px"}).add_class("lb-figure")
+        self.properties, self.message, self._parameters, self._curves = w.HTML(), w.HTML(), w.VBox(), LiveCurves()
+        controls = w.VBox([self.family, self._parameters, self.order, self.properties]).add_class("lb-sliders")
+        super().__init__(row(controls, self.image), self.message, row(self.data, self.fit_button), self.fitting)
+
+        self._make_sliders(opened.root.check(params or {}))
+        self._sample_changed()
+        on_change(self._family_changed, self.family)
+        on_change(self._slider_moved, self.order)
+        on_change(self._sample_changed, self.data)
+
+    @property
+    def result(self) -> LifetimeResults | None:
+        return self.fitting.value
+
+    @property
+    def sample(self) -> Sample | None:
+        name = self.data.value
+        return self._own if name == "your data" else None if name == "none" else as_sample(name)
+
+    def fit(self) -> None:
+        """As the Fit button."""
+        sample, family, order = self.sample, self._families[self.family.value], round(self.order.value, 10)
+        design = self._design if self.data.value == "your data" else None
+        self.fitting.run("Fitting", lambda: lb.fit(sample, family, bias=order or None, design=design), _describe)
+
+    def wait(self, timeout: float | None = None) -> "Explorer":
+        self.fitting.wait(timeout)
+        return self
+
+    def _make_sliders(self, values: dict[str, float]) -> None:
+        old = self.sliders.values()
+        self.sliders = {
+            p.name: slider_for(p, values.get(p.name, starting_value(p)))
+            for p in self._families[self.family.value].parameters
+        }
+        self._parameters.children = list(self.sliders.values())
+        on_change(self._slider_moved, *self.sliders.values())
+        for slider in old:
+            slider.close()
+
+    def _family_changed(self) -> None:
+        self._make_sliders({})
+        self._slider_moved()
+
+    def _sample_changed(self) -> None:
+        sample = self.sample
+        self._curves.set_sample(None if sample is None else empirical(Observations.of(sample)))
+        self.fit_button.disabled = sample is None
+        self._slider_moved()
+
+    def _slider_moved(self) -> None:
+        self.fitting.clear()
+        self._redraw()
+
+    def _fit_changed(self) -> None:
+        if self.result is not None:
+            self._make_sliders(self.result.params.to_dict())
+            self._redraw()
+
+    def _distributions(self) -> tuple[Distribution, Distribution]:
+        if self.result is not None:
+            # A maximum on an edge lies beyond any slider, so the fit itself is drawn.
+            return self.result.population, self.result.distribution
+        base = self._families[self.family.value](**{name: slider.value for name, slider in self.sliders.items()})
+        return base, base.size_biased(round(self.order.value, 10))
+
+    def _redraw(self) -> None:
+        self.base = self.biased = None
+        try:
+            self.base, self.biased = self._distributions()
+            self.message.value = ""
+        except Exception as error:
+            self.message.value = complaint(error)
+            self.base = self._unbiased()
+        shown = {"Base": self.base, "Size-biased": self.biased if self.order.value else None}
+        drawn = {name: d for name, d in shown.items() if d is not None}
+        show(self.image, drawn)
+        if drawn:
+            self.image.value = self._curves.draw(list(drawn.values()))
+        cells = {name: [significant(getattr(d, key)()) for key in _PROPERTIES.values()] for name, d in drawn.items()}
+        self.properties.value = table(pd.DataFrame(cells, list(_PROPERTIES))) if drawn else ""
+
+    def _unbiased(self) -> Distribution | None:
+        """The base alone, for when its biased form does not exist."""
+        try:
+            values = {name: slider.value for name, slider in self.sliders.items()}
+            return None if self.result is not None else self._families[self.family.value](**values)
+        except DataError:
+            return None
+
+
+def _describe(fit: LifetimeResults) -> list[str]:
+    estimates = ", ".join(f"{name} = {significant(value)}" for name, value in fit.params.items())
+    line = f"Fitted {fit.family.name}: {estimates}; log-likelihood {decimals(fit.llf, 3)}, AIC {decimals(fit.aic)}."
+    return [sentences([line], "finding") + sentences(fit.notes, "warning")]
