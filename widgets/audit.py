@@ -21,7 +21,9 @@ mirra,276.7892,281.6745
 sujatha2,293.5074,298.3927
 janardan,293.5838,298.4691
 darna,338.9284,343.8137"""
-_HINT = "A family column; then any estimates, under their parameters' names, and any of llf, neg2ll, aic, aicc, bic, hqic."
+_HINT = (
+    "A family column; then any estimates, under their parameters' names, and any of llf, neg2ll, aic, aicc, bic, hqic."
+)
 
 
 class Audit(Panel):

@@ -20,7 +20,13 @@ _ROLES = {
     "entry": ("Entry age", "The age at which each unit came under observation"),
     "weights": ("Counts", "How often each row occurred"),
 }
-_BIASES = {"none": None, "length (order 1)": 1, "area (order 2)": 2, "another order": "other", "estimate it": "estimate"}
+_BIASES = {
+    "none": None,
+    "length (order 1)": 1,
+    "area (order 2)": 2,
+    "another order": "other",
+    "estimate it": "estimate",
+}
 _DESIGNS = {"choose\u2026": None, "prevalent cohort": "prevalent", "ordinary censoring": "ordinary"}
 _DECIMALS = {"automatic": None, "point (1.5)": ".", "comma (1,5)": ","}
 _ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "shift_jis", "gb18030")

@@ -31,7 +31,9 @@ class Simulation(Panel):
         self.sizes = w.Text("30, 100, 300", description="Sample sizes")
         self.reps = w.BoundedIntText(1000, min=2, max=10**7, description="Replicates")
         self.seed = w.BoundedIntText(1, min=0, max=2**32, description="Seed")
-        self.method = w.Dropdown(options={label.lower(): key for key, label in METHODS.items()}, description="Estimator")
+        self.method = w.Dropdown(
+            options={label.lower(): key for key, label in METHODS.items()}, description="Estimator"
+        )
         self.interval = w.Dropdown(options={name: name for name in INTERVALS} | {"none": None}, description="Interval")
         self.censoring = w.BoundedFloatText(0, min=0, max=95, step=5, description="Censored, %")
         self.run_button, self.outcome = button("Run the study", self.run, primary=True), Outcome("", self._changed)

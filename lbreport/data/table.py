@@ -178,8 +178,8 @@ def _kind(row: Row, number: int, layout: Layout, width: int, main: int) -> str |
     if texts and layout.has_header and texts == [name for name in layout.names if name]:
         return "repeated header"
     if texts and (
-        _SUMMARY.fullmatch(texts[0].rstrip(":"))
-        and places[0] != main
+        (_SUMMARY.fullmatch(texts[0].rstrip(":"))
+        and places[0] != main)
         or all(re.fullmatch(r":?[-=]{3,}:?", text) for text in texts)
     ):
         return "total or rule"

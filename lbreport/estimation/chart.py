@@ -17,7 +17,6 @@ from ..families.parameter import Values
 from .likelihood import loglike, select
 from .observations import Observations, gather
 
-
 Criterion = Callable[[Family, Values, Observations, Array], Num]
 
 

@@ -1,7 +1,7 @@
 """A model class for every family, made when first asked for."""
 
 import re
-from functools import lru_cache
+from functools import cache
 
 from ..families import Family, lookup, names
 from .model import LifetimeModel
@@ -14,7 +14,7 @@ def class_name(family_name: str) -> str:
     return "".join(_WORDS.get(word, word[:1].upper() + word[1:]) for word in re.split(r"[\W_]+", family_name))
 
 
-@lru_cache(maxsize=None)
+@cache
 def _class_of(family: Family) -> type[LifetimeModel]:
     namespace = {
         "declared_family": family,
