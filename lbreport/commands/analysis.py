@@ -176,7 +176,7 @@ def crosscheck(args: Namespace) -> int:
     from .. import rbridge
 
     check_output(args, *TABLES, *_PLAIN)
-    sample, families, lines = options.sample(args), options.words(args.family), []
+    sample, families, lines = options.sample(args), options.words(args.family), list[str]()
     if not families:
         family, lines = _family(args, sample)
         families = [family]
@@ -216,7 +216,8 @@ def lrtest(args: Namespace) -> None:
     families = options.words(args.family)
     if len(families) not in (1, 2):
         raise DataError(
-            "Give the null and the alternative, such as --family exponential,weibull; or one family, to ask whether the sample is length-biased."
+            "Give the null and the alternative, such as --family exponential,weibull; or one family, "
+            "to ask whether the sample is length-biased."
         )
     sample = options.sample(args)
     other = lookup(families[-1]) if len(families) == 2 or args.fixed else lookup(families[0]).size_biased(1)
@@ -252,7 +253,8 @@ def strength(args: Namespace) -> None:
     text = "\n".join(
         [
             *reading,
-            f"P(strength > stress) = {estimate}; {percent(args.alpha)} interval {lower} to {upper}, by the {found.name}.",
+            f"P(strength > stress) = {estimate}; {percent(args.alpha)} interval {lower} to {upper}, "
+            f"by the {found.name}.",
         ]
     )
     deliver(args, lambda: text, lambda _: {**found, **found.attrs, "data": reading}, found)

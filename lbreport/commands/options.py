@@ -78,7 +78,8 @@ def arithmetic(text: str) -> Callable[[Mapping[str, float]], float]:
             case ast.Call(ast.Name(id=name), [argument], []) if name in functions:
                 return float(functions[name](value(argument, params)))
         raise DataError(
-            f"{ast.unparse(node)!r} is not allowed in --function. Use {', '.join(params)}, numbers, + - * / ^, log, exp and sqrt."
+            f"{ast.unparse(node)!r} is not allowed in --function. Use {', '.join(params)}, numbers, + - * / ^, log, "
+            "exp and sqrt."
         )
 
     try:

@@ -251,7 +251,7 @@ def build_parser() -> argparse.ArgumentParser:
         family="families, separated by commas",
     )
     sub.add_argument("-o", "--output", metavar="FILE")
-    sub = command("app", "tools", "serve the workbench in a browser, on this computer only", data=False)
+    sub = command("app", "serving", "serve the workbench in a browser, on this computer only", data=False)
     sub.add_argument("--port", type=int, default=8866)
     sub.add_argument("--no-browser", action="store_true")
     for name, summary in (

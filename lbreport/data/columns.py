@@ -67,7 +67,7 @@ def as_vector(data: Any, name: str) -> Array:
     elif isinstance(data, (str, bytes, dict)) or not (hasattr(data, "__iter__") or hasattr(data, "__array__")):
         raise DataError(f"{name} must be a list, an array or a Series of values, not {type(data).__name__}.")
     else:
-        if hasattr(data, "__len__") and getattr(data, "ndim", 1):
+        if hasattr(data, "__len__") and getattr(data, "ndim", None) != 0:
             check_count(len(data))
         try:
             vector = np.asarray(data if hasattr(data, "__array__") else list(data))

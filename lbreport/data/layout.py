@@ -107,7 +107,8 @@ def padded_rows(rows: Sequence[Row], layout: Layout) -> list[list[Any]]:
     for row in rows:
         if any(is_number(cell) for cell in row[width:]):
             raise DataError(
-                f"The row that starts {row[0]!r} has more cells than the header. Name every column, and quote any number that holds a comma."
+                f"The row that starts {row[0]!r} has more cells than the header. Name every column, "
+                "and quote any number that holds a comma."
             )
     return [
         [*row, *[None] * width][:width]

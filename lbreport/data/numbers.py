@@ -67,7 +67,7 @@ def is_number(cell: Any) -> bool:
 
 def decimal_evidence(cells: Sequence[Any]) -> str | None:
     """The decimal mark that these cells prove, if they prove exactly one."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         fits = [mark for mark in _STYLES if parse(cell, mark) is not None]
         marks.update(fits if len(fits) == 1 else ())

@@ -102,9 +102,9 @@ _HEADLESS = " If they are all one sample, use column='all'; if the commas are de
 def _names(layout: Layout, body: Sequence[Row]) -> tuple[str, ...]:
     """R's write.table leaves its column of row names out of the header."""
     one_short = body and all(filled(row)[-1] == len(layout.names) for row in body)
-    if layout.has_header and one_short and len({row[0] for row in body}) == len(body):
-        if _is_row_index("", 0, body) or 0 not in layout.numeric:
-            return ("", *layout.names)
+    distinct = layout.has_header and one_short and len({row[0] for row in body}) == len(body)
+    if distinct and (_is_row_index("", 0, body) or 0 not in layout.numeric):
+        return ("", *layout.names)
     return layout.names
 
 
@@ -178,8 +178,7 @@ def _kind(row: Row, number: int, layout: Layout, width: int, main: int) -> str |
     if texts and layout.has_header and texts == [name for name in layout.names if name]:
         return "repeated header"
     if texts and (
-        (_SUMMARY.fullmatch(texts[0].rstrip(":"))
-        and places[0] != main)
+        (_SUMMARY.fullmatch(texts[0].rstrip(":")) and places[0] != main)
         or all(re.fullmatch(r":?[-=]{3,}:?", text) for text in texts)
     ):
         return "total or rule"

@@ -138,13 +138,10 @@ def _delimiter(lines: Sequence[str], decimal: str | None) -> str:
         None,
     )
     spaced = [line for line in map(tidy, body) if " " in line]
-    if spaced and all(SPACED_THOUSANDS.fullmatch(line) for line in spaced):
-        if (
-            len(spaced) < len(body)
-            or (header and len(header.split()) == 1)
-            or not any(" " in line.strip() for line in body)
-        ):
-            return ""
+    one_column = len(spaced) < len(body) or (header and len(header.split()) == 1)
+    no_plain_spaces = not any(" " in line.strip() for line in body)
+    if spaced and all(map(SPACED_THOUSANDS.fullmatch, spaced)) and (one_column or no_plain_spaces):
+        return ""
     with_commas = [line for line in body if "," in line]
     if with_commas:
         if 2 * len(spaced) > len(body) and all(

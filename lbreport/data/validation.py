@@ -96,7 +96,7 @@ def build_sample(x: Array, extras: Mapping[str, Any], name: str, row_numbers: Ar
         lower = np.where(lower == 0, entry, lower)
     if exog is not None:
         rows.refuse(
-            np.isinf(exog).any(axis=1),
+            np.asarray(np.isinf(exog).any(axis=1)),
             np.abs(exog).max(axis=1),
             "Covariates must be finite",
             "Correct or remove those rows.",

@@ -52,10 +52,10 @@ class Reciprocal(Law):
         return 1 / self.base.sample(rng, size)
 
 
-def both_log_tails(law: Law, x: Num) -> tuple[Array, Array]:
+def both_log_tails(law: Law, x: Num) -> tuple[Num, Num]:
     """log F and log S, each accurate also where it is nearly zero."""
     below, above = law.log_tail(x, False), law.log_tail(x, True)
-    left = below < above
+    left: Array = below < above
     return np.where(left, below, log1mexp(above)), np.where(left, log1mexp(below), above)
 
 

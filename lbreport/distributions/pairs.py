@@ -49,13 +49,13 @@ def stochastic_orders(x: Distribution, y: Distribution) -> dict[str, Ordering]:
     survival = _first_failure(t, x.logsf(t), y.logsf(t), "P(X > t) > P(Y > t)")
     if survival:
         survival = _first_failure(t, y.logcdf(t), x.logcdf(t), "P(X > t) > P(Y > t)")
-    hazards = [np.where(t < d.support()[1], np.log(d.hazard(t)), np.inf) for d in (y, x)]
+    hazard_x, hazard_y = (np.where(t < d.support()[1], np.log(d.hazard(t)), np.inf) for d in (x, y))
     coarse = t[(t > min(x.ppf(1e-12), y.ppf(1e-12)) / 2)][::8]
-    lives = [np.log(np.where(coarse < d.support()[1], d.mean_residual_life(coarse), 0)) for d in (x, y)]
+    life_x, life_y = (np.log(np.where(coarse < d.support()[1], d.mean_residual_life(coarse), 0)) for d in (x, y))
     results = (
         _ratio_falls(t, log_x, log_y),
-        _first_failure(t, *hazards, "the hazard of X is below that of Y"),
-        _first_failure(coarse, *lives, "the mean residual life of X exceeds that of Y", slack=1e-7),
+        _first_failure(t, hazard_y, hazard_x, "the hazard of X is below that of Y"),
+        _first_failure(coarse, life_x, life_y, "the mean residual life of X exceeds that of Y", slack=1e-7),
         survival,
     )
     return dict(zip(ORDERS, results, strict=True))

@@ -87,7 +87,7 @@ def covariance(estimates: Estimates, expected: bool = False) -> Covariance:
         jacobian = np.stack(
             [derivatives(moving[name] + np.zeros((len(rows), 1)), count)[1][:, 0] for name in shown], axis=1
         )
-        places = [names.index(name) for name in shown]
+        places = np.array([names.index(name) for name in shown])
         result.matrix[np.ix_(rows, places, places)] = (
             jacobian @ inverse_information(hessian) @ jacobian.transpose(0, 2, 1)
         )

@@ -45,6 +45,7 @@ def row_terms(family: Family, values: Values, law: Law, kind: str, rows: Rows, p
         law = family.law_with_order(values, family.order - 1)
         offset = -law.log_moment(1.0) - log_factor
     if kind == "interval":
+        assert rows.upper is not None
         return _log_between(law, x, rows.upper * shrink) + offset
     return law.log_tail(x, kind == "right") + offset
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _misfit(orders: tuple[float, ...], family: Family, values: Values, data: Obs
     total = np.square(model[0] - sample[0]) / spread + np.square(np.log((model[1] - 2 * model[0]) / spread))
     gaps: list[Num] = [0.0, *(m - s for m, s in zip(model, sample, strict=True))]
     for degree in range(1, len(orders) + 1):
-        gaps = [after - before for before, after in zip(gaps, gaps[1:], strict=False)]
+        gaps = [after - before for before, after in pairwise(gaps)]
         if degree > 2:
             total = total + np.square(gaps[0]) / spread**degree
     return -total
@@ -85,9 +86,9 @@ def _misfit(orders: tuple[float, ...], family: Family, values: Values, data: Obs
 
 def _guided_misfit(orders: tuple[float, ...], family: Family, values: Values, data: Observations, owner: Array) -> Num:
     """The misfit, with just enough of the likelihood to choose between exact solutions."""
-    mean = loglike(family, values, data, owner) / gather(data.typical.count, owner) + gather(
-        data.typical.mean_log, owner
-    )
-    return 1e4 * _misfit(orders, family, values, data, owner) + 1e-3 * where(
-        np.abs(value_of(mean)) < 50, mean, -50.0
-    ) * (not any(p.threshold for p in family.parameters))
+    misfit = 1e4 * _misfit(orders, family, values, data, owner)
+    if any(p.threshold for p in family.parameters):
+        return misfit
+    mean = loglike(family, values, data, owner) / gather(data.typical.count, owner)
+    unitless = mean + gather(data.typical.mean_log, owner)
+    return misfit + 1e-3 * where(np.abs(value_of(unitless)) < 50, unitless, -50.0)

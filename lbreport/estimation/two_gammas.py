@@ -41,24 +41,17 @@ class _Curve:
         # Each column sums whichever share is the smaller, to keep its digits near an edge.
         flipped = np.broadcast_to(v > 0, odds.shape)
         first, second = np.zeros((2, *odds.shape))
-        rows = self.rows
-        for part, columns in rows.blocks(len(owner)):
+        for part, columns in self.rows.blocks(len(owner)):
             ratios = gather(self.ratios, owner[part], columns)
-            weight = None if rows.weight is None else gather(rows.weight, owner[part], columns)
-            for j in range(odds.shape[1]) if odds[part].size * ratios.shape[1] > BLOCK else [slice(None)]:
-                level, flip = (np.atleast_2d(a[part, j].T)[..., None] for a in (1 / odds, flipped))
-                share = ratios + level
-                np.divide(
-                    level if flip.all() else ratios if not flip.any() else np.where(flip, level, ratios),
-                    share,
-                    out=share,
-                )
-                weighted = share if weight is None else share * weight
-                first[part, j] += np.squeeze(weighted.sum(axis=2).T) if isinstance(j, int) else weighted.sum(axis=2).T
-                second[part, j] += (
-                    np.squeeze(np.vecdot(weighted, share).T) if isinstance(j, int) else np.vecdot(weighted, share).T
-                )
-        count = gather(rows.count, owner)
+            weight = None if self.rows.weight is None else gather(self.rows.weight, owner[part], columns)
+            # As many values of v at a time as keep the work inside the cache.
+            step = max(1, BLOCK // (len(odds[part]) * ratios.shape[1]))
+            for some in (slice(j, j + step) for j in range(0, odds.shape[1], step)):
+                shares = _smaller_shares(ratios, 1 / odds[part, some].T[..., None], flipped[part, some].T[..., None])
+                weighted = shares if weight is None else shares * weight
+                first[part, some] += weighted.sum(axis=2).T
+                second[part, some] += np.vecdot(weighted, shares).T
+        count = gather(self.rows.count, owner)
         first, second = first / count, second / count
         weight = special.expit(v)
         speed = 1 + self.gap**2 * weight * (1 - weight) / (self.shape + self.gap * weight)
@@ -76,6 +69,13 @@ class _Curve:
         mean = averages(self.rows, owner, 1, terms)[0] + special.log_expit(-v) + self.shape * log_rate
         mean -= self.shape + self.gap * special.expit(v) + special.gammaln(self.shape)
         return np.asarray((mean - gather(self.rows.mean_log, owner)) * gather(self.rows.count, owner))
+
+
+def _smaller_shares(ratios: Array, level: Array, flipped: Array) -> Array:
+    """Each value's posterior share for the second kernel, or for the first where `flipped`."""
+    top = level if flipped.all() else np.where(flipped, level, ratios) if flipped.any() else ratios
+    total = ratios + level
+    return np.divide(top, total, out=total)
 
 
 def best_mixture(rows: Rows, shape: float, gap: float) -> tuple[Array, Array, Array]:

@@ -24,7 +24,10 @@ SHIFTED_EXPONENTIAL = Family(
     (Parameter("location", closed=True, unit=1, threshold="start"), Parameter("scale", unit=1)),
     lambda location, scale: ShiftedExponential(location, scale),
     title="shifted exponential",
-    formula=r"\frac{1}{\text{scale}} \exp\left(-\frac{x - \text{location}}{\text{scale}}\right), \quad x \geq \text{location}",
+    formula=(
+        r"\frac{1}{\text{scale}} \exp\left(-\frac{x - \text{location}}{\text{scale}}\right), "
+        r"\quad x \geq \text{location}"
+    ),
     source="the two-parameter exponential",
     special_cases="exponential at location = 0",
 )
@@ -134,7 +137,9 @@ GENERALIZED_GAMMA = Family(
         ("c", "k"), {"c": 0.0}, lambda p: f"k + c/shape = {p['k']:.6g}, the shape and the scale"
     ),
     title="generalised gamma",
-    formula=r"\frac{\text{shape}}{x \Gamma(k)} z^k e^{-z}, \quad z = \left(\frac{x}{\text{scale}}\right)^{\text{shape}}",
+    formula=(
+        r"\frac{\text{shape}}{x \Gamma(k)} z^k e^{-z}, \quad z = \left(\frac{x}{\text{scale}}\right)^{\text{shape}}"
+    ),
     source="Stacy's form, with a positive power; SciPy's gengamma(k, shape)",
     special_cases="weibull at k = 1, gamma at shape = 1; lognormal as k grows",
 )

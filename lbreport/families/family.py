@@ -137,7 +137,7 @@ class Family:
 
     def check(self, params: Mapping[str, object]) -> dict[str, float]:
         """Some or all parameter values as floats, if they are in range or at a limit."""
-        checked = {}
+        checked: dict[str, float] = {}
         for name, value in params.items():
             parameter = self.parameter(name)
             number = np.asarray(value)[()]
@@ -147,10 +147,9 @@ class Family:
             if not parameter.contains(checked[name]) and not self.limit_at({name: checked[name]}):
                 why = ", or E[X^c] diverges" if self.tail and self.tail[0] == name and self.order else ""
                 raise DataError(f"{self.name} needs {parameter.range_text}{why}, but got {checked[name]:g}.")
-        tail_name = self.tail[0] if self.tail else None
-        if self.tail and self.order_name in checked and tail_name in checked:
-            if self.total_order(checked) >= self.tail[1] * checked[tail_name]:
-                raise DataError(f"{self.name} needs {self._tail_text}, or E[X^c] diverges.")
+        bound, factor = self.tail or (None, np.inf)
+        if self.order_name in checked and bound in checked and self.total_order(checked) >= factor * checked[bound]:
+            raise DataError(f"{self.name} needs {self._tail_text}, or E[X^c] diverges.")
         return checked
 
     def limit_at(self, outside: Mapping[str, float]) -> Limit | None:

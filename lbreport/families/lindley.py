@@ -116,7 +116,10 @@ DARNA = Family(
         ("alpha", "theta"), {"alpha": 1.0}, lambda p: f"the ratio theta/alpha = {p['theta'] / p['alpha']:.6g}"
     ),
     title="Darna",
-    formula=r"\frac{\theta}{2\alpha^2 + \theta^2} \left(2\alpha + \frac{\theta^4 x^2}{2\alpha^3}\right) e^{-\theta x / \alpha}",
+    formula=(
+        r"\frac{\theta}{2\alpha^2 + \theta^2} \left(2\alpha + \frac{\theta^4 x^2}{2\alpha^3}\right) e^{-\theta x / "
+        r"\alpha}"
+    ),
     source=_MIRRA_PAPER,
     special_cases="depends on theta/alpha alone; its shape depends on the unit of the data",
 )

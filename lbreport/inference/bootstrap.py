@@ -48,7 +48,10 @@ class Replicates:
         }
 
     def __str__(self) -> str:
-        return f"{self.kind} bootstrap ({len(self.values) + self.failed} replicates, seed {self.seed}; {self.failed} failed, {self.boundary} on an edge)"
+        return (
+            f"{self.kind} bootstrap ({len(self.values) + self.failed} replicates, seed {self.seed}; "
+            f"{self.failed} failed, {self.boundary} on an edge)"
+        )
 
 
 def parameters(estimates: Estimates) -> Array:

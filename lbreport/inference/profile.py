@@ -130,8 +130,8 @@ class Profiler:
         line, j = line_for(estimates, name), estimates.names.index(name)
         level, value = cutoff(line.parameter, alpha), estimates.params[:, j : j + 1]
         best = line.position(value)
-        for _, rows, values in estimates.by_face():
-            if line.parameter.logged and name in values and rows.size and _.family.parameter(name).logged:
+        for face, rows, values in estimates.by_face():
+            if line.parameter.logged and name in values and face.family.parameter(name).logged:
                 best[rows] = values[name]
         nudge = 1e-6 * self.errors[:, j : j + 1]
         spread = 1e6 * np.abs(line.position(value + nudge) - best)
@@ -164,7 +164,8 @@ class Profiler:
                 open_ended & ~np.asarray(far), ends + np.maximum(4 * spread, 0.8) * distance * [-1, 1], np.nan
             )
             found.append(np.stack([grid, self._scan(name, grid)[0]]))
-        return self._crossings(name, *np.concatenate(found, axis=2), level)
+        places, deviance = np.concatenate(found, axis=2)
+        return self._crossings(name, places, deviance, level)
 
     def _crossings(self, name: str, places: Array, deviance: Array, level: float) -> Array:
         sign = np.array([-1.0, 1.0])[:, None, None]

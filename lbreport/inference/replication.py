@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -42,11 +42,11 @@ def notify(label: str, done: int, total: int) -> None:
         watcher(label, done, total)
 
 
-def whole_number(value: object, name: str, least: int) -> int:
+def whole_number(value: Any, name: str, least: int) -> int:
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not whole or int(value) < least:  # type: ignore[call-overload]
+    if isinstance(value, bool) or not whole or int(value) < least:
         raise DataError(f"{name} must be a whole number, {least} or more, not {value!r}.")
-    return int(value)  # type: ignore[call-overload, no-any-return]
+    return int(value)
 
 
 def settle_seed(seed: object) -> int:

@@ -54,9 +54,13 @@ class Study:
         if (self.estimates["status"] == "unidentified").any():
             notes.append("Parameters that the data cannot separate have no figures. Hold one with fixed=.")
         if table["coverage"].notna().any():
-            lacking = " A replicate with no such interval (n_no_interval) counts as a miss; interval='profile' always gives one."
+            lacking = (
+                " A replicate with no such interval (n_no_interval) counts as a miss; "
+                "interval='profile' always gives one."
+            )
             notes.append(
-                f"Coverage is of {percent(settings['alpha'])} {settings['interval']} intervals.{lacking * bool(table['n_no_interval'].any())}"
+                f"Coverage is of {percent(settings['alpha'])} {settings['interval']} "
+                f"intervals.{lacking * bool(table['n_no_interval'].any())}"
             )
         if settings["interval"] not in (None, "bootstrap") and set(settings["methods"]) != {"mle"}:
             notes.append("Only maximum likelihood has such intervals; use interval='bootstrap' for the other methods.")
@@ -94,7 +98,8 @@ class Study:
         from html import escape
 
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
-        return f"<p>{escape(self.heading)}</p>{self.brief.to_html(index=False, float_format=significant, na_rep='-')}{notes}"
+        table = self.brief.to_html(index=False, float_format=significant, na_rep="-")
+        return f"<p>{escape(self.heading)}</p>{table}{notes}"
 
 
 def _mean(values: Array) -> tuple[float, float]:

@@ -134,7 +134,8 @@ def audit(data: Any, published: Any, **options: Any) -> Audit:
     table = pd.DataFrame(rows, published.index if isinstance(published, pd.DataFrame) else None, columns)
     sizes = table["implied_n"].dropna().unique()
     notes = [
-        f"The printed BIC and AIC imply a sample of {joined(f'{n:.0f}' for n in sizes)}, but these data have {sample.nobs:g} values."
+        f"The printed BIC and AIC imply a sample of {joined(f'{n:.0f}' for n in sizes)}, "
+        f"but these data have {sample.nobs:g} values."
     ] * bool(len(sizes))
     ranked = table.dropna(subset=["printed_aic", "best_aic"])
     if len(ranked) < 2:
@@ -151,7 +152,10 @@ def audit(data: Any, published: Any, **options: Any) -> Audit:
         )
         finding += f"; {close} more of the table's families are within 2 of its AIC." if close else "."
     else:
-        finding = f"The claimed winner, {claimed['family']}, no longer wins: fitted properly, {true['family']} has an AIC lower by {gap:.3g}."
+        finding = (
+            f"The claimed winner, {claimed['family']}, no longer wins: fitted properly, "
+            f"{true['family']} has an AIC lower by {gap:.3g}."
+        )
     return Audit(
         table,
         [finding, *notes],
@@ -174,7 +178,8 @@ def _claims(published: Any) -> list[dict[str, Any]]:
     keys = [_HEADINGS.get(name_key(name), name_key(name)) for name in frame.columns]
     if "family" not in keys or not len(frame):
         raise DataError(
-            f"The published table needs a 'family' column and at least one row. Its columns are {listed(frame.columns)}."
+            "The published table needs a 'family' column and at least one row. "
+            f"Its columns are {listed(frame.columns)}."
         )
     return [dict(zip(keys, row, strict=True)) for row in frame.itertuples(index=False)]
 
@@ -204,7 +209,8 @@ def _judge(result: LifetimeResults, claim: Mapping[str, Any], decimal: str) -> d
 
         if stated.value < best - margin:
             reasons.append(
-                f"Better than is possible: the {label} is printed as {figures[lead]}, but the best attainable is {shown(best)}."
+                f"Better than is possible: the {label} is printed as {figures[lead]}, "
+                f"but the best attainable is {shown(best)}."
             )
         elif stated.value > best + margin:
             reasons.append(
@@ -218,11 +224,13 @@ def _judge(result: LifetimeResults, claim: Mapping[str, Any], decimal: str) -> d
             if abs(other.value - stated.value) > other.unit + stated.unit + 1e-9:
                 expected = -stated.value / 2 if key == "llf" else stated.value + penalties[key]
                 reasons.append(
-                    f"The printed {LABELS[key]}, {figures[key]}, does not follow from the {label}, which implies {decimals(expected, 4)}."
+                    f"The printed {LABELS[key]}, {figures[key]}, does not follow from the {label}, "
+                    f"which implies {decimals(expected, 4)}."
                 )
     elif attainable and attainable[0] > best + 0.01:
         reasons.append(
-            f"Not the maximum: the printed estimates fall short of it by {(attainable[0] - best) / 2:.4g} in log-likelihood."
+            f"Not the maximum: the printed estimates fall short of it by {(attainable[0] - best) / 2:.4g} in "
+            "log-likelihood."
         )
     return {
         "verdict": "refuted" if reasons else "confirmed",
@@ -245,7 +253,8 @@ def _range_faults(family: Family, params: Mapping[str, Printed]) -> list[str]:
             printed.value + printed.unit / 2 > p.lower and printed.value - printed.unit / 2 < p.upper
         ):
             faults.append(
-                f"Parameters out of range: {p.name} = {printed}, but {family.name} is a density only for {p.range_text}."
+                f"Parameters out of range: {p.name} = {printed}, but {family.name} is a density only for "
+                f"{p.range_text}."
             )
     return faults
 

@@ -38,7 +38,7 @@ def criteria(llf: float, k: int, n: float) -> dict[str, float]:
     }
 
 
-class BaseResults(GenericLikelihoodModelResults):  # type: ignore[misc]
+class BaseResults(GenericLikelihoodModelResults):
     def __init__(
         self,
         model: LifetimeModel,
@@ -134,7 +134,7 @@ class BaseResults(GenericLikelihoodModelResults):  # type: ignore[misc]
                 found = covariance(self.estimates, expected=information == "expected")
                 found = self._sandwich(found) if self.cov_type == "HC0" else found
             self._cache["covariance", information] = found
-        return self._cache["covariance", information]  # type: ignore[no-any-return]
+        return self._cache["covariance", information]
 
     def _bootstrap_covariance(self) -> Covariance:
         redundancy, values = self.estimates.redundancy, self._replicates.values

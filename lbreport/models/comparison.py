@@ -207,7 +207,8 @@ class Comparison:
             return [*sentences, f"There is no evidence that {name} fits badly ({evidence})."]
         return [
             *sentences,
-            f"{'Even so, ' * (len(self.results) > 1)}{name} fits badly ({evidence}). Do not rely on it, least of all in the tails.",
+            f"{'Even so, ' * (len(self.results) > 1)}{name} fits badly ({evidence}). Do not rely on it, "
+            "least of all in the tails.",
         ]
 
     @property
@@ -233,7 +234,9 @@ class Comparison:
     def _opening(self) -> list[str]:
         bias = (
             [
-                f"Sampled with a size bias of {'estimated order' if self.bias == 'estimate' else f'order {self.bias:g}'}; the families are the population's."
+                "Sampled with a size bias of "
+                f"{'estimated order' if self.bias == 'estimate' else f'order {self.bias:g}'}; "
+                "the families are the population's."
             ]
             if self.bias
             else []

@@ -47,7 +47,7 @@ class Formula:
         if self._built is None:
             _require_plain_formula(self.text)
             self._built = self._build(patsy.EvalEnvironment([{}]))
-        return self._built  # type: ignore[no-any-return]
+        return self._built
 
     def __getstate__(self) -> dict[str, Any]:
         # patsy's design objects cannot be pickled, so they are rebuilt on demand.
@@ -68,13 +68,9 @@ class Formula:
             for role, value in given.items()
         }
         exog = design.drop(columns=["Intercept", *self.dropped], errors="ignore")
-        if "upper" in given and self.text.split("~")[0].strip() in self.frame:
-            if (
-                self.frame[self.text.split("~")[0].strip()].isna().to_numpy() & pd.notna(np.asarray(given["upper"]))
-            ).any():
-                raise DataError(
-                    "With a formula, give a left-censored row the lower bound 0 rather than a missing value."
-                )
+        lower = self.frame.get(self.text.split("~")[0].strip())
+        if "upper" in given and lower is not None and (lower.isna() & pd.notna(np.asarray(given["upper"]))).any():
+            raise DataError("With a formula, give a left-censored row the lower bound 0 rather than a missing value.")
         return as_sample(response.iloc[:, 0], exog=exog if exog.shape[1] else None, **given)
 
     def terms(self) -> dict[str, list[str]]:
@@ -125,7 +121,8 @@ def _require_plain_formula(text: str) -> None:
         re.sub(r"\w+", "x", re.sub(r"\b\d+\.\d*", "1", bare)),
     ):
         raise DataError(
-            f"The saved formula {text!r} calls code that is not rebuilt on loading. Pass new covariates as an array in the model's columns."
+            f"The saved formula {text!r} calls code that is not rebuilt on loading. "
+            "Pass new covariates as an array in the model's columns."
         )
 
 

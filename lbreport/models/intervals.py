@@ -44,7 +44,7 @@ class Intervals(BaseResults):
     def _profile_ends(self, name: str, alpha: float) -> Array:
         if ("profile", name, alpha) not in self._cache:
             self._cache["profile", name, alpha] = self._profiler.positions(self.model.keys[name], alpha)[0]
-        return self._cache["profile", name, alpha]  # type: ignore[no-any-return]
+        return self._cache["profile", name, alpha]
 
     def _bootstrap_ends(
         self, statistic: Statistic, alpha: float, resampling: str | None, plan: Plan
@@ -80,7 +80,7 @@ class Intervals(BaseResults):
             seed = self.plan.seed if seed is None else seed
         method = str(method).lower().replace("_", "-")
         require_choice("interval method", method, METHODS)
-        label, record = METHODS[method], {}
+        label, record = METHODS[method], dict[str, int]()
         if method == "profile":
             ends = np.full((len(self.model.names), 2), np.nan)
             for j, (name, key) in enumerate(self.model.keys.items()):
@@ -104,7 +104,8 @@ class Intervals(BaseResults):
         if callable(what):
             if self.status == "unidentified" and not self._is_identified(what):
                 raise DataError(
-                    "This function of the parameters is not identified: it changes along the flat ridge of the likelihood."
+                    "This function of the parameters is not identified: "
+                    "it changes along the flat ridge of the likelihood."
                 )
             function = Quantity(self.family, what, np.zeros(1), names=self.estimates.names, labels=self.model.names)
             return function, pd.Index([getattr(what, "__name__", "function").strip("<>")])
@@ -184,7 +185,7 @@ class Intervals(BaseResults):
         )
         require_choice("interval method", method, ("profile", "delta", "bootstrap"))
         quantity, index = self._quantity(what, at, population, exog)
-        label, record = METHODS.get(method, "delta method"), {}
+        label, record = METHODS.get(method, "delta method"), dict[str, int]()
         if method == "bootstrap":
             ends, label, record = self._bootstrap_ends(
                 quantity, alpha, resampling, Plan.of(n_boot, seed, n_jobs, progress)

@@ -44,7 +44,7 @@ _OPTIMISER_OPTIONS = {
 }
 
 
-class LifetimeModel(GenericLikelihoodModel):  # type: ignore[misc]
+class LifetimeModel(GenericLikelihoodModel):
     """A family and a sample. Each family has its own subclass; see `lbreport.fit` for the options.
 
     Parameter vectors hold the family's parameters, fixed ones included, then any coefficients.
@@ -177,7 +177,8 @@ class LifetimeModel(GenericLikelihoodModel):  # type: ignore[misc]
                 for limit in self.family.edges()
             ):
                 raise DataError(
-                    "These limiting values do not say which distribution is meant. Use the result's llf or distribution."
+                    "These limiting values do not say which distribution is meant. "
+                    "Use the result's llf or distribution."
                 ) from None
             return face, None
         outside = {name: value for name, value in own.items() if not self.family.parameter(name).contains(value)}

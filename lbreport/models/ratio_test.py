@@ -48,7 +48,8 @@ class RatioTest:
         ]
         if not np.isnan(self.vuong_statistic):
             lines.append(
-                f"Vuong's test: z = {self.vuong_statistic:.3f}, two-sided {p_equals(self.vuong_pvalue)}; positive z favours {self.alternative}."
+                f"Vuong's test: z = {self.vuong_statistic:.3f}, two-sided {p_equals(self.vuong_pvalue)}; "
+                f"positive z favours {self.alternative}."
             )
         return lines + self.notes
 
@@ -114,16 +115,18 @@ def lr_test(
         )
     if (null.exog is not None or alternative.exog is not None) and not _same_order(null, alternative):
         raise DataError(
-            "The two fits hold their rows in different orders, so their covariates cannot be matched. Fit both from one table."
+            "The two fits hold their rows in different orders, so their covariates cannot be matched. "
+            "Fit both from one table."
         )
     found = bootstrap_ratio(null.estimator, null.estimates, alternative.estimator, alternative.model.observations, plan)
     pvalue = upper_tail(found.values[:, 0], statistic)
     if relation != "not nested":
-        why = [] if method == "bootstrap" else ["The null lies on an edge where chi-square theory does not hold."]
-        return answer(pvalue, str(found), *why, **found.record)
+        reasons = [] if method == "bootstrap" else ["The null lies on an edge where chi-square theory does not hold."]
+        return answer(pvalue, str(found), *reasons, **found.record)
     z, two_sided = vuong(null.estimates, alternative.estimates, alternative.df_model - null.df_model)
     notes = [
-        f"The models are not nested. A small p-value says that {names[0]} is wrong in the direction of {names[1]}, not that {names[1]} is right."
+        f"The models are not nested. A small p-value says that {names[0]} is wrong in the direction of {names[1]}, "
+        f"not that {names[1]} is right."
     ]
     if statistic < 0 and pvalue < 0.05:
         notes.append(f"{names[0]} still has the higher likelihood, so both may be wrong.")
@@ -162,7 +165,8 @@ def _require_comparable(null: LifetimeResults, alternative: LifetimeResults) -> 
         )
     if null.model.observations.prevalent != alternative.model.observations.prevalent:
         raise DataError(
-            "Only one fit treats the data as a prevalent cohort, so their likelihoods describe different data. Give both the same design=."
+            "Only one fit treats the data as a prevalent cohort, so their likelihoods describe different data. "
+            "Give both the same design=."
         )
 
 
@@ -204,6 +208,7 @@ def _relate(null: LifetimeResults, alternative: LifetimeResults) -> tuple[str, i
         return "same model", 0
     if around != "outside":
         raise DataError(
-            f"{_label(alternative, null)} is a special case of {_label(null, alternative)}, so it must be the null. Swap the two fits."
+            f"{_label(alternative, null)} is a special case of {_label(null, alternative)}, so it must be the null. "
+            "Swap the two fits."
         )
     return "not nested" if inside == "outside" else inside, df

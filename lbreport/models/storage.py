@@ -145,7 +145,8 @@ def load(path: atomic.PathLike, families: Iterable[Family] = ()) -> Any:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, StopIteration) as error:
         raise DataError(
-            f"{path} is incomplete or damaged ({error!r}). Only output saved to a .json file holds the data needed to load it."
+            f"{path} is incomplete or damaged ({error!r}). Only output saved to a .json file holds the data needed to "
+            "load it."
         ) from error
 
 
@@ -167,13 +168,13 @@ def _from_record(record: dict[str, Any], families: Mapping[str, Family]) -> Any:
         }
         return Study(_frame(record["table"], text), _frame(record["estimates"], text), settings)
     data = record["data"]
-    arrays = {key: None if data[key] is None else _numbers(data[key]) for key in _ARRAYS}
+    arrays: dict[str, Any] = {key: None if data[key] is None else _numbers(data[key]) for key in _ARRAYS}
     sample = Sample(
         **arrays,
         **{key: data[key] for key in _SAMPLE_TEXT},
         notes=tuple(data["notes"]),
         exog_names=tuple(data["exog_names"]),
-    )  # type: ignore[arg-type]
+    )
     if sample.checksum != data["checksum"]:
         raise DataError(
             "The saved data do not match their checksum: the file was edited or damaged. Fit the data again."
@@ -217,7 +218,8 @@ def _restored_fit(record: dict[str, Any], sample: Sample, families: Mapping[str,
     with np.errstate(all="ignore"):
         if not np.isclose(loglike(face.family, values, data, np.zeros(1, int))[0, 0], llf, rtol=1e-7, atol=1e-5):
             raise DataError(
-                f"The saved fit of {family.name} does not give its saved likelihood: the family was redefined or the file edited. Fit the data again."
+                f"The saved fit of {family.name} does not give its saved likelihood: "
+                "the family was redefined or the file edited. Fit the data again."
             )
     diagnoses = {0: Diagnosis(**maximum["drift"])} if maximum["drift"] else {}
     estimates = Estimates(

@@ -1,6 +1,7 @@
 """Stress-strength reliability, from two distributions or with an interval from two fits."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,7 @@ def stress_strength(
     require_choice("interval method", method, ("delta", "bootstrap") if regular else ("bootstrap",))
     sides = [fit.population if fit.model.bias else fit.distribution for fit in fits]
     estimate, z = distributions.stress_strength(*sides), critical_z(alpha)
+    details: dict[str, Any]
     if method == "delta":
         errors = [delta_errors(fit.estimates, partial(_logits, fit, sides[1 - i]))[0] for i, fit in enumerate(fits)]
         centre = _logit(*sides)
@@ -70,7 +72,7 @@ def stress_strength(
         ends, details = (
             bias_corrected(found.values, np.array([estimate]), alpha)[0],
             {"method": f"bias-corrected {found}", **found.record},
-        )  # type: ignore[dict-item]
+        )
     result = pd.Series([estimate, *ends], ["estimate", "lower", "upper"], name=details["method"])
     result.attrs.update(details, alpha=alpha)
     return result

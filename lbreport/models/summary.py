@@ -22,7 +22,7 @@ _WIDTH = 78
 Grid = list[list[str]]
 
 
-class FitSummary(Summary):  # type: ignore[misc]
+class FitSummary(Summary):
     def __init__(
         self,
         result: LifetimeResults,
@@ -63,7 +63,8 @@ class FitSummary(Summary):  # type: ignore[misc]
             [header, *([str(name), *(significant(value, 5) for value in row)] for name, row in table.iterrows())]
         )
         self.notes.append(
-            f"The sample is size-biased to order {result.bias_order:.4g}. Population intervals: {table.attrs['method']}. "
+            f"The sample is size-biased to order {result.bias_order:.4g}. Population intervals: "
+            f"{table.attrs['method']}. "
             "'As sampled' ignores the bias; Cox's estimate removes it without assuming a family."
         )
 

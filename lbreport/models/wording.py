@@ -36,7 +36,8 @@ def failure(model: LifetimeModel, estimator: Estimator, estimates: Estimates) ->
         )
         return (
             f"The moment equations of {name} have no solution in its range ({model.family.ranges}): no "
-            f"member matches this sample, whose coefficient of variation is {cv:.4g}. Use method='mle', or another family."
+            f"member matches this sample, whose coefficient of variation is {cv:.4g}. Use method='mle', "
+            "or another family."
         )
     what = "likelihood" if estimator.method == "mle" else "product of spacings"
     if 0 not in estimates.diagnoses:
@@ -53,7 +54,10 @@ def failure(model: LifetimeModel, estimator: Estimator, estimates: Estimates) ->
         cause = "A group may have no events, or the covariates may fit the times exactly. Remove or merge covariates"
     else:
         cause = "The data point to a limit outside this family. Try another family"
-    return f"{name} has no finite maximum: the {what} keeps rising as {_movements(model, estimates)}. {cause}, or hold a parameter with fixed=."
+    return (
+        f"{name} has no finite maximum: the {what} keeps rising as {_movements(model, estimates)}. {cause}, "
+        "or hold a parameter with fixed=."
+    )
 
 
 @quiet
@@ -70,7 +74,8 @@ def fit_notes(model: LifetimeModel, estimator: Estimator, estimates: Estimates) 
             else limit or named or face.family.name
         )
         notes.append(
-            f"The maximum is on the edge of the range, at {joined(f'{name} = {params[name]:g}' for name in edge)}, where "
+            f"The maximum is on the edge of the range, at {joined(f'{name} = {params[name]:g}' for name in edge)}, "
+            "where "
             f"{model.family.name} reduces to {limit}. There is no Wald error for {joined(edge)}, and any other "
             "standard error treats that limit as known. Use profile intervals."
         )
@@ -84,29 +89,35 @@ def fit_notes(model: LifetimeModel, estimator: Estimator, estimates: Estimates) 
                 else f"{params[name]:.6g}"
             )
             notes.append(
-                f"The maximum is at {name} = {place}, an end of the support, so there is no Wald error for {name}. Use its profile interval."
+                f"The maximum is at {name} = {place}, an end of the support, so there is no Wald error for {name}. "
+                "Use its profile interval."
             )
         if parameter.logged and name in params and not 1e-307 < params[name] < np.inf:
             notes.append(
-                f"{name} = 10^{values[name] / np.log(10):.8g} is beyond the range of floating-point numbers and shows as "
-                f"{params[name]:g}. The likelihood and distribution are exact; rescale the data to see {name} and its error."
+                f"{name} = 10^{values[name] / np.log(10):.8g} is beyond the range of floating-point numbers and shows "
+                "as "
+                f"{params[name]:g}. The likelihood and distribution are exact; "
+                f"rescale the data to see {name} and its error."
             )
     if estimates.redundancy:
         redundancy = estimates.redundancy
         held = joined(f"{name} = {value:g}" for name, value in redundancy.hold.items())
         notes.append(
-            f"The likelihood is flat: {joined(redundancy.tangled)} are not separately identified. The data determine only "
+            f"The likelihood is flat: {joined(redundancy.tangled)} are not separately identified. "
+            "The data determine only "
             f"{redundancy.identified(params)}. The values shown are one of many equally good sets, chosen by setting "
             f"{held}; AIC and BIC still count every parameter."
         )
     if 0 in estimates.diagnoses and estimates.diagnoses[0].kind == "ridge":
         notes.append(
-            f"The likelihood is flat along a ridge on which {_movements(model, estimates)}, so these data do not identify "
+            f"The likelihood is flat along a ridge on which {_movements(model, estimates)}, "
+            "so these data do not identify "
             "those parameters. The values shown are one of many equally good sets. Hold one with fixed=."
         )
     elif 0 in estimates.diagnoses:
         notes.append(
-            f"The likelihood rises to a limit as {_movements(model, estimates)}, so there is no Wald error for that. The "
+            f"The likelihood rises to a limit as {_movements(model, estimates)}, so there is no Wald error for that. "
+            "The "
             "limit was found numerically: the log-likelihood and distribution are those of a point very near it."
         )
     return notes + _method_notes(model, estimator)
@@ -129,6 +140,7 @@ def _method_notes(model: LifetimeModel, estimator: Estimator) -> list[str]:
         )
     if model.sample.exog_names:
         notes.append(
-            "Accelerated failure time model: lifetimes are multiplied by exp(coefficient) per unit of a covariate, and the family's parameters describe covariates of zero."
+            "Accelerated failure time model: lifetimes are multiplied by exp(coefficient) per unit of a covariate, "
+            "and the family's parameters describe covariates of zero."
         )
     return notes

@@ -76,7 +76,7 @@ class Crosscheck:
             }
         }
         shown = {}
-        for source, row in (rows | self.table.to_dict("index")).items():  # type: ignore[operator]
+        for source, row in (rows | self.table.to_dict("index")).items():
             cells = {
                 name: significant(row[name], 6)
                 + (f" ({significant(row[f'{name}_se'])})" if np.isfinite(row[f"{name}_se"]) else "")
@@ -126,11 +126,13 @@ def crosscheck(result: LifetimeResults | Comparison, engine: str | None = None) 
     if verdict == DIFFERENT:
         table["verdict"] = DIFFERENT
         notes.append(
-            f"At the same parameter values, R's log-likelihood differs from ours by {gaps[differing][0]:.3g}: one of the two densities is wrong."
+            f"At the same parameter values, R's log-likelihood differs from ours by {gaps[differing][0]:.3g}: "
+            "one of the two densities is wrong."
         )
     elif verdict == BETTER:
         notes.append(
-            f"R reached a log-likelihood higher by {table['difference'].max():.3g}, so our fit is not the maximum. Please report this, with the data."
+            f"R reached a log-likelihood higher by {table['difference'].max():.3g}, so our fit is not the maximum. "
+            "Please report this, with the data."
         )
     elif result.status == "boundary":
         notes.append("The maximum is on an edge, which R can only approach; its estimates stop on the way there.")
@@ -144,7 +146,8 @@ def crosscheck(result: LifetimeResults | Comparison, engine: str | None = None) 
             notes.append(f"R's finite-difference standard error of {name} differs from ours by more than 1%.")
     if problem.family_code is None:
         notes.append(
-            "The family has no r_density, so R called our own likelihood. This checks the optimiser only, not the density."
+            "The family has no r_density, so R called our own likelihood. This checks the optimiser only, "
+            "not the density."
         )
     check = Crosscheck(result, table, verdict, notes, engine, version, problem.family_code is not None)
     if verdict in (BETTER, DIFFERENT):

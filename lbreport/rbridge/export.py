@@ -123,7 +123,8 @@ def to_r(result: Any) -> Any:
         frame = getattr(result, "table", result)
     if not isinstance(frame, pd.DataFrame):
         raise DataError(
-            f"There is no table in a {type(result).__name__}. Give a fit, a comparison, a study, an audit or a DataFrame."
+            f"There is no table in a {type(result).__name__}. Give a fit, a comparison, a study, "
+            "an audit or a DataFrame."
         )
     frame = frame.reset_index(drop=isinstance(frame.index, pd.RangeIndex))
     r = load_rpy2()

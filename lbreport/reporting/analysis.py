@@ -1,7 +1,9 @@
 """The statistics behind a report, each computed once and only if a section asks for it."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -69,51 +71,44 @@ class Analysis:
         except (DataError, FitError) as error:
             return str(error)
 
-    def _refit(self, family: str | Family, **changes: object) -> LifetimeResults:
+    def _refit(self, family: str | Family, **changes: Any) -> LifetimeResults:
         model = self.best.model
-        return fit(model.sample, family, **{"bias": model.bias, "design": model.design, **changes})  # type: ignore[arg-type]
+        return fit(model.sample, family, **{"bias": model.bias, "design": model.design, **changes})
+
+    def _questions(self) -> Iterator[tuple[str, Callable[[], tuple[LifetimeResults, LifetimeResults]]]]:
+        """What the best fit invites a reader to ask, each with the null and alternative that answer it."""
+        best, model = self.best, self.best.model
+        family, simpler = model.declared_family, _SPECIAL_CASES.get(model.declared_family.name)
+        if model.sample.exog_names:
+            without = dict.fromkeys(model.sample.exog_names, 0.0) | model.fixed
+            yield "Do the covariates matter?", lambda: (self._refit(family, fixed=without), best)
+        if simpler and not model.fixed:
+            yield f"Would {simpler} do?", lambda: (self._refit(simpler), best)
+        unconstrained = not (model.bias or model.fixed or model.design)
+        if model.bias == "estimate":
+            yield "Is there any size bias?", lambda: (self._refit(family, bias=None, fixed=model.fixed), best)
+        elif unconstrained and family.population:
+            yield "Is the sample size-biased?", lambda: (self._refit(family.root), best)
+        elif unconstrained and not model.sample.is_censored:
+            yield "Is the sample length-biased?", lambda: (best, self._refit(family.size_biased(1)))
+        if len(self.leaders) > 1:
+            name, rival = list(self.leaders.items())[1]
+            if name in (simpler, family.root.name, f"lb_{family.name}"):
+                return
+            if rival.df_model <= best.df_model:
+                yield f"Would {name} do?", lambda: (rival, best)
+            else:
+                yield f"Is {name} better?", lambda: (best, rival)
 
     @cached_property
     def tests(self) -> list[tuple[str, RatioTest | str]]:
-        """The questions that the best fit raises, each with its test or the reason why there is none."""
-        best, model = self.best, self.best.model
-        family, questions = model.declared_family, []
-        if best.method != "mle":
+        """Each question with its test, or the reason why there is none."""
+        if self.best.method != "mle":
             return [("Likelihood-ratio tests", "They need maximum-likelihood fits.")]
-        if model.sample.exog_names:
-            without = dict.fromkeys(model.sample.exog_names, 0.0) | model.fixed
-            questions.append(("Do the covariates matter?", lambda: (self._refit(family, fixed=without), best)))
-        if family.name in _SPECIAL_CASES and not model.fixed:
-            simpler = _SPECIAL_CASES[family.name]
-            questions.append((f"Would {simpler} do?", lambda: (self._refit(simpler), best)))
-        if model.bias == "estimate":
-            questions.append(
-                ("Is there any size bias?", lambda: (self._refit(family, bias=None, fixed=model.fixed), best))
-            )
-        elif not model.bias and family.population and not model.fixed and not model.design:
-            questions.append(("Is the sample size-biased?", lambda: (self._refit(family.root), best)))
-        elif not model.bias and not model.fixed and not model.sample.is_censored and not model.design:
-            questions.append(("Is the sample length-biased?", lambda: (best, self._refit(family.size_biased(1)))))
-        for name, rival in list(self.leaders.items())[1:2]:
-            if name not in (_SPECIAL_CASES.get(family.name), family.root.name, f"lb_{family.name}"):
-                questions.append(
-                    (
-                        f"Would {name} do?",
-                        lambda rival=rival: (rival, best) if rival.df_model <= best.df_model else (best, rival),
-                    )
-                )  # type: ignore[misc]
         answers: list[tuple[str, RatioTest | str]] = []
-        for question, pair in questions:
+        for question, pair in self._questions():
             try:
-                null, alternative = pair()
-                question = (
-                    f"Is {alternative.model.declared_family.name} better?"
-                    if null is best and question.startswith("Would")
-                    else question
-                )
-                answers.append(
-                    (question, lr_test(null, alternative, self.seed, n_boot=self.n_boot, n_jobs=self.n_jobs))
-                )
+                answers.append((question, lr_test(*pair(), self.seed, n_boot=self.n_boot, n_jobs=self.n_jobs)))
             except (DataError, FitError) as error:
                 answers.append((question, str(error)))
         return answers

@@ -48,11 +48,9 @@ def report(
     templates: a folder whose files replace the bundled templates of the same name.
     """
     is_table = isinstance(data, pd.DataFrame) and "title" in data.attrs
-    if is_table or isinstance(data, (Study, Audit, Comparison, LifetimeResults)):
-        if families is not None or any(value is not None for value in options.values()):
-            raise DataError(
-                f"This is a finished result, so {'families' if families else next(iter(options))}= cannot change it. Pass the data instead."
-            )
+    given = [name for name, value in {"families": families, **options}.items() if value is not None]
+    if given and (is_table or isinstance(data, (Study, Audit, Comparison, LifetimeResults))):
+        raise DataError(f"This is a finished result, so {given[0]}= cannot change it. Pass the data instead.")
     if is_table:
         return Report(
             Document(title or data.attrs["title"], "", (Section("table", "Properties", (tables.frame_table(data),)),)),

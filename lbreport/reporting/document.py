@@ -115,6 +115,7 @@ class Gallery:
 
 
 Block = Paragraph | Heading | Callout | Facts | Formula | Verbatim | Table | Gallery
+Blocks = Iterator[Block]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..data import datasets
 from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError
@@ -33,7 +34,9 @@ class FitView:
         if not len(self.curve.times):
             raise DataError("There is no empirical curve to draw, because no value is known to have ended.")
         self.times, self.start = self.curve.times * self.stretch, self.curve.start * self.stretch
-        self.axis_name = label(sample.name) + (" at average covariates" if self.average is not None else "")
+        self.axis_name = label(datasets.credited(sample).name) + (
+            " at average covariates" if self.average is not None else ""
+        )
         self.logged = bool(self.times[-1] > 60 * np.median(self.times))
 
     @cached_property
@@ -266,13 +269,13 @@ def profile(fit: LifetimeResults, name: str, axes: Axes, alpha: float = 0.05) ->
 
 @quiet
 def contour(fit: LifetimeResults, names: tuple[str, str], axes: Axes) -> None:
-    # The joint region is wider than the separate intervals, so the window is that of a 99.9% one.
+    # The joint region is wider than the separate intervals, so the window is that of a 99.7% one.
     table = fit.profile(*names, alpha=0.003, points=61 if fit.df_model == 2 else 25)
     side = int(np.sqrt(len(table)))
     x, y, deviance = (table[column].to_numpy().reshape(side, side) for column in (*names, "deviance"))
-    shares = np.array([0.5, 0.9, 0.95, 0.99])
+    shares = np.array([0.5, 0.95, 0.99])
     levels = -2 * np.log1p(-shares)
-    lines = axes.contour(x, y, np.minimum(deviance, 1e3), levels, colors=COLOURS[0], linewidths=[0.8, 0.8, 1.8, 0.8])
+    lines = axes.contour(x, y, np.minimum(deviance, 1e3), levels, colors=COLOURS[0], linewidths=[0.8, 1.8, 0.8])
     for name, values, which in zip(names, (x, y), "xy", strict=True):
         _parameter_axis(axes, fit, name, values, which)
     axes.clabel(lines, fmt={level: f"{share:.0%}" for level, share in zip(levels, shares, strict=True)}, fontsize=7)

@@ -51,10 +51,10 @@ class Report:
 
         document = self.document
         with tempfile.TemporaryDirectory() as folder:
-            files = {}
-            for index, item in enumerate([*document.figures, *document.formulas]):
-                canvas = item.canvas if hasattr(item, "canvas") else typeset(item.tex)
-                assert canvas is not None
+            files: dict[object, str] = {}
+            pictures: dict[object, Any] = {figure: figure.canvas for figure in document.figures}
+            pictures.update({formula: typeset(formula.tex) for formula in document.formulas})
+            for index, (item, canvas) in enumerate(pictures.items()):
                 files[item] = f"{index}.svg"
                 Path(folder, files[item]).write_bytes(render(canvas, "svg"))
             source = Path(folder, "report.typ")
@@ -113,7 +113,8 @@ class Report:
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles out of the notebook.
-        return f'<div><iframe sandbox title="Report" srcdoc="{escape(self.html())}" style="width:100%;height:640px;border:1px solid #d5dae0"></iframe></div>'
+        style = "width:100%;height:640px;border:1px solid #d5dae0"
+        return f'<div><iframe sandbox title="Report" srcdoc="{escape(self.html())}" style="{style}"></iframe></div>'
 
 
 def export_table(

@@ -58,7 +58,8 @@ def _evaluator(text: str) -> Callable[[Distribution], float]:
     name = _OTHER_NAMES.get(match[1], match[1]) if match else text
     if not match or name not in (_PLAIN if match[2] is None else _WITH_ARGUMENT):
         raise DataError(
-            f"Unknown property {text!r}.{suggestion(text, _PLAIN)} Choose from {', '.join(_PLAIN)}, median_deviation; or, "
+            f"Unknown property {text!r}.{suggestion(text, _PLAIN)} Choose from {', '.join(_PLAIN)}, median_deviation; "
+            "or, "
             f"with a number in brackets such as moment(3), from {', '.join(_WITH_ARGUMENT)}."
         )
     arguments = () if match[2] is None else (float(match[2]),)

@@ -1,35 +1,23 @@
 """The sections of a report on fitted distributions."""
 
 import platform
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from importlib import metadata
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..errors import DataError, FitError
+from ..errors import FitError
 from ..estimation.estimator import METHODS
-from ..models import RatioTest
-from ..typography import decimals, joined, p_value, percent, significant
-from . import fit_plots, tables
+from ..typography import decimals, joined, percent, significant
+from . import tables
 from .analysis import Analysis
 from .canvas import typeset
-from .document import Block, Callout, Facts, Figure, Formula, Gallery, Heading, Paragraph, Table, Verbatim
-from .plots import free_parameters, single_panel
-
-Blocks = Iterator[Block]
-_CAPTIONS = {
-    "density": "Fitted densities over the data.",
-    "cdf": "Fitted and observed distribution functions.",
-    "qq": "Q-Q plot. Points on the line mean a good fit; the ends show the tails.",
-    "pp": "P-P plot. Points on the line mean a good fit; it is most sensitive in the middle.",
-    "survival": "Survival under the best fit, beside the data's own curve.",
-    "hazard": "Hazards, with a pointwise band for the best fit.",
-    "ttt": "Total time on test. A curve above the diagonal means a rising hazard.",
-    "population": "The population behind the sample, and the sample as drawn.",
-}
+from .document import Blocks, Callout, Facts, Formula, Heading, Paragraph, Table, Verbatim
+from .figure_section import figures
+from .testing_sections import gof, tests
 
 
 def finding(analysis: Analysis) -> Blocks:
@@ -46,7 +34,8 @@ def finding(analysis: Analysis) -> Blocks:
             f", against {significant(mean['sample'])} in the size-biased sample" if np.isfinite(mean["sample"]) else ""
         )
         sentences.append(
-            f"The population's mean is {significant(mean['estimate'])} ({percent(analysis.alpha)} interval {significant(mean['lower'])} to "
+            f"The population's mean is {significant(mean['estimate'])} ({percent(analysis.alpha)} interval "
+            f"{significant(mean['lower'])} to "
             f"{significant(mean['upper'])}){naive}. Its median is {significant(median['estimate'])}."
         )
     elif analysis.is_biased and not best.sample.exog_names:
@@ -88,17 +77,11 @@ def data(analysis: Analysis) -> Blocks:
             if sample.nobs > 1
             else np.nan
         )
-        quartiles = np.quantile(
-            x, [0.25, 0.5, 0.75], **({} if weights is None else {"weights": weights, "method": "inverted_cdf"})
-        )  # type: ignore[call-overload]
-        figures = dict(
-            zip(
-                ("Minimum", "25%", "Median", "75%", "Maximum", "Mean", "SD"),
-                (x.min(), *quartiles, x.max(), mean, spread),
-                strict=True,
-            )
-        )
-        yield Table.of("data", "The sample", pd.DataFrame([figures]))
+        counted: dict[str, Any] = {} if weights is None else {"weights": weights, "method": "inverted_cdf"}
+        low, median, high = np.quantile(x, [0.25, 0.5, 0.75], **counted)
+        row = {"Minimum": x.min(), "25%": low, "Median": median, "75%": high, "Maximum": x.max()}
+        row |= {"Mean": mean, "SD": spread}
+        yield Table.of("data", "The sample", pd.DataFrame([row]))
     for note in (sample.reading, *sample.notes):
         if note:
             yield Paragraph(note, small=True)
@@ -128,10 +111,10 @@ def fits(analysis: Analysis) -> Blocks:
         elif family.formula:
             yield Paragraph(f"f(x) = {family.formula}")
         yield tables.estimates_table(fit, analysis.alpha)
-        figures = ", ".join(
+        criteria = ", ".join(
             f"{label} {decimals(fit.criteria[label.lower()])}" for label in ("AIC", "AICc", "BIC", "HQIC")
         )
-        yield Paragraph(" ".join([f"Log-likelihood {decimals(fit.llf, 3)}, {figures}.", *fit.fit_notes]), small=True)
+        yield Paragraph(" ".join([f"Log-likelihood {decimals(fit.llf, 3)}, {criteria}.", *fit.fit_notes]), small=True)
 
 
 def population(analysis: Analysis) -> Blocks:
@@ -148,103 +131,13 @@ def population(analysis: Analysis) -> Blocks:
         )
 
 
-def tests(analysis: Analysis) -> Blocks:
-    done = [(question, test) for question, test in analysis.tests if isinstance(test, RatioTest)]
-    if done:
-        rows = [
-            {
-                "Question": question,
-                "Null against alternative": f"{t.null} against {t.alternative}",
-                "Statistic": t.statistic,
-                "p-value": t.pvalue,
-                "Method": _short(t),
-                "Vuong p": t.vuong_pvalue,
-            }
-            for question, t in done
-        ]
-        formats = {"Statistic": decimals, "p-value": p_value, "Vuong p": p_value}
-        note = "A small p-value rejects the null. The statistic is twice the gain in log-likelihood, and is negative if the null fits better."
-        frame = pd.DataFrame(rows)
-        if frame["Vuong p"].notna().any():
-            note += " For models that are not nested, Vuong's test asks only whether either is closer to the truth."
-        table = Table.of("tests", "Likelihood-ratio tests", frame.dropna(axis=1, how="all"), formats, note=note)
-        yield replace(table, align="pp" + table.align[2:])
-    for question, test in analysis.tests:
-        if isinstance(test, str) or test.relation == "same model":
-            yield Paragraph(f"{question} {test if isinstance(test, str) else test.notes[0]}", small=True)
-        elif test.failed or (test.notes and test.relation != "not nested"):
-            yield Paragraph(
-                " ".join(
-                    [
-                        question,
-                        *[f"{test.failed} bootstrap samples could not be fitted."] * bool(test.failed),
-                        *test.notes,
-                    ]
-                ),
-                small=True,
-            )
-
-
-def _short(test: RatioTest) -> str:
-    return "bootstrap" if test.n_boot else "none" if test.relation == "same model" else test.method.split(",")[0]
-
-
-def gof(analysis: Analysis) -> Blocks:
-    done = {name: table for name, table in analysis.goodness.items() if not isinstance(table, str)}
-    if done:
-        labels = {"ks": "KS", "cvm": "CvM", "ad": "AD"}
-        rows = {
-            name: {
-                heading: t[column][key]
-                for key, label in labels.items()
-                for heading, column in ((label, "statistic"), (f"{label} p", "pvalue"))
-            }
-            for name, t in done.items()
-        }
-        counts = "; ".join(
-            f"{name} {t.attrs['failed']} failed and {t.attrs['boundary']} on an edge"
-            for name, t in done.items()
-            if t.attrs["failed"] or t.attrs["boundary"]
-        )
-        note = f"Kolmogorov-Smirnov, Cram\u00e9r-von Mises and Anderson-Darling. Each p-value comes from refitting {analysis.n_boot} simulated samples; a small one means a bad fit."
-        frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Family")
-        yield Table.of(
-            "gof",
-            "Goodness of fit",
-            frame,
-            {f"{label} p": p_value for label in labels.values()},
-            note=note + f" Replicates: {counts}." * bool(counts),
-        )
-        printed = {
-            name: {
-                "W*": t["statistic"]["w_star"],
-                "A*": t["statistic"]["a_star"],
-                "KS p, parameters known": t["pvalue"]["ks_known"],
-            }
-            for name, t in done.items()
-            if "w_star" in t.index
-        }
-        if printed:
-            note = "As R's AdequacyModel prints them, for comparison with papers. This p-value ignores that the parameters were estimated, and is too large."
-            frame = pd.DataFrame.from_dict(printed, orient="index").rename_axis("Family")
-            yield Table.of(
-                "gof_literature",
-                "Figures used in the literature",
-                frame,
-                {"KS p, parameters known": p_value},
-                note=note,
-            )
-    for reason in dict.fromkeys(table for table in analysis.goodness.values() if isinstance(table, str)):
-        yield Paragraph(f"Not tested. {reason}")
-
-
 def reliability(analysis: Analysis) -> Blocks:
     best, name = analysis.best, next(iter(analysis.leaders))
     if analysis.is_biased and not best.sample.exog_names and isinstance(analysis.population, str):
         return
     exog = None if best.exog is None else np.average(best.exog, axis=0, weights=best.sample.weights)[None]
     whose = f"{name}{', for the population' * analysis.is_biased}{', at average covariates' * (exog is not None)}"
-    options = {"exog": exog, "alpha": analysis.alpha, "seed": analysis.seed}
+    options: dict[str, Any] = {"exog": exog, "alpha": analysis.alpha, "seed": analysis.seed}
     shares = np.array([0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99])
     try:
         mean, quantiles = best.interval("mean", **options), best.interval("quantile", shares, **options)
@@ -272,49 +165,6 @@ def reliability(analysis: Analysis) -> Blocks:
     )
 
 
-def figures(analysis: Analysis) -> Blocks:
-    best = analysis.best
-    try:
-        view = fit_plots.FitView(analysis.leaders, analysis.alpha, analysis.seed)
-    except DataError as error:
-        yield Paragraph(str(error))
-        return
-    view.axis_name = (
-        view.axis_name.replace("x", fit_plots.label(analysis.sample.name), 1)
-        if best.sample.name == "x"
-        else view.axis_name
-    )
-    has_population = analysis.is_biased and not isinstance(analysis.population, str)
-    drawn = [
-        Figure(caption, single_panel(fit_plots.PANELS[kind], view))
-        for kind, caption in _CAPTIONS.items()
-        if kind != "population" or has_population
-    ]
-    if best.method == "mle" and best.status != "unidentified":
-        names = free_parameters(best)
-        drawn += [
-            Figure(f"Profile likelihood of {name}.", single_panel(fit_plots.profile, best, name, alpha=analysis.alpha))
-            for name in names
-        ]
-        if (
-            len(names) == 2
-            and len(drawn) % 2
-            and not best.sample.exog_names
-            and not any(p.threshold for p in best.family.parameters)
-            and np.isfinite(np.log(best.params.abs())).all()
-        ):
-            drawn.append(
-                Figure(
-                    "Joint likelihood regions for the best fit.", single_panel(fit_plots.contour, best, tuple(names))
-                )
-            )
-    if analysis.is_biased:
-        yield Paragraph(
-            "Unless marked as the population's, the curves are those of the size-biased sample.", small=True
-        )
-    yield Gallery(tuple(drawn))
-
-
 def r(analysis: Analysis) -> Blocks:
     checks = analysis.r_checks
     if isinstance(checks, str):
@@ -340,7 +190,8 @@ def methods(analysis: Analysis) -> Blocks:
     sentences = [f"Parameters were estimated by {METHODS[best.method].lower().replace('product', 'maximum product')}."]
     if best.method == "mle":
         sentences.append(
-            "Each likelihood was searched over the whole range of its parameters and compared with its limits at the edges. "
+            "Each likelihood was searched over the whole range of its parameters and compared with its limits at the "
+            "edges. "
             f"Standard errors come from the {best.errors_from}, and intervals from the profile likelihood."
         )
     if best.sample.is_censored or best.sample.entry is not None:
@@ -354,8 +205,10 @@ def methods(analysis: Analysis) -> Blocks:
             "The sample's density was taken as the population's times x to the order of the bias, renormalised."
         )
     sentences.append(
-        "Nested models were tested with the chi-square distribution, or its mixture on an edge. Other tests, and goodness of fit, used a "
-        f"parametric bootstrap of {analysis.n_boot} samples, each refitted. Intervals and tests take the family as given, and do not allow for its having been chosen on the same data."
+        "Nested models were tested with the chi-square distribution, or its mixture on an edge. Other tests, "
+        "and goodness of fit, used a "
+        f"parametric bootstrap of {analysis.n_boot} samples, each refitted. "
+        "Intervals and tests take the family as given, and do not allow for its having been chosen on the same data."
     )
     if not isinstance(analysis.r_checks, str):
         sentences.append(

@@ -1,5 +1,8 @@
 """Results as tables of the document model."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -70,7 +73,8 @@ def estimates_table(fit: LifetimeResults, alpha: float = 0.05) -> Table:
 
 
 def interval_table(key: str, caption: str, frame: pd.DataFrame, extra: str = "") -> Table:
-    note = f"Lower and upper: {percent(frame.attrs['alpha'])} {frame.attrs['method']} interval. {extra}".strip()
+    method = f"Lower and upper: {percent(frame.attrs['alpha'])} {frame.attrs['method']} interval."
+    note = " ".join([method, *frame.attrs["notes"], extra]).strip()
     titles = _TITLES | {"sample": "As sampled", "nonparametric": "Cox's estimate"}
     return Table.of(key, caption, frame, {"Time": lambda t: f"{t:.6g}"}, titles, note=note)
 
@@ -78,7 +82,10 @@ def interval_table(key: str, caption: str, frame: pd.DataFrame, extra: str = "")
 def audit_table(audit: Audit) -> Table:
     frame = audit.table[["family", "verdict", "printed_aic", "best_aic", "reason"]].reset_index(drop=True)
     titles = _TITLES | {"verdict": "Verdict", "printed_aic": "Printed AIC", "best_aic": "Best AIC", "reason": "Reason"}
-    note = "A printed number may be off by one unit in its last digit. Where no AIC was printed, it is derived from the figure that was."
+    note = (
+        "A printed number may be off by one unit in its last digit. Where no AIC was printed, "
+        "it is derived from the figure that was."
+    )
     return Table.of(
         "audit",
         "The published fits, checked",
@@ -89,57 +96,51 @@ def audit_table(audit: Audit) -> Table:
     )
 
 
-def study_tables(study: Study) -> list[Table]:
-    table = study.table
-    keys = [str(column) for column in study.brief.columns[: list(study.brief.columns).index("parameter")]]
-    titles = {key: key.removeprefix("true_") for key in keys} | {
-        "method": "Method",
-        "true": "True",
-        "mean": "Mean",
-        "median": "Median",
-        "crlb": "CR bound",
-    }
-    titles |= {
-        "bias": "Bias",
-        "variance": "Variance",
-        "mse": "MSE",
-        "coverage": "Coverage",
-        "median_width": "Median width",
-        "n_boundary": "Edge fits",
-        "n_infinite": "Infinite",
-        "n_failed": "Failed",
-    }
-    formats = {key: lambda value: f"{value:g}" for key in (*keys, "true") if key != "method"}
-    tables = []
-    for name, rows in table.groupby("parameter", sort=False):
-        parts = [
-            ("accuracy", f"Estimates of {name}", ["true", "mean", "median"], ["bias", "variance", "mse"], ["crlb"])
+_STUDY_TITLES = {
+    "method": "Method",
+    "true": "True",
+    "mean": "Mean",
+    "median": "Median",
+    "crlb": "CR bound",
+    "bias": "Bias",
+    "variance": "Variance",
+    "mse": "MSE",
+    "coverage": "Coverage",
+    "median_width": "Median width",
+    "n_boundary": "Edge fits",
+    "n_infinite": "Infinite",
+    "n_failed": "Failed",
+}
+_WITH_ERRORS = ("bias", "variance", "mse", "coverage", "median_width")
+
+
+def study_tables(study: Study) -> Iterator[Table]:
+    """For each parameter, a table of its estimates and one of its intervals."""
+    keys = list(takewhile(lambda column: column != "parameter", study.brief.columns))
+    errors = "Monte Carlo standard errors in brackets."
+    bound = "CR bound: the Cram\u00e9r-Rao bound on an unbiased estimator's variance."
+    for name, rows in study.table.groupby("parameter", sort=False):
+        truth = [] if f"true_{name}" in keys else ["true"]
+        accuracy = [*keys, *truth, "mean", "median", "bias", "variance", "mse", "crlb"]
+        yield _study_table(f"accuracy_{name}", f"Estimates of {name}", rows, accuracy, f"{errors} {bound}")
+        intervals = ["coverage", "median_width"] if rows["coverage"].notna().any() else []
+        columns = [*keys, *intervals, "n_boundary", "n_infinite", "n_failed"]
+        caption = f"{'Intervals and irregular' if intervals else 'Irregular'} fits for {name}"
+        yield _study_table(f"intervals_{name}", caption, rows, columns, errors if intervals else "")
+
+
+def _study_table(key: str, caption: str, rows: pd.DataFrame, columns: list[str], note: str) -> Table:
+    rows = rows.reset_index(drop=True)
+    shown, uncertain = rows[columns].copy(), [column for column in columns if column in _WITH_ERRORS]
+    for column in uncertain:
+        shown[column] = [
+            significant(value, 3) + (f" ({significant(error, 2)})" if np.isfinite(error) else "")
+            for value, error in zip(rows[column], rows[f"{column}_mcse"], strict=True)
         ]
-        parts.append(
-            (
-                "intervals",
-                f"Intervals and irregular fits for {name}",
-                [],
-                ["coverage", "median_width"] * int(rows["coverage"].notna().any()),
-                ["n_boundary", "n_infinite", "n_failed"],
-            )
-        )
-        for key, caption, before, with_errors, after in parts:
-            before = [column for column in before if column != "true" or f"true_{name}" not in keys]
-            frame = rows[keys + before + with_errors + after].reset_index(drop=True)
-            shown = frame.copy()
-            for column in with_errors:
-                shown[column] = [
-                    significant(v, 3) + (f" ({significant(e, 2)})" if np.isfinite(e) else "")
-                    for v, e in zip(rows[column], rows[f"{column}_mcse"], strict=True)
-                ]
-                frame[f"{column}_mcse"] = rows[f"{column}_mcse"].to_numpy()
-            note = "Monte Carlo standard errors in brackets." * bool(
-                with_errors
-            ) + " CR bound: the Cram\u00e9r-Rao bound on an unbiased estimator's variance." * (key == "accuracy")
-            made = Table.of(f"{key}_{name}", caption, shown, formats, titles, note=note)  # type: ignore[arg-type]
-            tables.append(Table(made.key, caption, made.header, made.rows, "r" * len(made.align), frame, note))
-    return tables
+    truths = [column for column in columns if column.startswith("true")]
+    titles = {column: column.removeprefix("true_") for column in truths} | _STUDY_TITLES
+    table = Table.of(key, caption, shown, dict.fromkeys(truths, "{:g}".format), titles, note=note)
+    return replace(table, align="r" * len(columns), data=rows[columns + [f"{column}_mcse" for column in uncertain]])
 
 
 def frame_table(frame: pd.DataFrame, caption: str | None = None) -> Table:

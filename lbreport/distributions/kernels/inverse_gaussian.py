@@ -174,7 +174,7 @@ def _reject(rng: np.random.Generator, index: float, lam: float, count: int) -> A
         piece = rng.choice(3, 2 * count + 16, p=areas / areas.sum())
         side, flat = np.minimum(piece, 1), piece == 2
         u = ends[side] + decay[side] * rng.standard_exponential(len(piece))
-        u = np.where(flat, rng.uniform(*ends, len(piece)), u)
+        u = np.where(flat, rng.uniform(ends[0], ends[1], len(piece)), u)
         envelope = np.where(flat, 0.0, u / decay[side])
         kept.append(u[rng.standard_exponential(len(u)) > drop(u) - envelope])
     return np.asarray(mode + np.concatenate(kept)[:count])

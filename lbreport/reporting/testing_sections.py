@@ -1,0 +1,90 @@
+"""A report's sections on likelihood-ratio tests and goodness of fit."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ..models import RatioTest
+from ..typography import decimals, joined, p_value
+from .analysis import Analysis
+from .document import Blocks, Paragraph, Table
+
+_STATISTICS = {"ks": "KS", "cvm": "CvM", "ad": "AD"}
+_KNOWN = "KS p, parameters known"
+
+
+def tests(analysis: Analysis) -> Blocks:
+    done = {question: test for question, test in analysis.tests if isinstance(test, RatioTest)}
+    if done:
+        yield _ratio_table(done)
+    for question, test in analysis.tests:
+        remarks = [test] if isinstance(test, str) else _remarks(test)
+        if remarks:
+            yield Paragraph(" ".join([question, *remarks]), small=True)
+
+
+def _ratio_table(done: dict[str, RatioTest]) -> Table:
+    frame = pd.DataFrame(
+        {
+            "Question": question,
+            "Null against alternative": f"{test.null} against {test.alternative}",
+            "Statistic": test.statistic,
+            "p": test.pvalue,
+            "Method": "bootstrap" if test.n_boot else test.method.split(",")[0].split(":")[0],
+            "Vuong p": test.vuong_pvalue,
+        }
+        for question, test in done.items()
+    ).dropna(axis=1, how="all")
+    note = (
+        "A small p-value rejects the null. The statistic is twice the gain in log-likelihood, "
+        "and is negative if the null fits better."
+    )
+    if "Vuong p" in frame:
+        note += " For models that are not nested, Vuong's test asks only whether either is closer to the truth."
+    formats: dict[str, Any] = {"Statistic": decimals, "p": p_value, "Vuong p": p_value}
+    table = Table.of("tests", "Likelihood-ratio tests", frame, formats, note=note)
+    return replace(table, align="pp" + table.align[2:])
+
+
+def _remarks(test: RatioTest) -> list[str]:
+    failures = [f"{test.failed} bootstrap samples could not be fitted."] if test.failed else []
+    # The first note on a pair that is not nested is general, and the table's own note covers it.
+    return failures + test.notes[test.relation == "not nested" :]
+
+
+def gof(analysis: Analysis) -> Blocks:
+    done = {name: table for name, table in analysis.goodness.items() if not isinstance(table, str)}
+    if done:
+        yield _bootstrap_table(done, analysis.n_boot)
+    printed = {
+        name: {"W*": t["statistic"]["w_star"], "A*": t["statistic"]["a_star"], _KNOWN: t["pvalue"]["ks_known"]}
+        for name, t in done.items()
+        if "w_star" in t.index
+    }
+    if printed:
+        note = (
+            "As R's AdequacyModel prints them, for comparison with papers. "
+            "This p-value ignores that the parameters were estimated, and is too large."
+        )
+        frame = pd.DataFrame.from_dict(printed, orient="index").rename_axis("Family")
+        yield Table.of("gof_literature", "Figures used in the literature", frame, {_KNOWN: p_value}, note=note)
+    for reason in dict.fromkeys(table for table in analysis.goodness.values() if isinstance(table, str)):
+        yield Paragraph(f"Not tested. {reason}")
+
+
+def _bootstrap_table(done: dict[str, pd.DataFrame], n_boot: int) -> Table:
+    frame = pd.DataFrame(index=pd.Index(list(done), name="Family"))
+    for key, label in _STATISTICS.items():
+        frame[label] = [table["statistic"][key] for table in done.values()]
+        frame[f"{label} p"] = [table["pvalue"][key] for table in done.values()]
+    notes = [
+        "Kolmogorov-Smirnov, Cram\u00e9r-von Mises and Anderson-Darling. "
+        f"Each p-value comes from refitting {n_boot} simulated samples; a small one means a bad fit."
+    ]
+    for key, what in (("boundary", "ended on an edge"), ("failed", "failed, and were left out")):
+        counts = [f"{table.attrs[key]} for {name}" for name, table in done.items() if table.attrs[key]]
+        if counts:
+            notes.append(f"Refits that {what}: {joined(counts)}.")
+    formats = {f"{label} p": p_value for label in _STATISTICS.values()}
+    return Table.of("gof", "Goodness of fit", frame, formats, note=" ".join(notes))
