@@ -1,0 +1,101 @@
+"""Every root density from its printed formula, for mpmath or NumPy. Nothing here uses lbreport."""
+
+from types import SimpleNamespace
+
+import mpmath
+import numpy as np
+from scipy import special
+
+MP = SimpleNamespace(log=mpmath.log, exp=mpmath.exp, lgamma=mpmath.loggamma, pi=mpmath.pi)
+NP = SimpleNamespace(log=np.log, exp=np.exp, lgamma=special.gammaln, pi=np.pi)
+
+
+def log_densities(m):
+    log, lgamma = m.log, m.lgamma
+
+    def ig(x, lam, theta):
+        return log(lam) + log(theta / (2 * m.pi * x**3)) / 2 - (x - lam * theta) ** 2 / (2 * theta * x)
+
+    def crack(x, lam, theta, p):
+        return ig(x, lam, theta) + log(p + (1 - p) * x / (lam * theta))
+
+    def stacy(x, shape, scale, k):
+        return log(shape / x) + k * shape * log(x / scale) - (x / scale) ** shape - lgamma(k)
+
+    def power_lindley(x, a, t):
+        return log(a * t**2 / (1 + t) * (1 + x**a)) + (a - 1) * log(x) - t * x**a
+
+    def nakagami(x, k, omega):
+        return k * log(k / omega) - lgamma(k) + log(2 / x) + 2 * k * log(x) - k * x**2 / omega
+
+    return {
+        "exponential": lambda x, t: log(t) - t * x,
+        "shifted_exponential": lambda x, location, scale: -log(scale) - (x - location) / scale,
+        "gamma": lambda x, k, r: k * log(r) + (k - 1) * log(x) - r * x - lgamma(k),
+        "weibull": lambda x, shape, scale: stacy(x, shape, scale, 1),
+        "lognormal": lambda x, mu, s: -log(x * s) - log(2 * m.pi) / 2 - (log(x) - mu) ** 2 / (2 * s**2),
+        "rayleigh": lambda x, s: log(x / s**2) - x**2 / (2 * s**2),
+        "nakagami": nakagami,
+        "generalized_gamma": stacy,
+        "lindley": lambda x, t: log(t**2 / (1 + t) * (1 + x)) - t * x,
+        "quasi_lindley": lambda x, a, t: log(t * (a + t * x) / (a + 1)) - t * x,
+        "power_lindley": power_lindley,
+        "janardan": lambda x, a, t: log(t**2 * (1 + a * x) / (a * (t + a**2))) - t * x / a,
+        "sujatha2": lambda x, a, t: log(t**3 * (a + x + x**2) / (a * t**2 + t + 2)) - t * x,
+        "mirra": lambda x, a, t: log(t**3 * (1 + a * x**2 / 2) / (a + t**2)) - t * x,
+        "darna": lambda x, a, t: log(t * (2 * a + t**4 * x**2 / (2 * a**3)) / (2 * a**2 + t**2)) - t * x / a,
+        "ailamujia": lambda x, t: log(4 * t**2 * x) - 2 * t * x,
+        "powered_inverse_rayleigh": lambda x, a, t: log(2 * a / t) - (2 * a + 1) * log(x) - x ** (-2 * a) / t,
+        "inverse_rayleigh": lambda x, t: log(2 / (t * x**3)) - 1 / (t * x**2),
+        "loglogistic": lambda x, b, s: log(b / x) + b * log(x / s) - 2 * log(1 + (x / s) ** b),
+        "lomax": lambda x, a, s: log(a / s) - (a + 1) * log(1 + x / s),
+        "inverse_gaussian": ig,
+        "birnbaum_saunders": lambda x, lam, t: crack(x, lam, t, 0.5),
+        "crack2": lambda x, lam, t: crack(x, lam, t, t / (1 + t)),
+        "crack": crack,
+        "ts_lb_inverse_gaussian": lambda x, lam, t: log(2 / (m.pi * t * x)) / 2 - (2 * x - lam * t) ** 2 / (2 * t * x),
+    }
+
+
+def example_params(root, s=1.0):
+    """Parameters that put the distribution near `s`. Heavy tails keep four moments under area bias."""
+    return {
+        "exponential": (0.7 / s,),
+        "shifted_exponential": (0.6 * s, 1.3 * s),
+        "gamma": (0.8, 1.4 / s),
+        "weibull": (1.7, 2.1 * s),
+        "lognormal": (0.3 + np.log(s), 0.6),
+        "rayleigh": (1.2 * s,),
+        "nakagami": (1.6, 2.2 * s**2),
+        "generalized_gamma": (1.4, 0.8 * s, 2.3),
+        "lindley": (0.9 / s,),
+        "quasi_lindley": (0.6, 1.2 / s),
+        "power_lindley": (1.5, 0.8 * s**-1.5),
+        "janardan": (1.3 / s, 1.1 / s**2),
+        "sujatha2": (0.4 * s * (1 + s), 1.6 / s),
+        "mirra": (2.0 / s**2, 1.1 / s),
+        "darna": (1.4 * s, 1.7),
+        "ailamujia": (0.6 / s,),
+        "powered_inverse_rayleigh": (4.2, 0.5 * s**-8.4),
+        "inverse_rayleigh": (0.7 / s**2,),
+        "loglogistic": (8.5, 1.4 * s),
+        "lomax": (8.5, 7 * s),
+        "inverse_gaussian": (2.4, 0.7 * s),
+        "birnbaum_saunders": (1.8, 0.9 * s),
+        "crack2": (2.2, 0.6 * s),
+        "crack": (1.5, 0.8 * s, 0.3),
+        "ts_lb_inverse_gaussian": (1.9, 1.2 * s),
+    }[root]
+
+
+def parts_of(name, weight=0.6):
+    """The root family of a registered name, its order of bias, and the parameters that the prefix adds."""
+    for prefix, order in (("lb_", 1), ("ab_", 2), ("weighted_", weight)):
+        if name.startswith(prefix):
+            return name.removeprefix(prefix), order, (weight,) if prefix == "weighted_" else ()
+    return name, 0, ()
+
+
+def example(name, scale=1.0):
+    root, _, first = parts_of(name)
+    return (*first, *example_params(root, scale))
