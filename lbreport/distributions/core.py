@@ -173,10 +173,18 @@ class DistributionCore:
     def expect(self, function: Callable[[Array], Array], low: float = 0.0, high: float = np.inf) -> float:
         """The integral of function(x) f(x) from `low` to `high`, by quadrature."""
 
-        def part(sign: int) -> float:
-            def integrand(x: Array) -> Array:
-                return np.asarray(np.log(np.maximum(sign * function(x), 0)) + self.law.logpdf(x))
+        def integral(weight: Callable[[Array], Array]) -> float:
+            logs = self.law.log_integral(lambda x: np.log(weight(function(x))) + self.law.logpdf(x), low, high)
+            return float(np.exp(logs))
 
-            return float(np.exp(self.law.log_integral(integrand, low, high)))
+        size = integral(np.abs)
+        if size == 0:
+            return 0.0
+        # Quadrature in logs needs positive parts. Rounding their corner keeps a narrow lobe from being missed.
+        corner = size if size < np.inf else 1.0
 
-        return part(1) - part(-1)
+        def positive_part(value: Array) -> Array:
+            larger = (np.hypot(value, corner) + np.abs(value)) / 2
+            return np.where(value > 0, larger, corner * (corner / larger) / 4)
+
+        return integral(positive_part) - integral(lambda value: positive_part(-value))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
 
 from .density import Density
+from .interpolation import Interpolant
 from .jets import Array, Num
 from .kernels import GeneralizedInverseGaussian
 from .law import Law, Shape
@@ -127,8 +128,15 @@ class TwoSided(Law):
     def _tabulated(self) -> Density:
         return Density(self.logpdf, (), self.support)
 
+    @cached_property
+    def _interpolant(self) -> Interpolant:
+        median = float(self.base.quantile(np.float64(0.5), False))
+        return Interpolant(self._exact_logpdf, *self.support, median / 2)
+
     def logpdf(self, x: Num) -> Num:
-        flat = np.ravel(x).astype(float)
+        return self._interpolant(np.ravel(x).astype(float)).reshape(np.shape(x))
+
+    def _exact_logpdf(self, flat: Array) -> Array:
         # The slower side takes x (1 + w) and the faster x (1 + 1/w), with w >= 1.
         low, high = self.base.support
         longest = np.minimum(high / flat - 1, np.where(flat < low, flat / (low - flat), np.inf))
@@ -137,7 +145,7 @@ class TwoSided(Law):
         for start in range(0, len(possible), 2000):
             rows = possible[start : start + 2000]
             result[rows] = self._convolve(flat[rows], longest[rows])
-        return result.reshape(np.shape(x))
+        return result
 
     def _convolve(self, x: Array, longest: Array) -> Array:
         def integrand(excess: Array, owner: Array) -> Array:
@@ -148,8 +156,9 @@ class TwoSided(Law):
         axis = Axis(np.zeros(len(x)), longest - 1)
         first, last = axis.reach()
         panels = cover(axis.pull_back(integrand), np.maximum(first, -45.0), last)
-        totals = panels.log_totals()
-        return np.where(totals < np.inf, totals + np.log(2), -np.inf)
+        # The integral is finite, so an end that seems not to decay is rounding in a huge logarithm.
+        before, after = (np.where(rest < np.inf, rest, -np.inf) for rest in (panels.log_before, panels.log_after))
+        return replace(panels, log_before=before, log_after=after).log_totals() + np.log(2)
 
     def log_tail(self, x: Num, upper: bool) -> Num:
         return self._tabulated.log_tail(x, upper)

@@ -57,7 +57,8 @@ def lift(function: Callable[..., Num], args: Sequence[Num], scales: Sequence[Num
 
 def _shrinkage(changes: list[Num], centre: Num, shape: tuple[int, ...]) -> Num:
     """The factor that brings the largest change, over all points sharing a step, below 5%."""
-    change = np.maximum(np.abs(changes[0]), np.abs(changes[1])) / (1 + np.abs(centre))
+    # The first 50 or so of a log-density may be no more than the unit of the data.
+    change = np.maximum(np.abs(changes[0]), np.abs(changes[1])) / (1 + np.abs(centre) / 50)
     change = np.where(np.isfinite(centre), np.where(np.isfinite(change), change, 1.0), 0.0)
     padded = (1,) * (change.ndim - len(shape)) + shape
     shared = tuple(axis for axis, size in enumerate(padded) if size == 1)

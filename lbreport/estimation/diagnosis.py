@@ -9,6 +9,7 @@ from ..distributions.jets import Array
 from .chart import Chart
 from .newton import ascend, principal_axes, slopes_at
 from .search import bounds
+from .soundness import is_redundant, is_sound
 
 _LEVEL = 1e-6
 
@@ -26,35 +27,78 @@ class Diagnosis:
 
 def diagnose(chart: Chart, point: Array, height: float) -> Diagnosis:
     """Follow the flattest direction both ways from `point`, re-maximising across it."""
-    owner, axes = np.zeros(1, int), list(range(len(chart.free)))
-    _, gradient, hessian = slopes_at(chart.height, point[None], owner, axes)
+    _, gradient, hessian = slopes_at(chart.height, point[None], np.zeros(1, int), range(len(point)))
     curvatures, directions = principal_axes(hessian)
     direction = directions[0, :, np.argmin(np.abs(curvatures[0]))]
     lead = int(np.argmax(np.abs(direction)))
     direction = direction / direction[lead] * (1 if point[lead] >= 0 else -1)
-    if abs(gradient[0] @ direction) > 1e-4:
-        direction = direction * np.sign(gradient[0] @ direction)
-    distances = np.array([3.0, 0.5, -0.5, -3.0, -max(abs(point[lead]) - 1, 6.0)])
-    trials, owners = point + distances[:, None] * direction, np.zeros(len(distances), int)
-    others = [i for i in axes if i != lead]
-    if others:
-        probes = ascend(chart.height, trials, owners, moving=others, bound=bounds(chart) + 5)
-        trials, heights = probes.points, probes.heights
-    else:
-        heights = slopes_at(chart.height, trials, owners, axes)[0]
-    change = heights - height
-    here, there = chart.at(point[None], owner), chart.at(trials[3:4], owner)
-    moved = {}
-    for name in chart.free:
-        a, b = float(np.ravel(here[name])[0]), float(np.ravel(there[name])[0])
-        logged = name in chart.family.param_names and chart.family.parameter(name).logged
-        if name == chart.free[lead] or abs(a - b) > 0.2 * (1 if logged else max(abs(a), abs(b))):
-            moved[name] = float(np.sign(a - b) or np.sign(direction[lead]))
-    level = np.abs(change) < _LEVEL
+    slope = gradient[0] @ direction
+    line = _Line(chart, point, height, direction * (np.sign(slope) if abs(slope) > 1e-4 else 1), lead)
+    if chart.family.custom and not is_redundant(chart.family, chart.free):
+        return _by_heights_alone(line)
+    change, trials = line.probe(np.array([3.0, 0.5, -0.5, -3.0, -max(abs(point[lead]) - 1, 6.0)]))
+    level, moved = np.abs(change) < _LEVEL, line.movements(trials[3])
     if level.all() or (level[1:3].all() and abs(point[lead]) < 8):
         return Diagnosis("ridge", moved)
-    if np.any(change > 1e3 * _LEVEL) or abs(gradient[0] @ direction) > 1e-3:
+    if np.any(change > 1e3 * _LEVEL) or abs(slope) > 1e-3:
         return Diagnosis("slope", moved)
     if -np.inf < change[0] < -_LEVEL and change[3] < -_LEVEL:
+        return Diagnosis("summit", {})
+    return Diagnosis("plateau", moved)
+
+
+@dataclass(frozen=True)
+class _Line:
+    chart: Chart
+    point: Array
+    height: float
+    direction: Array
+    lead: int
+
+    def probe(self, distances: Array) -> tuple[Array, Array]:
+        """The change in height at each distance, -inf where it cannot be computed; and the points."""
+        chart, owner = self.chart, np.zeros(len(distances), int)
+        points = self.point + distances[:, None] * self.direction
+        others = [i for i in range(len(self.point)) if i != self.lead]
+        if others:
+            steps = 30 if chart.family.custom else 200
+            found = ascend(chart.height, points, owner, moving=others, bound=bounds(chart) + 5, iterations=steps)
+            points, heights = found.points, found.heights
+        else:
+            heights = slopes_at(chart.height, points, owner, [self.lead])[0]
+        if chart.family.custom:
+            heights = np.where(is_sound(chart, points, owner), heights, -np.inf)
+        return heights - self.height, points
+
+    def movements(self, behind: Array) -> dict[str, float]:
+        """The sign in which each parameter involved moves, coming from `behind`."""
+        chart = self.chart
+        here, there = (chart.at(point[None], np.zeros(1, int)) for point in (self.point, behind))
+        moved = {}
+        for name in chart.free:
+            a, b = float(np.ravel(here[name])[0]), float(np.ravel(there[name])[0])
+            logged = name in chart.family.param_names and chart.family.parameter(name).logged
+            if name == chart.free[self.lead] or abs(a - b) > 0.2 * (1 if logged else max(abs(a), abs(b))):
+                moved[name] = float(np.sign(a - b) or np.sign(self.direction[self.lead]))
+        return moved
+
+
+def _by_heights_alone(line: _Line) -> Diagnosis:
+    """For a user's family, whose limits are not declared and whose derivatives are noisy far out."""
+    distances = np.outer([0.5, 3, 6, 12, 25, 50, 100], [-1.0, 1.0])
+    change, points = line.probe(distances.ravel())
+    change = change.reshape(distances.shape)
+    falls = np.flatnonzero((change < -100 * _LEVEL) & np.isfinite(change))
+    if np.any(change[:2] > 1e3 * _LEVEL):
+        behind = 1 - int(change[:2].max(axis=0).argmax())
+    elif len(falls):
+        behind = falls[0] % 2
+    else:
+        return Diagnosis("ridge", line.movements(points[2]))
+    moved, ahead = line.movements(points[2 + behind]), change[:2, 1 - behind]
+    still_steep = -np.inf < change[0, behind] < -1e4 * _LEVEL
+    if ahead.max() > 1e3 * _LEVEL or (ahead.max() == -np.inf and still_steep):
+        return Diagnosis("slope", moved)
+    if np.any((ahead < -100 * _LEVEL) & np.isfinite(ahead)):
         return Diagnosis("summit", {})
     return Diagnosis("plateau", moved)

@@ -12,6 +12,7 @@ from ..distributions.jets import Array
 from ..families.parameter import Values
 from .chart import Chart
 from .newton import Ascent, Objective, ascend, best_of, heights_at
+from .soundness import only_sound
 from .sums import cumulant
 
 _SHAPES = np.array([-24, -18, -14, -11, -9, *np.arange(-7.5, 7.6, 0.75), 9, 11, 14, 18, 24])
@@ -21,6 +22,7 @@ _STEPS = np.array([-13, -9, -6, -4, -2.5, -1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6, 9,
 #: Large samples are searched on this many representative rows, then polished on all of them.
 _THINNED = 1000
 _SCATTERED = 768
+_UNITS = np.arange(-3.0, 3.1)
 _PEAKS = 3
 
 
@@ -36,13 +38,19 @@ def search(chart: Chart, hint: Values | None = None) -> Ascent:
     points, owner = _starts(rough, _regression(rough))
     if hint is not None and set(chart.free) <= set(hint):
         points, owner = np.vstack([points, rough.coordinates(hint, samples)]), np.r_[owner, samples]
-    found = ascend(rough.height, points, owner, bound=bounds(chart))
+    # A user's density pays for each step with quadrature, and climbs again below.
+    steps = 50 if chart.family.custom else 200
+    found = ascend(rough.height, points, owner, bound=bounds(chart), iterations=steps)
     if chart.family.custom or (chart.data.coefficients and chart.family.rugged):
         # The first grid knew too little of where to look, so look again around what it found.
+        found = only_sound(rough, found, owner, points, bounds(rough))
         best = np.nan_to_num(best_of(found, owner, len(samples)).points)
         more, more_owner = _around(rough, best) if chart.family.custom else _starts(rough, best)
-        found = _joined(found, ascend(rough.height, more, more_owner, bound=bounds(chart)))
-        owner = np.r_[owner, more_owner]
+        further = ascend(rough.height, more, more_owner, bound=bounds(chart), iterations=steps)
+        found, owner = (
+            _joined(found, only_sound(rough, further, more_owner, more, bounds(rough))),
+            np.r_[owner, more_owner],
+        )
     if rough is not chart:
         found, owner = _polished(chart, rough, found, owner)
     return best_of(found, owner, len(samples))
@@ -188,7 +196,13 @@ def _scattered(chart: Chart, base: Array) -> tuple[Array, Array]:
             as_size = rng.choice([-1, 1, 1], count) * np.arcsinh(np.exp(points[..., i]))
             points[..., i] = np.where(np.arange(count) % 2, as_log, as_size)
     few = chart.thinned(100)
-    starts, owner = _highest(points, _grid_heights(few.height, points), 3 * len(axes))
+    heights = _grid_heights(few.height, points)
+    # One start for each guess at the units, or a plateau that many guesses reach would take them all.
+    guess = np.unique(unit, axis=0, return_inverse=True)[1].ravel()
+    for group in (np.flatnonzero(guess == index) for index in range(guess.max() + 1)):
+        some = heights[:, group]
+        heights[:, group] = np.where(some == some.max(axis=1, keepdims=True), some, -np.inf)
+    starts, owner = _highest(points, heights, 4 * len(axes))
     if chart.family.start is not None:
         samples = np.arange(len(base))
         guesses = [chart.family.start(x) for x in chart.data.typical.x]
@@ -200,11 +214,13 @@ def _scattered(chart: Chart, base: Array) -> tuple[Array, Array]:
 
 
 def _around(chart: Chart, best: Array) -> tuple[Array, Array]:
-    """Peaks of the profile along each coordinate, on either side of the best point so far."""
+    """Peaks of the profile along each coordinate, around the best point so far and at each power of the unit."""
     axes = _family_axes(chart)
     found = [(best, np.arange(len(best)))]
+    by_unit = (chart.data.typical.mean_log[..., None] * _UNITS[:, None] + [-1.7, 1.3]).reshape(len(best), -1)
     for i in axes:
-        ridge = np.repeat(best[:, None], len(_STEPS), axis=1)
-        ridge[..., i] = np.clip(best[:, i : i + 1], -30, 30) + _STEPS
+        places = np.sort(np.hstack([np.clip(best[:, i : i + 1], -30, 30) + _STEPS, by_unit]), axis=1)
+        ridge = np.repeat(best[:, None], places.shape[1], axis=1)
+        ridge[..., i] = places
         found.append(_profile_peaks(chart, ridge, [j for j in axes if j != i]))
     return np.vstack([points for points, _ in found]), np.concatenate([owner for _, owner in found])

@@ -118,7 +118,8 @@ def fit_notes(model: LifetimeModel, estimator: Estimator, estimates: Estimates) 
         notes.append(
             f"The likelihood rises to a limit as {_movements(model, estimates)}, so there is no Wald error for that. "
             "The "
-            "limit was found numerically: the log-likelihood and distribution are those of a point very near it."
+            "limit was found numerically: the log-likelihood and distribution are those of the nearest point that "
+            "could be computed."
         )
     return notes + _method_notes(model, estimator)
 

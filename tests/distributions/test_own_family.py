@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy import special, stats
+from support.formulas import NP, log_densities
 
 import lbreport as lb
 from lbreport.distributions import gamma_mix
@@ -91,6 +92,30 @@ def test_an_undeclared_limit_is_found(name):
     assert (ours.status, ours.params["alpha"]) == ("boundary", np.inf)
     assert ours.llf == pytest.approx(theirs.llf, abs=1e-6)
     assert np.isnan(ours.bse["alpha"])
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e-3, 1, 1e3, 1e9])
+def test_a_formula_that_rounding_breaks_on_the_way_to_its_limit(unit):
+    lb.define_family("mine", ["a", "s"], logpdf=lambda x, a, s: np.log(a / s) - (a + 1) * np.log(1 + x / s))
+    x = WINDSHIELD * unit
+    result = lb.fit(x, "mine")
+    assert (result.status, *result.params) == ("boundary", np.inf, np.inf)
+    assert result.llf == pytest.approx(-84 * (1 + np.log(x.mean())), abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["mirra", "janardan", "sujatha2", "power_lindley", "darna", "crack2"])
+@pytest.mark.parametrize("unit", [1e-6, 1e9])
+def test_parameters_that_carry_odd_powers_of_the_unit(name, unit):
+    lb.define_family("mine", lb.family(name).param_names, logpdf=log_densities(NP)[name])
+    for x in (WINDSHIELD * unit, lb.datasets.load("relief_times") * unit):
+        ours, theirs = lb.fit(x, "mine"), lb.fit(x, name)
+        assert (ours.status, ours.llf) == (theirs.status, pytest.approx(theirs.llf, abs=1e-6))
+
+
+def test_no_maximum_is_an_error():
+    define("logpdf")
+    with pytest.raises(lb.FitError, match="no finite maximum"):
+        lb.fit([7, 7, 7, 7], "mine")
 
 
 def test_bounded_support_and_a_threshold():

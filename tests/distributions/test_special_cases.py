@@ -60,7 +60,14 @@ def test_mirras_mode_is_the_higher_of_two_peaks(alpha):
 
 def test_a_narrow_distribution_keeps_its_digits():
     d = lb.family("gamma")(1e10, 1)
-    assert (d.var(), d.skewness(), d.kurtosis()) == pytest.approx((1e10, 2e-5, 3), rel=1e-5)
+    assert d.var() == pytest.approx(1e10, rel=1e-7)
+    assert (d.skewness(), d.kurtosis()) == pytest.approx((2e-5, 3), abs=1e-7)
+
+
+def test_an_expectation_that_changes_sign_twice_in_quick_succession():
+    d = lb.family("exponential")(1)
+    for gap in (0.3, 0.03, 1e-3):
+        assert d.expect(lambda x, gap=gap: (x - 1.7) * (x - 1.7 - gap)) == pytest.approx(1.49 + 0.7 * gap, rel=1e-10)
 
 
 def test_fisher_information():

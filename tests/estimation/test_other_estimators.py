@@ -18,7 +18,7 @@ def test_closed_form_moment_estimates():
 
 @pytest.mark.parametrize("name", [*lb.families(biased=False), "lb_mirra", "ab_weibull", "lb_powered_inverse_rayleigh"])
 def test_moment_estimates_match_the_moments(name):
-    x = lb.family(name)(*example(name)).ppf((np.arange(400) + 0.5) / 400)
+    x = lb.family(name)(*example(name)).ppf((np.arange(5000) + 0.5) / 5000)
     result = lb.fit(x, name, method="moments")
     for order in range(1, 1 + (1 if name == "darna" else len(result.params))):
         assert result.distribution.moment(order) == pytest.approx(np.mean(x**order), rel=1e-5)
