@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from ..errors import DataError
@@ -69,7 +70,9 @@ def find_layout(head: Sequence[Row], wanted: Sequence[object] = ()) -> Layout:
     first_data = next((i for i, row in rows if is_data(row) and not _is_preamble(row, data_like)), len(head))
     before = [i for i in named if i < first_data]
     labels = [i for i, row in rows if i < first_data and is_label(row) and not is_comment(row)]
-    labels = [i for i in labels if len(filled(head[i])) >= min(2, len(numeric))]
+    # R and pandas leave their column of row numbers unnamed.
+    named_columns = len(numeric) - (0 in numeric and _counts_rows(data_like))
+    labels = [i for i in labels if len(filled(head[i])) >= min(2, named_columns)]
     units = [i for i in labels if all(_UNIT.fullmatch(tidy(str(head[i][j]))) for j in filled(head[i]))]
     if len(labels) > 1 and labels[-1] in units and labels[-2] == labels[-1] - 1 and len(filled(head[labels[-2]])) > 1:
         labels.pop()
@@ -115,6 +118,11 @@ def padded_rows(rows: Sequence[Row], layout: Layout) -> list[list[Any]]:
         for row in rows
         if tuple(tidy(str(cell)) for cell in row[:width]) != layout.names
     ]
+
+
+def _counts_rows(rows: Sequence[Row]) -> bool:
+    cells = [tidy(str(row[0])) for row in rows]
+    return all(map(str.isdecimal, cells)) and {int(b) - int(a) for a, b in pairwise(cells)} == {1}
 
 
 def _mostly_numbers(cells: Sequence[Any]) -> bool:

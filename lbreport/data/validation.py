@@ -184,7 +184,7 @@ def check_covariates(exog: Array, names: tuple[str, ...]) -> None:
 
 def _slip_note(x: Array, rows: _RowNames) -> str:
     """Up to three values at either end that stand far apart from an otherwise compact sample."""
-    usable = x if 0 < x.min() <= x.max() < np.inf else x[(x > 0) & (x < np.inf)]
+    usable = x if len(x) and 0 < x.min() <= x.max() < np.inf else x[(x > 0) & (x < np.inf)]
     if len(usable) < 6:
         return ""
     reach = min(3, len(usable) // 6)

@@ -60,7 +60,7 @@ def gamma_peak_slopes(k: Num) -> tuple[Num, Num]:
 def log_gamma_ratio(k: Num, shift: Num) -> Num:
     """log Γ(k + shift) - log Γ(k), without cancellation at large k."""
     moved = k + shift
-    return k * np.log1p(shift / k) + shift * (np.log(moved) - 1) - gamma_peak(moved) + gamma_peak(k)
+    return k * np.log1p(np.divide(shift, k)) + shift * (np.log(moved) - 1) - gamma_peak(moved) + gamma_peak(k)
 
 
 def log_beta(a: Num, b: Num) -> Num:

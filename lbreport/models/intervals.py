@@ -49,7 +49,10 @@ class Intervals(BaseResults):
     def _bootstrap_ends(
         self, statistic: Statistic, alpha: float, resampling: str | None, plan: Plan
     ) -> tuple[Array, str, dict[str, int]]:
-        found = replicate(choose_scheme(self.estimates, resampling), self.estimator, statistic, plan)
+        if statistic is parameters and resampling is None and plan == self.plan:
+            found = self._replicates
+        else:
+            found = replicate(choose_scheme(self.estimates, resampling), self.estimator, statistic, plan)
         return (
             bias_corrected(found.values, statistic(self.estimates)[0], alpha),
             f"bias-corrected {found}",
@@ -63,7 +66,7 @@ class Intervals(BaseResults):
         method: str | None = None,
         *,
         resampling: str | None = None,
-        n_boot: int = 999,
+        n_boot: int | None = None,
         seed: int | None = None,
         n_jobs: int | None = 1,
         progress: bool = True,
@@ -88,7 +91,7 @@ class Intervals(BaseResults):
                     ends[j] = line_for(self.estimates, key).natural(self._profile_ends(name, alpha))
         elif method == "bootstrap":
             ends, label, record = self._bootstrap_ends(
-                parameters, alpha, resampling, Plan.of(n_boot, seed, n_jobs, progress)
+                parameters, alpha, resampling, Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress)
             )
             tangled = self.estimates.redundancy.tangled if self.estimates.redundancy else ()
             ends[[name in self.model.fixed or name in tangled for name in self.model.names]] = np.nan
@@ -166,7 +169,7 @@ class Intervals(BaseResults):
         alpha: float = 0.05,
         method: str | None = None,
         resampling: str | None = None,
-        n_boot: int = 999,
+        n_boot: int | None = None,
         seed: int | None = None,
         n_jobs: int | None = 1,
         progress: bool = True,
@@ -188,7 +191,7 @@ class Intervals(BaseResults):
         label, record = METHODS.get(method, "delta method"), dict[str, int]()
         if method == "bootstrap":
             ends, label, record = self._bootstrap_ends(
-                quantity, alpha, resampling, Plan.of(n_boot, seed, n_jobs, progress)
+                quantity, alpha, resampling, Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress)
             )
         elif method == "profile":
             for name in self.family.param_names:

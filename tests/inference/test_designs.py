@@ -158,6 +158,14 @@ def test_the_two_readings_of_biased_censored_data():
     assert ordinary.llf == lb.fit(time, "lb_weibull", event=event).llf != result.llf
 
 
+@pytest.mark.parametrize("name", ["gamma", "nakagami", "inverse_gaussian", "mirra", "lomax"])
+def test_a_prevalent_cohort_in_families_with_limits(name):
+    time, event, _ = prevalent_cohort(np.random.default_rng(11), 100)
+    result = lb.fit(time, name, bias=1, event=event, design="prevalent")
+    terms = np.where(event, time * result.population.pdf(time), result.population.sf(time)) / result.population.mean()
+    assert result.llf == pytest.approx(np.log(terms).sum())
+
+
 def test_an_estimated_order_of_bias():
     x = lb.family("rayleigh")(2).size_biased(1.5).rvs(5000, random_state=1)
     result = lb.fit(x, "rayleigh", bias="estimate")

@@ -46,8 +46,10 @@ DESIGNS = {
 @pytest.mark.parametrize("design", DESIGNS)
 def test_each_design_accepts_the_truth_and_rejects_an_impostor(design):
     rng = np.random.default_rng(5)
-    x, options = DESIGNS[design](rng.weibull(1.5, 500), rng.uniform(0.3, 3, 500))
-    assert lb.fit(x, "weibull", **options).gof(99, 1)["pvalue"]["ad"] > 0.05
+    samples = [DESIGNS[design](rng.weibull(1.5, 300), rng.uniform(0.3, 3, 300)) for _ in range(12)]
+    p_values = [lb.fit(x, "weibull", **options).gof(19, 1)["pvalue"]["ad"] for x, options in samples]
+    assert 0.27 < np.mean(p_values) < 0.78
+    x, options = samples[0]
     assert lb.fit(x, "inverse_gaussian", **options).gof(99, 1)["pvalue"]["ad"] == 0.01
 
 

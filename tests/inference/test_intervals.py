@@ -83,10 +83,12 @@ def test_only_identified_functions_have_intervals():
         lb.fit(X, "gamma", bias="estimate").interval("mean")
 
 
-def test_the_parametric_bootstrap_approaches_the_exact_interval():
-    exact = stats.gamma(84).ppf([0.025, 0.975]) / X.sum()
+def test_the_parametric_bootstrap_of_an_estimator_with_a_known_distribution():
+    replicates = stats.invgamma(84, scale=84 / X.mean())
+    shift = stats.norm.ppf(replicates.cdf(1 / X.mean()))
+    limit = replicates.ppf(stats.norm.cdf(2 * shift + stats.norm.ppf([0.025, 0.975])))
     found = lb.fit(X, "exponential").conf_int(method="bootstrap", n_boot=40_000, seed=1)
-    assert found.values[0] == pytest.approx(exact, rel=0.015)
+    assert found.values[0] == pytest.approx(limit, rel=0.006)
     assert (found.attrs["n_boot"], found.attrs["failed"], found.attrs["seed"]) == (40_000, 0, 1)
 
 

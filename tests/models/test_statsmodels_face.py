@@ -21,7 +21,8 @@ def test_each_family_has_a_model_with_an_exact_score_and_hessian(name):
     assert issubclass(cls, GenericLikelihoodModel) and getattr(lb.models, cls.__name__) is cls
     x = lb.family(name)(*params).rvs(12, random_state=1)
     model = pickle.loads(pickle.dumps(cls(x, event=np.arange(12) % 4 > 0)))
-    assert model.score(params) == pytest.approx(numdiff.approx_fprime(params, model.loglike, centered=True), 1e-5, 1e-6)
+    numerical = numdiff.approx_fprime(params, model.loglike, centered=True).ravel()
+    assert model.score(params) == pytest.approx(numerical, rel=1e-5, abs=1e-6)
     numerical = numdiff.approx_fprime(params, model.score, 1e-4, centered=True).reshape(len(params), -1)
     assert model.hessian(params) == pytest.approx(numerical, rel=1e-4, abs=1e-4)
     assert model.score_obs(params).sum(axis=0) == pytest.approx(model.score(params), abs=1e-7)
