@@ -48,7 +48,8 @@ def listed(names: Iterable[object]) -> str:
 
 def only_numeric_column(names: Sequence[object], candidates: Sequence[int], also: str = "") -> int:
     if not candidates:
-        raise DataError(f"No column holds numbers. The columns are {listed(names)}.")
+        known = f"The columns are {listed(names)}" if len(names) else "There may be a header with no rows under it"
+        raise DataError(f"No column holds numbers. {known}.")
     if len(candidates) > 1:
         raise DataError(
             f"Several columns hold numbers: {listed(names[i] for i in candidates)}. "

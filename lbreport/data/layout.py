@@ -15,6 +15,7 @@ Row = Sequence[Any]
 HEAD = 300
 _BOTCHED_NUMBER = re.compile(
     r"[<>~\u2264\u2265$\u20ac\u00a3(]?\s*[-+]?[.,]?\d[^A-Za-z]*[A-Za-z]?[^A-Za-z]*|#[A-Z/0]+[!?]"
+    r"|(?i:about|approx\.?|around|ca\.?|circa|over|under) ?\d.*|[a-z]+\.? \d+[.,]\d+|\d+[.,]\d+ ?[A-Za-z]+"
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[mk\u00b5\u03bc]?(?:m|s|g)|cm|h|hrs?|min|sec|[kmg]pa|(?:hour|day|week|month|year|cycle|minute|second)s",

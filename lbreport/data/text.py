@@ -51,7 +51,11 @@ def decode(raw: bytes, encoding: str | None, what: str) -> tuple[str, str]:
     text = text.removeprefix("\ufeff").rstrip("\x1a\0")
     if re.search(r"[\0-\x08\x0e-\x19]", text[:65536]):
         raise DataError(f"{what} is not text, a workbook or an R data file. Save it as CSV or xlsx.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), remark
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):
+        # Text copied from Markdown. The fences' lines stay, empty, so that row numbers hold.
+        text = re.sub(r"^```\w*[ \t]*$", "", text, flags=re.MULTILINE)
+    return text, remark
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -39,6 +39,8 @@ class _RowNames:
 
 def build_sample(x: Array, extras: Mapping[str, Any], name: str, row_numbers: Array | None = None) -> Sample:
     """`x` is a float array that the sample may keep; `extras` maps roles to columns."""
+    if not len(x):
+        raise DataError("There are no values to fit.")
     rows, notes = _RowNames(row_numbers), []
     given: dict[str, Array] = {}
     exog_names: tuple[str, ...] = ()
@@ -106,7 +108,7 @@ def build_sample(x: Array, extras: Mapping[str, Any], name: str, row_numbers: Ar
         lower = lower[~dropped]
         upper, entry, weights, exog = (None if a is None else a[~dropped] for a in (upper, entry, weights, exog))
     if not len(lower):
-        raise DataError(f"There are no values to fit{': every row is missing or has weight 0' if len(x) else ''}.")
+        raise DataError("There are no values to fit: every row is missing or has weight 0.")
     if exog is not None:
         check_covariates(exog, exog_names)
     if slip:
@@ -147,7 +149,7 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: _RowNames) -> tuple[Arra
             "Correct those rows.",
         )
         return np.where((lower == 0) & (upper == np.inf), np.nan, lower), upper
-    if len(x) and not 0 < x.min() <= x.max() < np.inf:
+    if not 0 < x.min() <= x.max() < np.inf:
         rows.refuse(
             (x <= 0) | (x == np.inf),
             x,
@@ -184,7 +186,7 @@ def check_covariates(exog: Array, names: tuple[str, ...]) -> None:
 
 def _slip_note(x: Array, rows: _RowNames) -> str:
     """Up to three values at either end that stand far apart from an otherwise compact sample."""
-    usable = x if len(x) and 0 < x.min() <= x.max() < np.inf else x[(x > 0) & (x < np.inf)]
+    usable = x if 0 < x.min() <= x.max() < np.inf else x[(x > 0) & (x < np.inf)]
     if len(usable) < 6:
         return ""
     reach = min(3, len(usable) // 6)

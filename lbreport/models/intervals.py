@@ -91,7 +91,10 @@ class Intervals(BaseResults):
                     ends[j] = line_for(self.estimates, key).natural(self._profile_ends(name, alpha))
         elif method == "bootstrap":
             ends, label, record = self._bootstrap_ends(
-                parameters, alpha, resampling, Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress)
+                parameters,
+                alpha,
+                resampling,
+                Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress),
             )
             tangled = self.estimates.redundancy.tangled if self.estimates.redundancy else ()
             ends[[name in self.model.fixed or name in tangled for name in self.model.names]] = np.nan
@@ -191,7 +194,10 @@ class Intervals(BaseResults):
         label, record = METHODS.get(method, "delta method"), dict[str, int]()
         if method == "bootstrap":
             ends, label, record = self._bootstrap_ends(
-                quantity, alpha, resampling, Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress)
+                quantity,
+                alpha,
+                resampling,
+                Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress),
             )
         elif method == "profile":
             for name in self.family.param_names:

@@ -1,5 +1,6 @@
 """An ordinary file gives what a clean one gives, and an ambiguous one names the option that settles it."""
 
+import contextlib
 import gzip
 import io
 
@@ -47,6 +48,7 @@ ONE_COLUMN = {
     "block": "1204.5 980.25 15.75\n2310.0 640.5 77.125\n410.0",
     "R vector": "x <- c(1204.5, 980.25, 15.75, 2310L,\n  640.5, 77.125, 410)",
     "R output": "[1] 1204.500  980.250   15.750 2310.000\n[5]  640.500   77.125  410.000",
+    "Markdown fence": f"```csv\n{PLAIN}```\n",
     "Python list": str(VALUES),
 }
 TABLES = {
@@ -96,6 +98,8 @@ def test_standard_input_and_pasted_text(monkeypatch):
         ("a,b\n1.5,2.5\n3.5,4.5\n", "Several columns.*--column"),
         ('hours\n"1,234"\n"2,345"\n', "could be 1234 or 1.234.*--decimal"),
         ("hours\n1.5\n2.5\n3.x\n4.5\n", "Row 4 .* '3.x'"),
+        ("hours\nabout 1.5\n2.5\n3.5\n", "Row 2 .* 'about 1.5'"),
+        ("hours\n1.5 days\n2.5\n3.5\n", "Row 2 .* '1.5 days'"),
         ("hours\n1.5\n>2.5\n3.5\n", "Row 3 .* censored value"),
         ('hours\n1.5\n"2,5"\n3.5\n', "one decimal mark"),
         ("hours\n1.5\n0\n-2\n", r"rows 3 \(0\), 4 \(-2\)"),
@@ -111,6 +115,11 @@ def test_standard_input_and_pasted_text(monkeypatch):
 def test_trouble_is_named(content, message):
     with pytest.raises(lb.DataError, match=message):
         read(content)
+
+
+def test_a_header_with_no_rows():
+    with pytest.raises(lb.DataError, match="no values"):
+        read("hours,failed\n", "hours", event="failed")
 
 
 def test_the_named_option_settles_it():
@@ -137,15 +146,14 @@ def test_rows_are_counted_across_chunks():
     st.sampled_from(["{}", '"{}"', " {} "]),
 )
 def test_any_dialect_gives_the_numbers_back(values, marks, encoding, cell):
-    rows = [f"n\u00e4me{marks[0]}size", *(f"a{marks[0]}{cell.format(f'{v:.17e}'.replace('.', marks[1]))}" for v in values)]
+    rows = [
+        f"n\u00e4me{marks[0]}size",
+        *(f"a{marks[0]}{cell.format(f'{v:.17e}'.replace('.', marks[1]))}" for v in values),
+    ]
     assert read("\r\n".join(rows).encode(encoding), "size").values.tolist() == values
 
 
 @given(st.text('0123456789.,;\t\n "-eNA#c()[]', max_size=60))
 def test_any_text_gives_a_sample_or_a_data_error(text):
-    try:
-        sample = read(text)
-    except lb.DataError as error:
-        assert str(error)
-    else:
-        assert np.all(sample.values > 0)
+    with contextlib.suppress(lb.DataError):
+        assert np.all(read(text).values > 0)

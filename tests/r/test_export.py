@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.formulas import example
-from support.tools import program, r_numbers, r_vector, run_r
+from support.tools import program, r_numbers, r_vector
 
 import lbreport as lb
 
