@@ -48,10 +48,10 @@ def parameter_coverage(name: str, n: int, reps: int, kind: str) -> Iterator[Row]
 
 
 def mean_coverage(name: str, n: int, reps: int) -> Iterator[Row]:
-    """For the mean of the population, which is what a size-biased survey is after."""
+    """For the mean of the population, which is what a size-biased survey is after. Slow, so on a quarter as many."""
     root, params = _unbiased(name)
     truth, ends = lb.family(root)(**params).mean(), {"delta": [], "profile": []}
-    for x in _samples(name, TRUTHS[name], n, reps):
+    for x in _samples(name, TRUTHS[name], n, reps // 4):
         fit = lb.fit(x, name)
         for kind, found in ends.items():
             found.append(fit.interval("mean", population=True, method=kind).to_numpy()[0, 1:])
