@@ -8,6 +8,7 @@ from ..errors import DataError
 from .core import DistributionCore, each, probabilities, quiet
 from .jets import Array, Num
 from .kernels import GeneralizedGamma, Lognormal
+from .mixture import Mixture
 
 
 class Information(DistributionCore):
@@ -17,6 +18,11 @@ class Information(DistributionCore):
         closed = self.law.entropy()
         if closed is not None:
             return closed
+        if isinstance(self.law, Mixture):
+            # Its log-density is smooth, so panels that suit the density suit this integral too.
+            x, weights = self.law.rule()
+            if weights.sum() > 1 - 1e-12:
+                return float(-weights @ self.law.logpdf(x))
         # Measuring x in units of its typical value keeps the two signed parts small.
         centre = float(self.law.log_centre)
         return centre - self.expect(lambda x: self.law.logpdf(x) + centre)

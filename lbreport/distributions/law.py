@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from .jets import Array, Num
-from .quadrature import Axis, log_integrals
+from .quadrature import Axis, cover, log_integrals, nodes, trusted_range
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -53,6 +53,17 @@ class Law(ABC):
             return -np.inf
         axis = Axis.over(low, high)
         return float(log_integrals(lambda x, _: integrand(x), axis, lambda x, _: self.logpdf(x))[0])
+
+    def rule(self) -> tuple[Array, Array]:
+        """Points and weights whose sums are expectations of smooth functions, for scalar parameters."""
+        axis = Axis.over(*self.support)
+        density = axis.pull_back(lambda x, _: self.logpdf(x))
+        panels = cover(density, *trusted_range(density, axis), floor=25.0)
+        t, weights = (part.ravel() for part in nodes(panels.left, panels.right))
+        owner = np.zeros(len(t), int)
+        weights = weights * np.exp(density(t, owner))
+        kept = weights > 1e-22
+        return axis.point(t, owner)[0][kept], weights[kept]
 
     def tilt(self, order: Num) -> Law:
         """The law with density proportional to x^order f(x)."""

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import optimize
 
 from ..errors import DataError, require_choice
 from .core import DistributionCore, each, quiet
 from .jets import Array, Num
+from .quadrature import Axis, cover, nodes, trusted_range
 
 #: A closed form that would lose more digits than this to cancellation gives way to quadrature.
 _TOLERABLE_CANCELLATION = 1e3
@@ -100,11 +101,16 @@ class Shape(DistributionCore):
     def mode(self) -> float:
         """The highest point of the density, which may be an end of the support."""
         low, high = self.support()
-        z = np.linspace(-8, 8, 321)
-        grid = np.unique([*self.ppf([1e-200, 1e-100, 1e-50, 1e-25]), *self._invert(special.ndtr(z), special.ndtr(-z))])
-        grid = grid[(grid > low) & (grid < high)]
+        axis = Axis.over(low, high)
+        density = axis.pull_back(lambda x, _: self.law.logpdf(x))
+        first, last = trusted_range(density, axis)
+        panels = cover(density, first, last)
+        # Quadrature's nodes follow every bump; the even steps reach a peak that holds no mass to speak of.
+        t = np.r_[nodes(panels.left, panels.right)[0].ravel(), np.arange(first[0], last[0])]
+        grid = np.unique(axis.point(t, np.zeros(1, int))[0])
         logs = self.logpdf(grid)
-        peaks = np.flatnonzero((logs[1:-1] > logs[:-2]) & (logs[1:-1] >= logs[2:])) + 1
+        rises, falls = np.diff(logs)[:-1], -np.diff(logs)[1:]
+        peaks = np.flatnonzero((rises > 0) & (falls >= 0) & (rises + falls > 1e-11)) + 1
         peaks = peaks[np.argsort(-logs[peaks])[:5]]
         candidates = np.array([low, high, *(self._summit(grid[i - 1], grid[i + 1]) for i in peaks)])
         heights = np.nan_to_num(self.logpdf(candidates), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
@@ -119,10 +125,13 @@ class Shape(DistributionCore):
             return float(logs @ [-1, 9, -45, 45, -9, 1])
 
         ends = np.log([left, right])
-        rough = optimize.minimize_scalar(
-            lambda t: -self.logpdf(left * np.exp(t)), bounds=(0, ends[1] - ends[0]), options={"xatol": 1e-13}
-        )
-        best = left * np.exp(rough.x)
+        for _ in range(12):
+            x = np.linspace(left, right, 65)
+            logs = self.logpdf(x)
+            top = int(np.argmax(logs))
+            best, left, right = x[top], x[max(top - 1, 0)], x[min(top + 1, 64)]
+            if logs[top] - logs.min() < 1e-9:
+                break
         if slope(ends[0]) > 0 > slope(ends[1]):
             # A root of the slope has twice the digits of a maximum, unless the peak is a kink.
             smooth = np.exp(optimize.brentq(slope, *ends, xtol=1e-15))

@@ -7,7 +7,6 @@ import numpy as np
 from ..distributions import Law
 from ..distributions.core import quiet
 from ..distributions.jets import Array, derivatives
-from ..distributions.quadrature import Axis, cover, nodes, trusted_range
 from ..errors import DataError
 from .chart import Chart, columns
 from .estimates import Estimates
@@ -40,14 +39,8 @@ class Covariance:
 @quiet
 def ideal_sample(law: Law, size: float = 1.0) -> Observations:
     """Weighted values whose averages are the law's expectations."""
-    axis = Axis.over(*law.support)
-    density = axis.pull_back(lambda x, _: law.logpdf(x))
-    panels = cover(density, *trusted_range(density, axis), floor=25.0)
-    t, weights = (part.ravel() for part in nodes(panels.left, panels.right))
-    owner = np.zeros(len(t), int)
-    weights = weights * np.exp(density(t, owner))
-    kept = weights > 1e-22
-    return Observations(axis.point(t, owner)[0][kept][None], weights=size * weights[kept][None] / weights.sum())
+    x, weights = law.rule()
+    return Observations(x[None], weights=size * weights[None] / weights.sum())
 
 
 def inverse_information(hessian: Array) -> Array:
