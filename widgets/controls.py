@@ -17,6 +17,8 @@ from lbreport.errors import DataError, FitError, RUnavailableError
 from lbreport.reporting.canvas import render
 from lbreport.typography import significant
 
+#: The value of a choice such as "none". To ipywidgets, None would mean that nothing is selected.
+NOTHING = ""
 #: The library's messages name its options; here the same choices are boxes.
 _BOXES = {
     "column": "Values",
@@ -89,11 +91,11 @@ def complaint(error: Exception) -> str:
     return sentences([str(error) if expected else f"Unexpected {type(error).__name__}: {error}"], "error")
 
 
-def table(frame: pd.DataFrame, caption: str = "", index: bool = True) -> str:
+def table(frame: pd.DataFrame, caption: str = "", index: bool = True, digits: int = 4) -> str:
     plain = frame.rename_axis(columns=None)
     if index and any(plain.index.names):
         plain, index = plain.reset_index(), False
-    body = plain.to_html(index=index, border=0, float_format=lambda value: significant(value, 5), na_rep="-")
+    body = plain.to_html(index=index, border=0, float_format=lambda value: significant(value, digits), na_rep="-")
     return f"<h3>{escape(caption)}</h3>" * bool(caption) + f'<div class="lb-table">{body}</div>'
 
 

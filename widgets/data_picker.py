@@ -11,7 +11,7 @@ from lbreport.data import Sample, as_sample, datasets, read_sample
 from lbreport.data.files import read_table, sheet_names
 from lbreport.errors import DataError, DataWarning
 
-from .controls import complaint, on_change, python_call, row, sentences, set_options, show
+from .controls import NOTHING, complaint, on_change, python_call, row, sentences, set_options, show
 
 _ROLES = {
     "event": ("Event", "1 if the failure was seen, 0 if the unit was still running"),
@@ -21,14 +21,14 @@ _ROLES = {
     "weights": ("Counts", "How often each row occurred"),
 }
 _BIASES = {
-    "none": None,
+    "none": NOTHING,
     "length (order 1)": 1,
     "area (order 2)": 2,
     "another order": "other",
     "estimate it": "estimate",
 }
-_DESIGNS = {"choose\u2026": None, "prevalent cohort": "prevalent", "ordinary censoring": "ordinary"}
-_DECIMALS = {"automatic": None, "point (1.5)": ".", "comma (1,5)": ","}
+_DESIGNS = {"choose\u2026": NOTHING, "prevalent cohort": "prevalent", "ordinary censoring": "ordinary"}
+_DECIMALS = {"automatic": NOTHING, "point (1.5)": ".", "comma (1,5)": ","}
 _ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "shift_jis", "gb18030")
 
 
@@ -50,7 +50,7 @@ class DataPicker(w.VBox):
         self.roles = {role: w.Dropdown(description=label, tooltip=tip) for role, (label, tip) in _ROLES.items()}
         self.covariates = w.SelectMultiple(description="Covariates", rows=3)
         self.decimal = w.Dropdown(options=_DECIMALS, description="Decimal mark")
-        self.encoding = w.Dropdown(options={"automatic": None} | {e: e for e in _ENCODINGS}, description="Encoding")
+        self.encoding = w.Dropdown(options={"automatic": NOTHING} | {e: e for e in _ENCODINGS}, description="Encoding")
         self.bias = w.Dropdown(options=_BIASES, description="Size bias")
         self.order = w.BoundedFloatText(0.5, min=0, max=100, step=0.1, description="Order")
         self.design = w.Dropdown(options=_DESIGNS, description="Design")
@@ -72,7 +72,7 @@ class DataPicker(w.VBox):
         self._updating = False
 
     def _preset(self, chosen: dict[str, Any]) -> None:
-        bias, self.design.value = chosen.pop("bias", None) or None, chosen.pop("design", None)
+        bias, self.design.value = chosen.pop("bias", None) or NOTHING, chosen.pop("design", None) or NOTHING
         self.bias.value = bias if bias in _BIASES.values() else "other"
         self.order.value = bias if self.bias.value == "other" else self.order.value
         boxes = {"column": self.column, **self.roles}
@@ -91,7 +91,7 @@ class DataPicker(w.VBox):
     def model_options(self) -> dict[str, Any]:
         """bias= and design=, for `fit` and `compare`."""
         bias = self.order.value if self.bias.value == "other" else self.bias.value
-        return {"bias": bias, "design": self.design.value if self._needs_design else None}
+        return {"bias": bias or None, "design": (self.design.value or None) if self._needs_design else None}
 
     @property
     def _needs_design(self) -> bool:
@@ -107,11 +107,11 @@ class DataPicker(w.VBox):
 
     def _file_settings(self) -> dict[str, Any]:
         encoding = self.encoding.value if self.source.value == "upload" else None
-        return {"sheet": self.sheet.value, "decimal": self.decimal.value, "encoding": encoding}
+        return {"sheet": self.sheet.value or None, "decimal": self.decimal.value or None, "encoding": encoding or None}
 
     def _column_settings(self) -> dict[str, Any]:
         boxes = {"column": self.column, **self.roles}
-        return {key: box.value for key, box in boxes.items()} | {"exog": list(self.covariates.value) or None}
+        return {key: box.value or None for key, box in boxes.items()} | {"exog": list(self.covariates.value) or None}
 
     def _offer_columns(self) -> None:
         file, names, sheets = self._file(), [], []
@@ -119,7 +119,7 @@ class DataPicker(w.VBox):
             names = list(self.variable.columns)
         try:
             sheets = sheet_names(file[0]) if file else []
-            set_options(self.sheet, [("automatic", None), *((name, name) for name in sheets)])
+            set_options(self.sheet, [("automatic", NOTHING), *((name, name) for name in sheets)])
             names = list(read_table(file[0], rows=300, **self._file_settings()).columns) if file else names
         except DataError:
             # Reading the sample meets the same trouble, and words it for the user.
@@ -131,9 +131,9 @@ class DataPicker(w.VBox):
             for number, label in enumerate(labels, 1)
         ]
         everything = [("every number", "all")] * bool(file)
-        set_options(self.column, [("automatic", None), *columns, *everything])
+        set_options(self.column, [("automatic", NOTHING), *columns, *everything])
         for box in self.roles.values():
-            set_options(box, [("none", None), *columns])
+            set_options(box, [("none", NOTHING), *columns])
         kept = [value for _, value in columns if value in self.covariates.value]
         self.covariates.options, self.covariates.value = columns, kept
         show(self.sheet, len(sheets) > 1)

@@ -10,7 +10,7 @@ import pandas as pd
 import lbreport as lb
 from lbreport.models import Comparison, LifetimeResults
 from lbreport.models.intervals import METHODS
-from lbreport.typography import percent
+from lbreport.typography import p_value, percent
 
 from .controls import button, on_change, picture, python_call, row, sentences, set_options, table
 from .outcome import Outcome
@@ -167,7 +167,7 @@ def _intervals(options: dict[str, Any], fit: LifetimeResults) -> dict[str, pd.Da
 
 def _show_intervals(found: dict[str, pd.DataFrame]) -> list[str]:
     return [
-        table(frame, title)
+        table(frame, title, digits=5)
         + sentences([f"{percent(frame.attrs['alpha'])} intervals: {frame.attrs['method']}."], "hint")
         + sentences(frame.attrs["notes"], "warning")
         for title, frame in found.items()
@@ -175,7 +175,7 @@ def _show_intervals(found: dict[str, pd.DataFrame]) -> list[str]:
 
 
 def _show_goodness(found: pd.DataFrame) -> list[str]:
-    shown = found[["statistic", "pvalue"]].rename(index=_STATISTICS, columns={"pvalue": "p-value"})
+    shown = found[["statistic"]].assign(**{"p-value": found["pvalue"].map(p_value)}).rename(index=_STATISTICS)
     notes = [f"A small p-value means a bad fit. The first three come from a {found.attrs['method']}."]
     if "ks_known" in found.index:
         notes.append("The rest are what papers print; their KS p-value ignores the fitting, and is too large.")

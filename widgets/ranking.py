@@ -24,7 +24,7 @@ class Ranking(w.VBox):
             return
         shown = comparison.brief.rename(columns={"llf": "log-lik.", "delta_aic": "\u0394AIC"})
         shown = shown.rename(columns={name: name.upper() for name in ("aic", "bic", "ks")})
-        header, *lines = shown.to_string(col_space=6).split("\n")
+        header, *lines = shown.to_string(col_space=8).split("\n")
         self.header.value = f"<pre>{escape('family' + header[6:])}</pre>"
         self.rows.rows = max(2, min(len(lines), 9))
         set_options(self.rows, zip(lines, shown.index, strict=True), keep=False)

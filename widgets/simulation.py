@@ -12,12 +12,12 @@ from lbreport.families import Family, lookup, names
 from lbreport.inference.simulation import INTERVALS
 from lbreport.inference.study import Study
 
-from .controls import Panel, button, listing, on_change, picture, python_call, row, sentences, show, table
+from .controls import NOTHING, Panel, button, listing, on_change, picture, python_call, row, sentences, show, table
 from .download import Download
 from .outcome import Outcome
 from .sliders import starting_value
 
-_HEADINGS = {"median_width": "width", "n_boundary": "on edge", "n_failed": "failed", "crlb": "CR bound", "mse": "MSE"}
+_HEADINGS = {"median_width": "width", "n_boundary": "edge", "n_failed": "failed", "crlb": "CR bound", "mse": "MSE"}
 
 
 class Simulation(Panel):
@@ -34,7 +34,9 @@ class Simulation(Panel):
         self.method = w.Dropdown(
             options={label.lower(): key for key, label in METHODS.items()}, description="Estimator"
         )
-        self.interval = w.Dropdown(options={name: name for name in INTERVALS} | {"none": None}, description="Interval")
+        self.interval = w.Dropdown(
+            options={name: name for name in INTERVALS} | {"none": NOTHING}, description="Interval"
+        )
         self.censoring = w.BoundedFloatText(0, min=0, max=95, step=5, description="Censored, %")
         self.run_button, self.outcome = button("Run the study", self.run, primary=True), Outcome("", self._changed)
         self.download, self._truths = Download(lambda title: lb.report(self.study, title=title)), row()
@@ -69,7 +71,7 @@ class Simulation(Panel):
         family, boxes = self._families[self.family.value], {n: (b.description, b.value) for n, b in self.truths.items()}
         sizes = self.sizes.description, self.sizes.value
         options = {"reps": self.reps.value, "seed": self.seed.value, "method": self.method.value}
-        options |= {"interval": self.interval.value, "censoring": self.censoring.value / 100}
+        options |= {"interval": self.interval.value or None, "censoring": self.censoring.value / 100}
 
         def work() -> Study:
             truths = {name: _numbers(*box) for name, box in boxes.items()}
@@ -100,7 +102,7 @@ def _show_study(study: Study) -> list[Any]:
     arguments = repr(settings["family"]), repr(settings["params"]), f"interval={settings['interval']!r}"
     shown = study.brief.rename(columns=_HEADINGS).rename(columns=lambda name: name.replace("_", " "))
     return [
-        sentences([study.heading], "finding") + table(shown, index=False) + sentences(study.notes, "hint"),
+        sentences([study.heading], "finding") + table(shown, index=False, digits=3) + sentences(study.notes, "hint"),
         picture(lb.plot(study)),
         listing("import lbreport as lb\n\n" + python_call("study = lb.simulate", *arguments, **options)),
     ]

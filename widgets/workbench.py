@@ -13,14 +13,14 @@ from lbreport.models import Comparison, LifetimeResults, RatioTest
 from lbreport.rbridge import Crosscheck
 from lbreport.reporting import Report
 
-from .controls import Panel, button, heading, listing, on_change, python_call, row, sentences, show
+from .controls import NOTHING, Panel, button, heading, listing, on_change, python_call, row, sentences, show
 from .data_picker import DataPicker
 from .details import Details
 from .download import Download
 from .outcome import Outcome
 from .ranking import Ranking
 
-_SETS = {"Papers and standards": None, "All": "all", "Choose\u2026": "chosen"}
+_SETS = {"Papers and standards": NOTHING, "All": "all", "Choose\u2026": "chosen"}
 
 
 class Workbench(Panel):
@@ -39,7 +39,7 @@ class Workbench(Panel):
         chosen = {family.name: family for family in map(lookup, given if families != "all" else ())}
         self._families |= chosen
         self.data = DataPicker(data, self._inputs_changed, **options)
-        self.family_set = w.ToggleButtons(options=_SETS, value="chosen" if chosen else "all" if given else None)
+        self.family_set = w.ToggleButtons(options=_SETS, value="chosen" if chosen else "all" if given else NOTHING)
         self.families = w.SelectMultiple(
             options=list(self._families),
             value=list(chosen) or ["gamma", "weibull", "lognormal"],
@@ -102,7 +102,7 @@ class Workbench(Panel):
 
     @property
     def _chosen(self) -> list[str] | str | None:
-        return list(self.families.value) if self.family_set.value == "chosen" else self.family_set.value
+        return list(self.families.value) if self.family_set.value == "chosen" else self.family_set.value or None
 
     @property
     def code(self) -> str:
