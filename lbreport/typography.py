@@ -31,6 +31,7 @@ _LATEX = {
     "\u2265": r"$\geq$",
     "\u20ac": r"\texteuro{}",
     "\u2026": r"\dots{}",
+    "\u2020": r"\dag{}",
 }
 _GREEK_WITH_COMMANDS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 

@@ -119,6 +119,8 @@ class LifetimeResults(Inherited):
         if self.sample.exog_names:
             raise DataError("With covariates there is a population for each of their values. Use interval(..., exog=).")
         points = numbers(p, "p").ravel()
+        # Where the population has collapsed to zero, this raises the error that says so.
+        _ = self.population
         parts = [
             self.interval(what, at, population=True, alpha=alpha, method=method, seed=seed)
             for what, at in (("mean", None), ("quantile", points))

@@ -146,8 +146,9 @@ class FitSummary(Summary):
 
 
 def _top(result: LifetimeResults, yname: str | None) -> Grid:
+    variable = yname or result.sample.name
     left = [
-        ("Dep. Variable:", yname or result.sample.name),
+        ("Dep. Variable:", variable if len(variable) <= 36 else variable[:33] + "..."),
         ("Model:", result.family.name),
         ("Method:", METHODS[result.method]),
         ("Status:", result.status),

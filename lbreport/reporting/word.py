@@ -16,6 +16,8 @@ from ..typography import printable
 from .canvas import render, typeset
 from .document import Callout, Document, Facts, Formula, Gallery, Heading, Paragraph, Table, Verbatim
 
+#: Word's margins inside a cell, in inches.
+_PADDING = 0.16
 _GREY, _NAVY = RGBColor(0x57, 0x60, 0x6A), RGBColor(0x0B, 0x3C, 0x5D)
 
 
@@ -23,6 +25,19 @@ def _element(parent: Any, tag: str, **attributes: str) -> Any:
     element = OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
     parent.append(element)
     return element
+
+
+def _fitted_columns(table: Table, page: float) -> tuple[float, list[Inches]]:
+    """A font size and column widths at which no number wraps, even in a wide substitute font."""
+    pairs = list(zip(table.widths, table.align, strict=True))
+    ems = [min(count, 22) * 0.6 if align == "p" else count * (0.72 if count < 13 else 0.58) for count, align in pairs]
+    size = max(6, min(9, int(2 * 72 * (page - _PADDING * len(ems)) / sum(ems)) / 2))
+    inches = [em * size / 72 + _PADDING for em in ems]
+    spare = page - sum(inches)
+    if "p" not in table.align:
+        return size, [Inches(width + min(spare / len(inches), 0.12)) for width in inches]
+    shares = [(align == "p") / table.align.count("p") for align in table.align]
+    return size, [Inches(width + spare * share) for width, share in zip(inches, shares, strict=True)]
 
 
 class _Writer:
@@ -92,15 +107,11 @@ class _Writer:
 
     def table(self, block: Table) -> None:
         caption = self._styled(f"{self.document.label(block)}. {block.caption}", "Caption")
-        (
-            caption.paragraph_format.keep_with_next,
-            caption.paragraph_format.space_before,
-            caption.paragraph_format.space_after,
-        ) = True, Pt(8), Pt(3)
+        spacing = caption.paragraph_format
+        spacing.keep_with_next, spacing.space_before, spacing.space_after = True, Pt(8), Pt(3)
         grid = self.file.add_table(len(block.rows) + 1, len(block.header))
         grid.autofit = False
-        sizes = [min(width, 45) + 3 for width in block.widths]
-        inches = [Inches(min(self.width / sum(sizes), 0.085) * size) for size in sizes]
+        size, inches = _fitted_columns(block, self.width)
         for column, width in zip(grid.columns, inches, strict=True):
             column.width = width
         for index, (row, texts) in enumerate(zip(grid.rows, (block.header, *block.rows), strict=True)):
@@ -108,7 +119,7 @@ class _Writer:
             for cell, text, align, width in zip(row.cells, texts, block.align, inches, strict=True):
                 cell.width, paragraph = width, cell.paragraphs[0]
                 run = paragraph.add_run(text)
-                run.bold, run.font.size = index == 0 or index - 1 in block.strong, Pt(9 if sum(sizes) < 105 else 7.5)
+                run.bold, run.font.size = index == 0 or index - 1 in block.strong, Pt(size)
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if align == "r" else WD_ALIGN_PARAGRAPH.LEFT
                 paragraph.paragraph_format.space_after, paragraph.paragraph_format.keep_with_next = (
                     Pt(1),

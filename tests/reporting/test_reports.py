@@ -72,14 +72,18 @@ def test_latex_compiles(kind, tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
     assert not re.findall(r"Overfull \\hbox \(\d\d", done.stdout)
-    assert "Goodness" in pdf_text((tmp_path / "my report.pdf").read_bytes())
+    text = pdf_text((tmp_path / "my report.pdf").read_bytes())
+    assert "Goodness" in text and "U+" not in text
 
 
 def test_word_opens_in_libreoffice(tmp_path):
     path = report("awkward").save(tmp_path / "report.docx")
     assert docx.Document(path).paragraphs[0].text == AWKWARD
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    subprocess.check_call([program("soffice"), profile, "--headless", "--convert-to", "pdf", path.name], cwd=tmp_path)
+    # Starting R in this process puts its own libraries first, and LibreOffice cannot use them.
+    environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
+    command = [program("soffice"), profile, "--headless", "--convert-to", "pdf", path.name]
+    subprocess.check_call(command, cwd=tmp_path, env=environment)
     assert "Estimatesforweibull" in pdf_text((tmp_path / "report.pdf").read_bytes())
 
 

@@ -1,0 +1,18 @@
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support.tools import ROOT, program
+
+FOLDER = ROOT / "notebooks"
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.ipynb")))
+def test_notebook_runs_cleanly(name):
+    if "against-r" in name:
+        program("Rscript")
+    notebook = nbformat.read(FOLDER / name, 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells), "stored output goes stale"
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": FOLDER}}).execute()
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        assert cell.outputs, cell.source
+        assert not any("Warning" in output.get("text", "") for output in cell.outputs), cell.outputs
