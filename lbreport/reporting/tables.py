@@ -174,7 +174,7 @@ def main_table(subject: Any) -> Table:
     if isinstance(subject, Crosscheck):
         return frame_table(subject.side_by_side, subject.heading)
     if isinstance(subject, (pd.DataFrame, pd.Series)):
-        return frame_table(pd.DataFrame(subject))
+        return frame_table(pd.DataFrame(subject), subject.attrs.get("title"))
     raise DataError(
         f"There is no table in a {type(subject).__name__}. Give a result, a DataFrame or one of a report's tables."
     )

@@ -143,6 +143,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 
 def test_a_table_alone():
+    assert r"\caption{Properties of the gamma" in lb.export_table(lb.property_table("gamma", shape=2, rate=1))
     ranked = lb.compare(X, FEW)
     assert r"\toprule" in lb.export_table(ranked) and r"lb\_mirra" in lb.export_table(ranked)
     assert pd.read_csv(io.StringIO(lb.export_table(ranked, format="csv")))["aic"].tolist() == pytest.approx(
