@@ -179,7 +179,7 @@ def _show_goodness(found: pd.DataFrame) -> list[str]:
     notes = [f"A small p-value means a bad fit. The first three come from a {found.attrs['method']}."]
     if "ks_known" in found.index:
         notes.append("The rest are what papers print; their KS p-value ignores the fitting, and is too large.")
-    return [table(shown) + sentences(notes, "hint")]
+    return [table(shown) + sentences([*notes, *found.attrs["notes"]], "hint")]
 
 
 def _show_check(check: Any) -> list[str]:

@@ -63,7 +63,7 @@ def _shown(table: pd.DataFrame) -> str:
 
 def _gof_text(table: pd.DataFrame) -> str:
     methods = [f"{', '.join(rows.index)}: {method}." for method, rows in table.groupby("method", sort=False)]
-    return "\n".join(["Goodness of fit", _shown(table[["statistic", "pvalue"]]), *methods])
+    return "\n".join(["Goodness of fit", _shown(table[["statistic", "pvalue"]]), *methods, *table.attrs["notes"]])
 
 
 def _quantities(args: Namespace, result: LifetimeResults) -> dict[str, pd.DataFrame]:

@@ -100,7 +100,7 @@ class Intervals(BaseResults):
             ends[[name in self.model.fixed or name in tangled for name in self.model.names]] = np.nan
         else:
             ends = wald_intervals(self.estimates, self._covariance().errors, alpha, logged=method == "log-wald")[0]
-        notes = interval_caveats(self, method, record)
+        notes = interval_caveats(self, method)
         return _labelled(pd.DataFrame(ends, self._index, ["lower", "upper"]), label, alpha, notes=notes, **record)
 
     def _quantity(
@@ -216,7 +216,7 @@ class Intervals(BaseResults):
             ["estimate", "lower", "upper"],
         )
         return _labelled(
-            table, label, alpha, population=quantity.population, notes=interval_caveats(self, method, record), **record
+            table, label, alpha, population=quantity.population, notes=interval_caveats(self, method), **record
         )
 
     def _window(self, name: str, alpha: float, points: int) -> Array:

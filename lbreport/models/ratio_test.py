@@ -13,6 +13,7 @@ from ..inference.bootstrap import upper_tail
 from ..inference.ratio import bootstrap_ratio, chi_square_tail, edge_tail, vuong
 from ..inference.replication import Plan
 from ..typography import p_equals
+from .caveats import bootstrap_test_caveats, chi_square_caveats
 from .results import LifetimeResults
 
 
@@ -106,12 +107,14 @@ def lr_test(
         )
     regular = null.status != "boundary"
     if relation == "interior" and (method == "chi2" or (method == "auto" and regular)):
-        return answer(chi_square_tail(statistic, df), f"chi-square({df})", *_small_sample(null))
+        return answer(
+            chi_square_tail(statistic, df), f"chi-square({df})", *chi_square_caveats(null, alternative, False)
+        )
     if relation == "regular edge" and method == "auto" and regular:
         return answer(
             edge_tail(statistic, df),
             f"chi-square mixture, half chi-square({df - 1}) and half chi-square({df})",
-            *_small_sample(null),
+            *chi_square_caveats(null, alternative, True),
         )
     if (null.exog is not None or alternative.exog is not None) and not _same_order(null, alternative):
         raise DataError(
@@ -120,9 +123,10 @@ def lr_test(
         )
     found = bootstrap_ratio(null.estimator, null.estimates, alternative.estimator, alternative.model.observations, plan)
     pvalue = upper_tail(found.values[:, 0], statistic)
+    caveats = bootstrap_test_caveats(null, found.record)
     if relation != "not nested":
         reasons = [] if method == "bootstrap" else ["The null lies on an edge where chi-square theory does not hold."]
-        return answer(pvalue, str(found), *reasons, **found.record)
+        return answer(pvalue, str(found), *reasons, *caveats, **found.record)
     z, two_sided = vuong(null.estimates, alternative.estimates, alternative.df_model - null.df_model)
     notes = [
         f"The models are not nested. A small p-value says that {names[0]} is wrong in the direction of {names[1]}, "
@@ -130,16 +134,7 @@ def lr_test(
     ]
     if statistic < 0 and pvalue < 0.05:
         notes.append(f"{names[0]} still has the higher likelihood, so both may be wrong.")
-    return answer(pvalue, str(found), *notes, vuong_statistic=z, vuong_pvalue=two_sided, **found.record)
-
-
-def _small_sample(result: LifetimeResults) -> list[str]:
-    informative = result.nobs - result.sample.counts.get("right-censored", 0)
-    return (
-        ["With so few values this large-sample p-value is rough; method='bootstrap' is safer."]
-        if informative < 30
-        else []
-    )
+    return answer(pvalue, str(found), *notes, *caveats, vuong_statistic=z, vuong_pvalue=two_sided, **found.record)
 
 
 def _label(result: LifetimeResults, other: LifetimeResults) -> str:

@@ -17,6 +17,7 @@ from ..inference.bootstrap import replicate, upper_tail
 from ..inference.empirical import Curve, empirical
 from ..inference.replication import Plan
 from ..inference.resampling import parametric
+from .caveats import bootstrap_test_caveats
 from .inherited import Inherited
 from .summary import FitSummary
 
@@ -77,7 +78,7 @@ class LifetimeResults(Inherited):
             rows["w_star"] = (w_star, np.nan, "Chen-Balakrishnan W*")
             rows["a_star"] = (a_star, np.nan, "Chen-Balakrishnan A*")
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["statistic", "pvalue", "method"])
-        table.attrs.update(found.record, method=label)
+        table.attrs.update(found.record, method=label, notes=bootstrap_test_caveats(self, found.record))
         return table
 
     @cached_property

@@ -58,6 +58,7 @@ class FitSummary(Summary):
         except FitError as error:
             self.notes.append(str(error))
             return
+        self.notes += [note for note in table.attrs["notes"] if note not in self.notes]
         header = ["Population", "estimate", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]", "as sampled", "Cox"]
         self.grids.append(
             [header, *([str(name), *(significant(value, 5) for value in row)] for name, row in table.iterrows())]

@@ -86,5 +86,8 @@ def _bootstrap_table(done: dict[str, pd.DataFrame], n_boot: int) -> Table:
         counts = [f"{table.attrs[key]} for {name}" for name, table in done.items() if table.attrs[key]]
         if counts:
             notes.append(f"Refits that {what}: {joined(counts)}.")
+    cautious = [name for name, table in done.items() if table.attrs["notes"]]
+    if cautious:
+        notes.append(f"For {joined(cautious)}, the p-values therefore err on the large side.")
     formats = {f"{label} p": p_value for label in _STATISTICS.values()}
     return Table.of("gof", "Goodness of fit", frame, formats, note=" ".join(notes))

@@ -121,6 +121,13 @@ def test_stress_strength_from_two_fits():
         assert found.values[1:] == pytest.approx(exact / (1 + exact), abs=0.025)
 
 
+def test_methods_that_miss_their_level_say_so():
+    assert "far less often" in " ".join(lb.fit(X, "lb_mirra").summary().as_text().split())
+    assert "wide side" in lb.fit(X[::3], "lb_quasi_lindley").interval("mean").attrs["notes"][0]
+    assert "few values" in lb.fit(X[::3], "weibull").conf_int().attrs["notes"][0]
+    assert lb.fit(X, "weibull").conf_int().attrs["notes"] == []
+
+
 def test_the_level_is_respected():
     def deviance(theta):
         return 2 * 84 * (theta * X.mean() - 1 - np.log(theta * X.mean())) - stats.chi2.ppf(0.8, 1)

@@ -63,6 +63,12 @@ def test_held_parameters():
     assert on_edge.pvalue == pytest.approx(run("ailamujia", "weighted_ailamujia").pvalue)
 
 
+def test_tests_that_miss_their_size_say_so():
+    assert "too often" in run("ailamujia", "weighted_ailamujia", X[::3]).notes[0]
+    assert "large side" in run("quasi_lindley", "lb_quasi_lindley").notes[-1]
+    assert run("exponential", "weibull").notes == []
+
+
 def test_the_papers_test_is_labelled_invalid():
     test = run("mirra", "lb_mirra", method="chi2")
     assert test.pvalue == pytest.approx(stats.chi2.sf(test.statistic, 1)) and "not valid" in test.method
