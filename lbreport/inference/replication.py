@@ -5,6 +5,7 @@ results therefore do not depend on how many workers there are, or on which chunk
 """
 
 import secrets
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -81,7 +82,9 @@ def run_jobs(
 
         results = joblib.Parallel(n_jobs=n_jobs, return_as="generator")(joblib.delayed(job)() for job in jobs)
     done, total, silent = 0, sum(sizes), not progress or _watcher.get() is not None
-    with tqdm(total=total, desc=label, unit="fit", delay=2, leave=False, disable=silent) as bar:
+    # In a log file, every refresh stays.
+    pause = 0.1 if sys.stderr and sys.stderr.isatty() else 2.0
+    with tqdm(total=total, desc=label, unit="fit", delay=2, mininterval=pause, leave=False, disable=silent) as bar:
         notify(label, 0, total)
         for result, size in zip(results, sizes, strict=True):
             yield result
