@@ -1,5 +1,6 @@
 """A family and its size-biased form, under sliders."""
 
+from functools import partial
 from typing import Any
 
 import ipywidgets as w
@@ -18,7 +19,7 @@ from lbreport.typography import decimals, significant
 from .controls import Panel, button, complaint, on_change, row, sentences, show, table
 from .live_curves import LiveCurves
 from .outcome import Outcome
-from .sliders import slider_for, starting_value
+from .sliders import has_moved, slider_for, starting_value
 
 _PROPERTIES = {
     "Mean": "mean",
@@ -104,7 +105,8 @@ class Explorer(Panel):
             for p in self._families[self.family.value].parameters
         }
         self._parameters.children = list(self.sliders.values())
-        on_change(self._slider_moved, *self.sliders.values())
+        for slider in self.sliders.values():
+            on_change(partial(self._parameter_changed, slider, slider.value), slider)
         for slider in old:
             slider.close()
 
@@ -117,6 +119,10 @@ class Explorer(Panel):
         self._curves.set_sample(None if sample is None else empirical(Observations.of(sample)))
         self.fit_button.disabled = sample is None
         self._slider_moved()
+
+    def _parameter_changed(self, slider: w.Widget, start: float) -> None:
+        if self.result is None or has_moved(slider, start):
+            self._slider_moved()
 
     def _slider_moved(self) -> None:
         self.fitting.clear()

@@ -67,8 +67,8 @@ class LiveCurves:
 
     def draw(self, distributions: Sequence[Distribution]) -> bytes:
         """A PNG of the base distribution and, if there is a second, its biased form."""
-        reach = self._reach or max(min(q[1], 5 * q[0]) for q in (d.ppf([0.75, 0.99]) for d in distributions))
-        right = _limit(reach, self.axes["pdf"].get_xlim()[1])
+        reaches = (min(q[1], 5 * q[0]) for q in (d.ppf([0.75, 0.99]) for d in distributions))
+        right = self._reach or _limit(max(reaches), self.axes["pdf"].get_xlim()[1])
         x = right * np.linspace(0.002, 1, 240)
         for kind, axes in self.axes.items():
             heights = [getattr(d, kind)(x) for d in distributions]

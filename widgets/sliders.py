@@ -23,7 +23,7 @@ def slider_for(parameter: Parameter, value: float) -> w.Widget:
     at_limit = not parameter.contains(value)
     centre = starting_value(parameter) if at_limit else value
     if low == 0 and high == math.inf and not parameter.closed:
-        middle = round(math.log10(centre))
+        middle = math.log10(centre)
         slider = w.FloatLogSlider(centre, min=middle - 1.5, max=middle + 1.5, step=0.01, **shared)
         slider.value = min(max(value, 10**slider.min), 10**slider.max)
         return slider
@@ -31,6 +31,15 @@ def slider_for(parameter: Parameter, value: float) -> w.Widget:
     span = 10 ** math.ceil(math.log10(2 * abs(centre - anchor) or 5))
     start, stop = (low if math.isfinite(low) else anchor - span), (high if math.isfinite(high) else anchor + span)
     step = (stop - start) / 200
+    if centre > start + step:
+        # A browser snaps the handle to a whole number of steps.
+        step = (centre - start) / round((centre - start) / step)
     if not parameter.closed:
         start, stop = min(start + step * (start == low), centre), max(stop - step * (stop == high), centre)
     return w.FloatSlider(min(max(value, start), stop), min=start, max=stop, step=step, **shared)
+
+
+def has_moved(slider: w.Widget, start: float) -> bool:
+    """Whether it was dragged from `start`, and not just snapped to the nearest step by the browser."""
+    logged = isinstance(slider, w.FloatLogSlider)
+    return bool(abs(math.log10(slider.value / start) if logged else slider.value - start) > 0.6 * slider.step)

@@ -146,6 +146,8 @@ class BaseResults(GenericLikelihoodModelResults):
         redundancy, values = self.estimates.redundancy, self._replicates.values
         without = [*self.model.fixed, *(redundancy.tangled if redundancy else ())]
         values = np.where([name in without for name in self.model.names], np.nan, values)
+        if len(values) < 2:
+            values = np.full((2, len(self.model.names)), np.nan)
         factors = np.abs(values).max(axis=0)
         return Covariance(np.atleast_2d(np.cov(values / factors, rowvar=False))[None], factors[None])
 

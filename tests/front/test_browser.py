@@ -94,6 +94,13 @@ def test_recovering_from_bad_data_and_moving_a_slider(browser, app):
     expect(image).not_to_have_attribute("src", source)
     assert image.screenshot() != pixels
     assert page.locator(".lb-figure").filter(visible=True).count() == 1
+
+    page.get_by_label("Sample", exact=True).select_option(label="windshield")
+    press(page, "Fit")
+    see(page, "8.793")
+    # The new sliders report back once drawn, and that must not count as a move.
+    page.wait_for_timeout(1000)
+    assert shown(page.get_by_text("Fitted lb_mirra: alpha = 8.793")).is_visible()
     page.close()
 
 
