@@ -6,7 +6,8 @@ import subprocess
 import tempfile
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +29,25 @@ def find_rscript() -> str | None:
     return (home and shutil.which("Rscript", path=str(Path(home, "bin")))) or shutil.which("Rscript")
 
 
+@contextmanager
+def library_path_kept() -> Iterator[None]:
+    """R puts the system's libraries first, which can break every program started later, Python's workers included."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop("LD_LIBRARY_PATH", None)
+        else:
+            os.environ["LD_LIBRARY_PATH"] = before
+
+
 def load_rpy2() -> Any:
     """rpy2's low-level interface, started. It has no conversion rules, so any thread can use it."""
     if find_rscript() is None:
         raise RUnavailableError(f"R was not found. {HOW_TO_GET_R}")
     try:
-        with R_LOCK, warnings.catch_warnings():
+        with R_LOCK, warnings.catch_warnings(), library_path_kept():
             # It warns when started outside the main thread, and about variables that R redefines.
             warnings.filterwarnings("ignore", module="rpy2")
             from rpy2 import rinterface

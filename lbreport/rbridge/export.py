@@ -10,7 +10,7 @@ from .. import __version__, atomic
 from ..errors import DataError
 from ..families import Family, Parameter, lookup
 from ..models import Comparison, LifetimeResults
-from .engines import R_LOCK, load_rpy2
+from .engines import R_LOCK, library_path_kept, load_rpy2
 from .problem import Problem
 from .source import bundled, family_definitions, literal
 
@@ -128,7 +128,7 @@ def to_r(result: Any) -> Any:
         )
     frame = frame.reset_index(drop=isinstance(frame.index, pd.RangeIndex))
     r = load_rpy2()
-    with R_LOCK:
+    with R_LOCK, library_path_kept():
         from rpy2 import robjects
 
         def vector(column: pd.Series) -> Any:

@@ -15,6 +15,7 @@ import lbreport as lb
 X = lb.datasets.load("windshield")
 
 
+@pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 @pytest.mark.parametrize("name", lb.families())
 def test_each_family_has_a_model_with_an_exact_score_and_hessian(name):
     cls, params = lb.models.model_class(name), np.array(example(name))

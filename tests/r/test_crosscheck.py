@@ -1,3 +1,4 @@
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -97,6 +98,15 @@ def test_without_r_the_message_says_how_to_get_it(monkeypatch):
     with pytest.raises(lb.RUnavailableError, match="apt-get install"):
         lb.crosscheck(lb.fit(X, "gamma"))
     assert "The check in R was not run" in lb.report(X, ["gamma"], sections=["r"]).html()
+
+
+def test_starting_r_leaves_the_library_path_of_child_processes_alone():
+    code = """import subprocess, lbreport as lb
+def path(): return subprocess.check_output("echo $LD_LIBRARY_PATH", shell=True)
+before = path()
+lb.to_r(lb.crosscheck(lb.fit("windshield", "gamma"), "rpy2"))
+assert path() == before, path()"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_threads_take_turns():

@@ -48,11 +48,9 @@ def test_fitdistrplus_accepts_them(name):
 
 def test_results_become_r_data_frames():
     program("Rscript")
-    from rpy2 import robjects
-
     ranked = lb.compare(X, ["gamma", "weibull", "ab_inverse_rayleigh"])
     frame = lb.to_r(ranked)
-    assert list(robjects.r["class"](frame)) == ["data.frame"]
+    assert list(frame.rclass) == ["data.frame"]
     assert list(frame.rx2("family")) == list(ranked.table.index)
     assert list(frame.rx2("aic")) == pytest.approx(ranked.table["aic"].tolist(), nan_ok=True)
     assert list(lb.to_r(ranked.best).rx2("se")) == ranked.best.bse.tolist()

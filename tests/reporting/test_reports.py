@@ -80,10 +80,8 @@ def test_word_opens_in_libreoffice(tmp_path):
     path = report("awkward").save(tmp_path / "report.docx")
     assert docx.Document(path).paragraphs[0].text == AWKWARD
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    # Starting R in this process puts its own libraries first, and LibreOffice cannot use them.
-    environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
     command = [program("soffice"), profile, "--headless", "--convert-to", "pdf", path.name]
-    subprocess.check_call(command, cwd=tmp_path, env=environment)
+    subprocess.check_call(command, cwd=tmp_path)
     assert "Estimatesforweibull" in pdf_text((tmp_path / "report.pdf").read_bytes())
 
 
