@@ -21,7 +21,7 @@ lint: .venv/.test
 	$(BIN)/lint-imports
 
 lab: .venv/.lab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --allow-root notebooks
 
 bench: .venv-bench/.bench
 	$(ONE_THREAD) .venv-bench/bin/python benchmarks/speed.py

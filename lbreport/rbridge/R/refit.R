@@ -104,7 +104,7 @@ own_starts <- function(family, model, data, free) {
   inside <- guess > model$lower & guess < model$upper
   centre <- ifelse(inside, to_line(guess, model$lower, model$upper), 0)[free]
   moving <- (seq_along(guess) <= length(guess) - slopes)[free]
-  # Fixed offsets rather than random ones, which would disturb the session's seed.
+  # Fixed offsets rather than random ones, which would disturb the user's random seed.
   offsets <- rbind(0, c(2.5, 0.7, -1), c(-2.5, -0.7, 1), c(1, -1, 2.5), c(-1, 1, -2.5))
   if (length(typical) > 20000) offsets <- offsets[1, , drop = FALSE]
   lapply(seq_len(nrow(offsets)), function(i) centre + moving * rep_len(offsets[i, ], length(centre)))
