@@ -109,7 +109,7 @@ def test_standard_input_and_pasted_text(monkeypatch):
         ("", "empty"),
         ("hours\n", "No column holds numbers"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
-        (gzip.compress(PLAIN.encode())[:-9], "damaged"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "damaged"),
     ],
 )
 def test_trouble_is_named(content, message):
