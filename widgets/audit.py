@@ -34,7 +34,7 @@ class Audit(Panel):
         self.data = DataPicker(data, self._inputs_changed, "windshield85", **options)
         text = published.to_csv(index=False) if isinstance(published, pd.DataFrame) else published
         self.published = w.Textarea(text or _EXAMPLE * (data is None), rows=7, placeholder=_EXAMPLE)
-        self.published.add_class("lb-paste").add_class("lb-published")
+        self.published.add_class("lb-paste")
         self.run_button = button("Audit the table", self.run, primary=True)
         self.download = Download(lambda title: lb.report(self.audit, title=title))
         form = (heading("2. The published table"), self.published, w.HTML(sentences([_HINT], "hint")))

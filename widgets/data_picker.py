@@ -68,7 +68,7 @@ class DataPicker(w.VBox):
         self._read()
         controls = (self.source, self.dataset, self.upload, self.paste, self.sheet, self.column, self.covariates)
         on_change(self._update, *controls, *self.roles.values(), self.decimal, self.encoding)
-        on_change(self._update, self.bias, self.order, self.design)
+        on_change(self._bias_changed, self.bias, self.order, self.design)
         self._updating = False
 
     def _preset(self, chosen: dict[str, Any]) -> None:
@@ -163,8 +163,15 @@ class DataPicker(w.VBox):
             self.message.value = complaint(error)
         else:
             self.message.value = self._description()
+        self._show_bias_boxes()
+
+    def _show_bias_boxes(self) -> None:
         show(self.order, self.bias.value == "other")
         show(self.design, self._needs_design)
+
+    def _bias_changed(self) -> None:
+        self._show_bias_boxes()
+        self.changed()
 
     def _description(self) -> str:
         if self.sample is None:

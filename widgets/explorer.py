@@ -133,11 +133,14 @@ class Explorer(Panel):
             self._make_sliders(self.result.params.to_dict())
             self._redraw()
 
+    def _on_sliders(self) -> Distribution:
+        return self._families[self.family.value](**{name: slider.value for name, slider in self.sliders.items()})
+
     def _distributions(self) -> tuple[Distribution, Distribution]:
         if self.result is not None:
             # A maximum on an edge lies beyond any slider, so the fit itself is drawn.
             return self.result.population, self.result.distribution
-        base = self._families[self.family.value](**{name: slider.value for name, slider in self.sliders.items()})
+        base = self._on_sliders()
         return base, base.size_biased(round(self.order.value, 10))
 
     def _redraw(self) -> None:
@@ -159,8 +162,7 @@ class Explorer(Panel):
     def _unbiased(self) -> Distribution | None:
         """The base alone, for when its biased form does not exist."""
         try:
-            values = {name: slider.value for name, slider in self.sliders.items()}
-            return None if self.result is not None else self._families[self.family.value](**values)
+            return None if self.result is not None else self._on_sliders()
         except DataError:
             return None
 

@@ -10,6 +10,7 @@ from PIL import Image
 from lbreport.distributions import Distribution
 from lbreport.inference.empirical import Curve
 from lbreport.reporting.canvas import DRAWING, GREY, PALE, Canvas, pen, style
+from lbreport.reporting.fit_plots import bin_count
 from lbreport.reporting.properties import CURVES
 
 _KINDS = ("pdf", "cdf", "sf", "hazard")
@@ -55,8 +56,7 @@ class LiveCurves:
             artist.remove()
         self._data, self._reach, self._tallest, self._background = [], 0.0, 0.0, (None, None)
         if curve is not None and len(curve.times):
-            bins = int(np.clip(1.6 * np.sqrt(len(curve.times)), 5, 40))
-            masses, edges = np.histogram(curve.times, bins, weights=curve.masses)
+            masses, edges = np.histogram(curve.times, bin_count(len(curve.times)), weights=curve.masses)
             x = np.linspace(0, curve.times[-1], 600)
             self._reach, self._tallest = 1.1 * curve.times[-1], (masses / np.diff(edges)).max()
             self._data = [

@@ -28,5 +28,4 @@ class Ranking(w.VBox):
         self.header.value = f"<pre>{escape('family' + header[6:])}</pre>"
         self.rows.rows = max(2, min(len(lines), 9))
         set_options(self.rows, zip(lines, shown.index, strict=True), keep=False)
-        twins = [f"{name} is the same model as {other}." for name, other in comparison.twins.items()]
-        self.notes.value = sentences([" ".join(["Select a row for its details.", *twins])], "hint")
+        self.notes.value = sentences([" ".join(["Select a row for its details.", *comparison.twin_notes])], "hint")

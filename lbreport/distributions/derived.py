@@ -56,7 +56,7 @@ class Reciprocal(Law):
 def both_log_tails(law: Law, x: Num) -> tuple[Num, Num]:
     """log F and log S, each accurate also where it is nearly zero."""
     below, above = law.log_tail(x, False), law.log_tail(x, True)
-    left: Array = below < above
+    left = below < above
     return np.where(left, below, log1mexp(above)), np.where(left, log1mexp(below), above)
 
 

@@ -32,6 +32,11 @@ class Estimator:
     fixed: Mapping[str, float] = field(default_factory=dict)
     method: str = "mle"
 
+    @property
+    def is_slow(self) -> bool:
+        """Whether replicates should run in small chunks, so that progress shows and Cancel is heard."""
+        return self.family.custom or self.method == "mps" or len(self.family.rugged) > 2
+
     @quiet
     def fit(self, data: Observations, hint: Values | None = None) -> Estimates:
         if self.method == "mle":

@@ -38,22 +38,21 @@ def search(chart: Chart, hint: Values | None = None) -> Ascent:
     points, owner = _starts(rough, _regression(rough))
     if hint is not None and set(chart.free) <= set(hint):
         points, owner = np.vstack([points, rough.coordinates(hint, samples)]), np.r_[owner, samples]
-    # A user's density pays for each step with quadrature, and climbs again below.
-    steps = 50 if chart.family.custom else 200
-    found = ascend(rough.height, points, owner, bound=bounds(chart), iterations=steps)
+    found = _climb(rough, points, owner)
     if chart.family.custom or (chart.data.coefficients and chart.family.rugged):
         # The first grid knew too little of where to look, so look again around what it found.
-        found = only_sound(rough, found, owner, points, bounds(rough))
         best = np.nan_to_num(best_of(found, owner, len(samples)).points)
         more, more_owner = _around(rough, best) if chart.family.custom else _starts(rough, best)
-        further = ascend(rough.height, more, more_owner, bound=bounds(chart), iterations=steps)
-        found, owner = (
-            _joined(found, only_sound(rough, further, more_owner, more, bounds(rough))),
-            np.r_[owner, more_owner],
-        )
+        found, owner = _joined(found, _climb(rough, more, more_owner)), np.r_[owner, more_owner]
     if rough is not chart:
         found, owner = _polished(chart, rough, found, owner)
     return best_of(found, owner, len(samples))
+
+
+def _climb(chart: Chart, starts: Array, owner: Array) -> Ascent:
+    # A user's density pays for each step with quadrature, and is climbed twice.
+    found = ascend(chart.height, starts, owner, bound=bounds(chart), iterations=50 if chart.family.custom else 200)
+    return only_sound(chart, found, owner, starts, bounds(chart))
 
 
 def _joined(a: Ascent, b: Ascent) -> Ascent:

@@ -66,6 +66,11 @@ def is_redundant(family: Family, free: tuple[str, ...]) -> bool:
             information = family(*point).fisher_information().loc[names, names].to_numpy()
         except DataError:
             continue
-        correlation = information / np.sqrt(np.outer(np.diag(information), np.diag(information)))
-        return not (np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] > 1e-7)
+        return not is_regular(information)
     return True
+
+
+def is_regular(information: Array) -> bool:
+    """Whether an information matrix is finite and of full rank, whatever the parameters' units."""
+    correlation = information / np.sqrt(np.outer(np.diag(information), np.diag(information)))
+    return bool(np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] > 1e-7)

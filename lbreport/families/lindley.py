@@ -117,8 +117,8 @@ DARNA = Family(
     ),
     title="Darna",
     formula=(
-        r"\frac{\theta}{2\alpha^2 + \theta^2} \left(2\alpha + \frac{\theta^4 x^2}{2\alpha^3}\right) e^{-\theta x / "
-        r"\alpha}"
+        r"\frac{\theta}{2\alpha^2 + \theta^2} \left(2\alpha + \frac{\theta^4 x^2}{2\alpha^3}\right) "
+        r"e^{-\theta x / \alpha}"
     ),
     source=_MIRRA_PAPER,
     special_cases="depends on theta/alpha alone; its shape depends on the unit of the data",

@@ -65,10 +65,8 @@ def _refit(scheme: Scheme, estimator: Estimator, statistic: Statistic, rng: np.r
 
 
 def replicate(scheme: Scheme, estimator: Estimator, statistic: Statistic, plan: Plan) -> Replicates:
-    slow = estimator.family.custom or estimator.method == "mps" or len(estimator.family.rugged) > 2
-    rows = plan.run(
-        partial(_refit, scheme, estimator, statistic), scheme.width, slow, f"Bootstrap of {estimator.family.name}"
-    )
+    label = f"Bootstrap of {estimator.family.name}"
+    rows = plan.run(partial(_refit, scheme, estimator, statistic), scheme.width, estimator.is_slow, label)
     return Replicates.from_rows(rows, plan.seed, "case-resampling" if isinstance(scheme, Cases) else "parametric")
 
 

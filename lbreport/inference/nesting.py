@@ -16,6 +16,7 @@ from ..estimation import Estimates, Observations, maximise
 from ..estimation.chart import Chart
 from ..estimation.covariance import ideal_sample
 from ..estimation.maximise import held_on, prepare
+from ..estimation.soundness import is_regular
 from ..families import Family
 
 #: Not inside; inside, away from the edges; on an edge with a finite, regular information; on another edge.
@@ -76,10 +77,7 @@ def _kind_of_place(fit: Estimates) -> Position:
     except DataError:
         return "irregular edge"
     free = [name for name in fit.family.param_names if name not in fit.held]
-    matrix = information.loc[free, free].to_numpy()
-    correlation = matrix / np.sqrt(np.outer(np.diag(matrix), np.diag(matrix)))
-    regular = np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] > 1e-7
-    return "regular edge" if regular else "irregular edge"
+    return "regular edge" if is_regular(information.loc[free, free].to_numpy()) else "irregular edge"
 
 
 def same_model(a: Family, b: Family) -> bool:

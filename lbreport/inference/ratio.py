@@ -45,7 +45,7 @@ def bootstrap_ratio(
     scheme, exog = parametric(fitted), data.exog
     if exog is not None and data.weights is not None:
         exog = np.repeat(exog, data.weights[0].astype(int), axis=1)
-    slow = any(e.family.custom or len(e.family.rugged) > 2 for e in (null, alternative))
+    slow = null.is_slow or alternative.is_slow
     rows = plan.run(
         partial(_refit_both, scheme, null, alternative, exog), scheme.width, slow, "Likelihood-ratio bootstrap"
     )

@@ -133,6 +133,10 @@ class Comparison:
                     break
         return twins
 
+    @property
+    def twin_notes(self) -> list[str]:
+        return [f"{name} is the same model as {other}." for name, other in self.twins.items()]
+
     @cached_property
     def table(self) -> pd.DataFrame:
         rows: dict[str, dict[str, Any]] = {}
@@ -214,11 +218,10 @@ class Comparison:
     @property
     def notes(self) -> list[str]:
         """The verdict, the families that are one model or failed, and notes on the data."""
-        twins = [f"{name} is the same model as {other}." for name, other in self.twins.items()]
         failures = [
             reason if reason.startswith(name) else f"{name}: {reason}" for name, reason in self.failures.items()
         ]
-        return [*self.verdict(), *twins, *failures, *self.sample.notes]
+        return [*self.verdict(), *self.twin_notes, *failures, *self.sample.notes]
 
     @property
     def brief(self) -> pd.DataFrame:
@@ -232,16 +235,11 @@ class Comparison:
         ).rename_axis(None)
 
     def _opening(self) -> list[str]:
-        bias = (
-            [
-                "Sampled with a size bias of "
-                f"{'estimated order' if self.bias == 'estimate' else f'order {self.bias:g}'}; "
-                "the families are the population's."
-            ]
-            if self.bias
-            else []
-        )
-        return [*self.sample.describe()[: 1 + bool(self.sample.design)], *bias]
+        lines = self.sample.describe()[: 1 + bool(self.sample.design)]
+        if self.bias:
+            order = "estimated order" if self.bias == "estimate" else f"order {self.bias:g}"
+            lines.append(f"Sampled with a size bias of {order}; the families are the population's.")
+        return lines
 
     def __repr__(self) -> str:
         return "\n".join([*self._opening(), "", self.brief.to_string(), "", *self.notes])

@@ -46,6 +46,9 @@ class Intervals(BaseResults):
             self._cache["profile", name, alpha] = self._profiler.positions(self.model.keys[name], alpha)[0]
         return self._cache["profile", name, alpha]
 
+    def _plan(self, n_boot: int | None, seed: int | None, n_jobs: int | None, progress: bool) -> Plan:
+        return Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress)
+
     def _bootstrap_ends(
         self, statistic: Statistic, alpha: float, resampling: str | None, plan: Plan
     ) -> tuple[Array, str, dict[str, int]]:
@@ -90,12 +93,8 @@ class Intervals(BaseResults):
                 if name not in self.model.fixed:
                     ends[j] = line_for(self.estimates, key).natural(self._profile_ends(name, alpha))
         elif method == "bootstrap":
-            ends, label, record = self._bootstrap_ends(
-                parameters,
-                alpha,
-                resampling,
-                Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress),
-            )
+            plan = self._plan(n_boot, seed, n_jobs, progress)
+            ends, label, record = self._bootstrap_ends(parameters, alpha, resampling, plan)
             tangled = self.estimates.redundancy.tangled if self.estimates.redundancy else ()
             ends[[name in self.model.fixed or name in tangled for name in self.model.names]] = np.nan
         else:
@@ -193,12 +192,8 @@ class Intervals(BaseResults):
         quantity, index = self._quantity(what, at, population, exog)
         label, record = METHODS.get(method, "delta method"), dict[str, int]()
         if method == "bootstrap":
-            ends, label, record = self._bootstrap_ends(
-                quantity,
-                alpha,
-                resampling,
-                Plan.of(self.plan.count if n_boot is None else n_boot, seed, n_jobs, progress),
-            )
+            plan = self._plan(n_boot, seed, n_jobs, progress)
+            ends, label, record = self._bootstrap_ends(quantity, alpha, resampling, plan)
         elif method == "profile":
             for name in self.family.param_names:
                 if name not in self.model.fixed and not (

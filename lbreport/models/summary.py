@@ -64,8 +64,8 @@ class FitSummary(Summary):
             [header, *([str(name), *(significant(value, 5) for value in row)] for name, row in table.iterrows())]
         )
         self.notes.append(
-            f"The sample is size-biased to order {result.bias_order:.4g}. Population intervals: "
-            f"{table.attrs['method']}. "
+            f"The sample is size-biased to order {result.bias_order:.4g}. "
+            f"Population intervals: {table.attrs['method']}. "
             "'As sampled' ignores the bias; Cox's estimate removes it without assuming a family."
         )
 

@@ -75,8 +75,7 @@ def fit_notes(model: LifetimeModel, estimator: Estimator, estimates: Estimates) 
         )
         notes.append(
             f"The maximum is on the edge of the range, at {joined(f'{name} = {params[name]:g}' for name in edge)}, "
-            "where "
-            f"{model.family.name} reduces to {limit}. There is no Wald error for {joined(edge)}, and any other "
+            f"where {model.family.name} reduces to {limit}. There is no Wald error for {joined(edge)}, and any other "
             "standard error treats that limit as known. Use profile intervals."
         )
     for parameter in face.family.parameters:
@@ -95,8 +94,7 @@ def fit_notes(model: LifetimeModel, estimator: Estimator, estimates: Estimates) 
         if parameter.logged and name in params and not 1e-307 < params[name] < np.inf:
             notes.append(
                 f"{name} = 10^{values[name] / np.log(10):.8g} is beyond the range of floating-point numbers and shows "
-                "as "
-                f"{params[name]:g}. The likelihood and distribution are exact; "
+                f"as {params[name]:g}. The likelihood and distribution are exact; "
                 f"rescale the data to see {name} and its error."
             )
     if estimates.redundancy:
@@ -104,21 +102,18 @@ def fit_notes(model: LifetimeModel, estimator: Estimator, estimates: Estimates) 
         held = joined(f"{name} = {value:g}" for name, value in redundancy.hold.items())
         notes.append(
             f"The likelihood is flat: {joined(redundancy.tangled)} are not separately identified. "
-            "The data determine only "
-            f"{redundancy.identified(params)}. The values shown are one of many equally good sets, chosen by setting "
-            f"{held}; AIC and BIC still count every parameter."
+            f"The data determine only {redundancy.identified(params)}. The values shown are one of many equally "
+            f"good sets, chosen by setting {held}; AIC and BIC still count every parameter."
         )
     if 0 in estimates.diagnoses and estimates.diagnoses[0].kind == "ridge":
         notes.append(
-            f"The likelihood is flat along a ridge on which {_movements(model, estimates)}, "
-            "so these data do not identify "
-            "those parameters. The values shown are one of many equally good sets. Hold one with fixed=."
+            f"The likelihood is flat along a ridge on which {_movements(model, estimates)}, so these data do not "
+            "identify those parameters. The values shown are one of many equally good sets. Hold one with fixed=."
         )
     elif 0 in estimates.diagnoses:
         notes.append(
             f"The likelihood rises to a limit as {_movements(model, estimates)}, so there is no Wald error for that. "
-            "The "
-            "limit was found numerically: the log-likelihood and distribution are those of the nearest point that "
+            "The limit was found numerically: the log-likelihood and distribution are those of the nearest point that "
             "could be computed."
         )
     return notes + _method_notes(model, estimator)

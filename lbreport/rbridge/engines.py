@@ -14,9 +14,9 @@ from typing import Any
 from ..errors import DataError, RUnavailableError, require_choice
 
 HOW_TO_GET_R = (
-    "Install R (Debian or Ubuntu: apt-get install r-base-core; macOS: brew install r; Windows: "
-    "winget install RProject.R) "
-    "and put Rscript on the PATH, or set R_HOME. rpy2 is optional. `lbreport doctor` shows what was found."
+    "Install R (Debian or Ubuntu: apt-get install r-base-core; macOS: brew install r; "
+    "Windows: winget install RProject.R) and put Rscript on the PATH, or set R_HOME. "
+    "rpy2 is optional. `lbreport doctor` shows what was found."
 )
 #: Returns the log-likelihood at a vector of parameters.
 Callback = Callable[[Sequence[float]], float]

@@ -103,9 +103,13 @@ class FitView:
         axes.fill_between(x, band["lower"], band["upper"], color=COLOURS[0], alpha=0.16, linewidth=0, label=name)
 
 
+def bin_count(values: int) -> int:
+    return int(np.clip(1.6 * np.sqrt(values), 5, 40))
+
+
 def density(view: FitView, axes: Axes) -> None:
     times, sample = view.times, view.best.sample
-    count = int(np.clip(1.6 * np.sqrt(len(times)), 5, 40))
+    count = bin_count(len(times))
     low, high = times[0] * (1 - 1e-9), times[-1] * (1 + 1e-9)
     edges = np.geomspace(low, high, count + 1) if view.logged else np.linspace(low, high, count + 1)
     if view.curve.name == "Turnbull":

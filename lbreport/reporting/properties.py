@@ -59,8 +59,7 @@ def _evaluator(text: str) -> Callable[[Distribution], float]:
     if not match or name not in (_PLAIN if match[2] is None else _WITH_ARGUMENT):
         raise DataError(
             f"Unknown property {text!r}.{suggestion(text, _PLAIN)} Choose from {', '.join(_PLAIN)}, median_deviation; "
-            "or, "
-            f"with a number in brackets such as moment(3), from {', '.join(_WITH_ARGUMENT)}."
+            f"or, with a number in brackets such as moment(3), from {', '.join(_WITH_ARGUMENT)}."
         )
     arguments = () if match[2] is None else (float(match[2]),)
     return lambda d: float(getattr(d, name)(*arguments))

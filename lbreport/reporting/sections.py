@@ -35,8 +35,8 @@ def finding(analysis: Analysis) -> Blocks:
         )
         sentences.append(
             f"The population's mean is {significant(mean['estimate'])} ({percent(analysis.alpha)} interval "
-            f"{significant(mean['lower'])} to "
-            f"{significant(mean['upper'])}){naive}. Its median is {significant(median['estimate'])}."
+            f"{significant(mean['lower'])} to {significant(mean['upper'])}){naive}. "
+            f"Its median is {significant(median['estimate'])}."
         )
     elif analysis.is_biased and not best.sample.exog_names:
         warnings.append(str(analysis.population))
@@ -191,8 +191,7 @@ def methods(analysis: Analysis) -> Blocks:
     if best.method == "mle":
         sentences.append(
             "Each likelihood was searched over the whole range of its parameters and compared with its limits at the "
-            "edges. "
-            f"Standard errors come from the {best.errors_from}, and intervals from the profile likelihood."
+            f"edges. Standard errors come from the {best.errors_from}, and intervals from the profile likelihood."
         )
     if best.sample.is_censored or best.sample.entry is not None:
         sentences.append(
@@ -206,8 +205,7 @@ def methods(analysis: Analysis) -> Blocks:
         )
     sentences.append(
         "Nested models were tested with the chi-square distribution, or its mixture on an edge. Other tests, "
-        "and goodness of fit, used a "
-        f"parametric bootstrap of {analysis.n_boot} samples, each refitted. "
+        f"and goodness of fit, used a parametric bootstrap of {analysis.n_boot} samples, each refitted. "
         "Intervals and tests take the family as given, and do not allow for its having been chosen on the same data."
     )
     if not isinstance(analysis.r_checks, str):

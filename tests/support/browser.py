@@ -26,9 +26,9 @@ def chromium():
         browser.close()
 
 
-def open_page(browser, address, width=1200, height=1000, **options):
+def open_page(browser, address, width=1200, height=1000):
     """A page that can load nothing but local content. `page.outside` lists what else it asked for."""
-    page = browser.new_page(viewport={"width": width, "height": height}, **options)
+    page = browser.new_page(viewport={"width": width, "height": height})
     page.set_default_timeout(PATIENCE)
     page.outside = []
 
@@ -56,10 +56,7 @@ def serving(folder, *arguments):
         )
     try:
         deadline = time.monotonic() + PATIENCE / 1000
-        while f":{port}/" not in log.read_text():
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.2)
-        while not _listening(port):
+        while f":{port}/" not in log.read_text() or not _listening(port):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
         yield f"http://127.0.0.1:{port}"
