@@ -151,6 +151,7 @@ class Workbench(Panel):
 
 
 def _verdict(comparison: Comparison) -> list[str]:
-    # The table is slow to build the first time, so that is done here in the background.
-    finding = sentences([" ".join(comparison.verdict())], "finding" if len(comparison.brief) else "error")
+    # The table is slow to build the first time, so it is first read here, in the background.
+    all_failed = (comparison.table["status"] == "failed").all()
+    finding = sentences([" ".join(comparison.verdict())], "error" if all_failed else "finding")
     return [f"<h2>3. Results</h2>{finding}"]

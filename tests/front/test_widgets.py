@@ -69,6 +69,11 @@ def test_an_error_is_worded_for_the_form_and_keeps_the_text():
     assert bench.sample.values.tolist() == [1.5, 2.5, 4.5] and not bench.fit_button.disabled
 
 
+@pytest.mark.parametrize(("data", "style"), [(X, "lb-finding"), ([2.0, 2.0, 2.0], "lb-error")])
+def test_the_verdict_is_an_error_only_if_nothing_could_be_fitted(data, style):
+    assert style in Workbench(data, FEW).fitting.content.children[0].value
+
+
 def test_biased_censored_data_ask_for_the_design():
     bench = Workbench(FRAME, FEW[:2], column="hours", event="failed", bias=1)
     assert "In the Design box" in bench.fitting.message.value
