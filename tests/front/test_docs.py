@@ -22,8 +22,9 @@ def text(name):
 def test_examples_run_and_links_resolve(name, tmp_path, monkeypatch):
     if name == "r.md":
         program("Rscript")
-    monkeypatch.chdir(tmp_path)
-    shutil.copy(ROOT / "docs" / "lab.csv", tmp_path)
+    (tmp_path / "docs").mkdir()
+    shutil.copy(ROOT / "docs" / "lab.csv", tmp_path / "docs")
+    monkeypatch.chdir(tmp_path / PAGES[name].parent.relative_to(ROOT))
     exec("\n".join(re.findall(r"```python\n(.*?)```", text(name), re.DOTALL)), {})
     for command in re.findall(r"^lbreport (?!app)(.*)", "".join(re.findall(r"```sh(.*?)```", text(name), re.S)), re.M):
         assert main(shlex.split(command, comments=True)) == 0
