@@ -17,6 +17,9 @@ Array: TypeAlias = NDArray[Any]
 #: A number with no derivatives.
 Real: TypeAlias = float | Array
 
+#: A variable's own slope. Most products with it can be skipped.
+_ONE = 1.0
+
 
 class Jet:
     """A value with its derivatives. A missing key is a zero; `hess` holds pairs i <= j."""
@@ -28,7 +31,7 @@ class Jet:
 
     @classmethod
     def variable(cls, value: Real, index: int) -> Jet:
-        return cls(value, {index: 1.0}, {})
+        return cls(value, {index: _ONE}, {})
 
     def map(self, linear: Callable[[Any], Real]) -> Jet:
         """Apply a linear operation, such as a sum or a selection, to every part."""
@@ -40,33 +43,31 @@ class Jet:
 
     def chain(self, value: Real, first: Real, second: Real) -> Jet:
         """f(self), given f and its two derivatives at `self.value`."""
-        hess = {key: first * part for key, part in self.hess.items()}
-        for i, left in self.grad.items():
-            scaled = second * left
+        hess = _scaled(self.hess, first)
+        for i, left in _scaled(self.grad, second).items():
             for j, right in self.grad.items():
                 if i <= j:
-                    _accumulate(hess, (i, j), scaled * right)
-        return Jet(value, {key: first * part for key, part in self.grad.items()}, hess)
+                    term = left if right is _ONE else left * right
+                    hess[i, j] = hess[i, j] + term if (i, j) in hess else term
+        return Jet(value, _scaled(self.grad, first), hess)
 
     def __add__(self, other: Num) -> Jet:
         if not isinstance(other, Jet):
             return Jet(self.value + other, self.grad, self.hess)
         grad, hess = dict(self.grad), dict(self.hess)
-        for index, part in other.grad.items():
-            _accumulate(grad, index, part)
-        for pair, part in other.hess.items():
-            _accumulate(hess, pair, part)
+        _add_parts(grad, other.grad)
+        _add_parts(hess, other.hess)
         return Jet(self.value + other.value, grad, hess)
 
     def __mul__(self, other: Num) -> Jet:
         if not isinstance(other, Jet):
-            return self.map(lambda part: part * other)
-        product = self * other.value
-        for index, part in other.grad.items():
-            _accumulate(product.grad, index, part * self.value)
-        for pair, part in other.hess.items():
-            _accumulate(product.hess, pair, part * self.value)
-        _add_cross_terms(product.hess, self, other, 1.0)
+            if type(other) is float and other == 1.0:
+                return self
+            return Jet(self.value * other, _scaled(self.grad, other), _scaled(self.hess, other))
+        product = Jet(self.value * other.value, _scaled(self.grad, other.value), _scaled(self.hess, other.value))
+        _add_parts(product.grad, _scaled(other.grad, self.value))
+        _add_parts(product.hess, _scaled(other.hess, self.value))
+        _add_cross_terms(product.hess, self.grad, other.grad)
         return product
 
     __radd__ = __add__
@@ -76,7 +77,9 @@ class Jet:
         return self * -1.0
 
     def __sub__(self, other: Num) -> Jet:
-        return self + -other
+        if not isinstance(other, Jet):
+            return Jet(self.value - other, self.grad, self.hess)
+        return Jet(self.value - other.value, _difference(self.grad, other.grad), _difference(self.hess, other.hess))
 
     def __rsub__(self, other: Num) -> Jet:
         return -self + other
@@ -121,16 +124,28 @@ class Jet:
 Num: TypeAlias = Real | Jet
 
 
-def _accumulate(parts: dict[Any, Real], key: Any, part: Real) -> None:
-    parts[key] = parts[key] + part if key in parts else part
+def _scaled(parts: dict[Any, Real], factor: Real) -> dict[Any, Real]:
+    return {key: factor if part is _ONE else part * factor for key, part in parts.items()} if parts else {}
 
 
-def _add_cross_terms(hess: dict[tuple[int, int], Real], a: Jet, b: Jet, factor: Real) -> None:
-    for i, left in a.grad.items():
-        scaled = left if isinstance(factor, float) and factor == 1.0 else left * factor
-        for j, right in b.grad.items():
-            term = scaled * right
-            _accumulate(hess, (min(i, j), max(i, j)), 2 * term if i == j else term)
+def _add_parts(total: dict[Any, Real], parts: dict[Any, Real]) -> None:
+    for key, part in parts.items():
+        total[key] = total[key] + part if key in total else part
+
+
+def _difference(first: dict[Any, Real], second: dict[Any, Real]) -> dict[Any, Real]:
+    parts = dict(first)
+    for key, part in second.items():
+        parts[key] = parts[key] - part if key in parts else -part
+    return parts
+
+
+def _add_cross_terms(hess: dict[tuple[int, int], Real], a: dict[int, Real], b: dict[int, Real]) -> None:
+    for i, left in a.items():
+        for j, right in b.items():
+            term = right if left is _ONE else left if right is _ONE else left * right
+            key, term = ((i, j), term) if i < j else ((j, i), term) if j < i else ((i, i), term + term)
+            hess[key] = hess[key] + term if key in hess else term
 
 
 def _log_derivatives(x: Real) -> tuple[Real, Real]:
@@ -210,12 +225,10 @@ def compose(value: Real, args: Sequence[Num], firsts: Sequence[Real], seconds: M
     total = Jet(value, {}, {})
     for i, arg in moving.items():
         own = arg.chain(0.0, firsts[i], seconds[i, i])
-        for index, part in own.grad.items():
-            _accumulate(total.grad, index, part)
-        for pair, part in own.hess.items():
-            _accumulate(total.hess, pair, part)
+        _add_parts(total.grad, own.grad)
+        _add_parts(total.hess, own.hess)
         for j in (j for j in moving if j > i):
-            _add_cross_terms(total.hess, arg, moving[j], seconds[i, j])
+            _add_cross_terms(total.hess, _scaled(arg.grad, seconds[i, j]), moving[j].grad)
     return total
 
 

@@ -1,5 +1,6 @@
 """Special functions in logs, where SciPy's underflow or cancel."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -12,6 +13,9 @@ LOG_2PI = float(np.log(2 * np.pi))
 UNDERFLOW = 1e-250
 #: Up to this whole shape, summing a gamma tail's series is quicker than SciPy's general routine.
 _LONGEST_SERIES = 8
+#: Beyond this shape, a gamma's tail is a corrected normal's to eleven digits.
+_NEARLY_NORMAL = 1e7
+_LOG_FACTORIAL = [*((-1) ** n * special.zeta(n) / n for n in range(10, 1, -1)), -np.euler_gamma]
 
 
 def log1mexp(x: Num) -> Num:
@@ -22,7 +26,13 @@ def log1mexp(x: Num) -> Num:
 
 def softplus(x: Num) -> Num:
     """log(1 + exp(x))."""
-    return -special.log_expit(-x)
+    v = value_of(x)
+    small = np.exp(-np.abs(v))
+    value = np.maximum(v, 0.0) + np.log1p(small)
+    if not isinstance(x, Jet):
+        return value
+    larger = 1 / (1 + small)
+    return x.chain(value, np.where(v > 0, larger, small * larger), small * larger * larger)
 
 
 def log_add(a: Num, b: Num) -> Num:
@@ -117,12 +127,34 @@ def _erlang_log_tail(k: int, d: Real) -> Array:
     return np.asarray(np.minimum(np.log1p(series) - z, 0.0))
 
 
+def _upper_gamma(k: Array, z: Array) -> Array:
+    """SciPy's gammaincc, which for small arguments takes ten times as long as summing the series over arrays."""
+    small = (k < 1.3) & (z <= 1.2)
+    if np.count_nonzero(small) < 50:
+        return np.asarray(special.gammaincc(k, z))
+    series: Real = 0.0
+    for n in range(20, 0, -1):
+        series = (series + (-1) ** n / math.factorial(n) / (k + n)) * z
+    # log Γ(1 + k), by its Taylor series where 1 + k would round k away.
+    taylor = k * np.polyval(_LOG_FACTORIAL, k)
+    lead = k * np.log(z) - np.where(k < 0.02, taylor, special.gammaln(1 + k))
+    probability = -np.expm1(lead) - k * np.exp(lead) * series
+    rest = ~small
+    probability[rest] = special.gammaincc(np.broadcast_to(k, z.shape)[rest], z[rest])
+    return np.asarray(probability)
+
+
 def _gamma_tail(k: Array, d: Array, upper: bool, relative: bool) -> Array:
     z = k * np.exp(d)
-    probability = special.gammaincc(k, z) if upper else special.gammainc(k, z)
+    probability = _upper_gamma(k, z) if upper else special.gammainc(k, z)
     result = np.array(np.log(probability))
     far = (probability < UNDERFLOW) & ((z > k + 1) if upper else (d < 0))
-    vanishing = z < UNDERFLOW
+    vanishing, nearly_normal = z < UNDERFLOW, (k > _NEARLY_NORMAL) & (np.abs(d) < 0.01)
+    if np.any(nearly_normal):
+        # Rounding z would move it by a visible share of the spread, so a saddlepoint formula works from d.
+        root = np.sign(d) * np.sqrt(2 * k * value_of(exp_remainder(d))) + (1 / 3 - d / 36) / np.sqrt(k)
+        result = np.where(nearly_normal, special.log_ndtr(-root if upper else root), result)
+        far = far & (relative | ~nearly_normal)
     if not (relative or np.any(far) or np.any(vanishing)):
         return result
     density = gamma_peak(k) - k * exp_remainder(d)
@@ -144,18 +176,21 @@ def _gamma_tail(k: Array, d: Array, upper: bool, relative: bool) -> Array:
 
 def beta_log_cdf(a: Real, b: Real, log_u: Array, log_rest: Array) -> Array:
     """log P(Beta(a, b) <= u), given both log u and log(1 - u)."""
+    shapes = a, b
     a, b, log_u, log_rest = np.broadcast_arrays(a, b, log_u, log_rest)
     u = np.exp(log_u)
     left = u < 0.5
     near = special.betainc(np.where(left, a, b), np.where(left, b, a), np.where(left, u, np.exp(log_rest)))
     probability = np.array(np.where(left, near, 1 - near))
-    # The complement is several times slower, so it is asked for only where subtracting would lose digits.
+    # The complement is several times slower, so it is asked for only where subtracting and u itself would lose digits.
     delicate = ~left & (near > 0.9)
-    probability[delicate] = special.betaincc(b[delicate], a[delicate], np.exp(log_rest[delicate]))
+    direct, cramped = delicate & (u < 0.99), delicate & (u >= 0.99)
+    probability[direct] = special.betainc(a[direct], b[direct], u[direct])
+    probability[cramped] = special.betaincc(b[cramped], a[cramped], np.exp(log_rest[cramped]))
     result = np.where(left | delicate, np.log(probability), np.log1p(-near))
     beyond = log_rest < np.log(UNDERFLOW)
     if np.any(beyond):
-        result = np.where(beyond, value_of(log1mexp(b * log_rest - np.log(b) - log_beta(a, b))), result)
+        result = np.where(beyond, value_of(log1mexp(b * log_rest - np.log(b) - log_beta(*shapes))), result)
     far = ((probability < UNDERFLOW) | (u < UNDERFLOW)) & ~beyond
     if np.any(far):
         a, b, u, log_u, log_rest = (part[far] for part in (a, b, u, log_u, log_rest))

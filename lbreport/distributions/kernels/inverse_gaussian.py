@@ -18,6 +18,9 @@ from ..special import LOG_2PI, log1mexp
 _DEPTH = 45.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _BLOCK = 4096
+_PAIR = np.array([[-1.0], [1.0]]) / np.sqrt(3)
+#: The asymptotic series of -erfcx'(u), in falling powers of 1 / 2u^2.
+_ERFCX_SLOPE = [*(-2 / np.sqrt(np.pi) * (-1) ** n * math.prod(range(1, 2 * n, 2)) for n in range(13, 0, -1)), 0.0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,16 +158,30 @@ def _outward_mills(index: Num, lam: Num, t: Num) -> tuple[Array, Array]:
 def _closed_mills(size: float, positive: Array, lam: Array, t: Array) -> Array:
     """The log of the upper tail over the density at an index of +-`size`; NaN where its terms cancel."""
     sign, root = np.where(positive, 1.0, -1.0), np.sqrt(2 * lam)
-    near, far = special.erfcx(root * np.sinh(t / 2)), special.erfcx(root * np.cosh(t / 2))
+    start, width = root * np.sinh(t / 2), root * np.exp(-t / 2)
+    near, far = special.erfcx(start), special.erfcx(start + width)
     factor = np.sqrt(np.pi / (2 * lam))
     # Integration by parts links three neighbouring indices. `gross` repeats the sums with every term positive.
     before, now = factor * (near - sign * far), factor * (near + sign * far)
     gross_before = gross = factor * (near + far)
+    if size == 0.5:
+        now, close = np.array(now), now < 1e-3 * gross
+        now[close] = factor[close] * _erfcx_fall(start[close], width[close])
+        return np.asarray(np.log(now) - sign * size * t)
     for order in np.arange(0.5, size):
         height = np.exp(sign * order * t)
         before, now = now, before + 2 / lam * (order * now + sign * height)
         gross_before, gross = gross, gross_before + 2 / lam * (order * gross + height)
     return np.where(now > 1e-3 * gross, np.log(now) - sign * size * t, np.nan)
+
+
+def _erfcx_fall(start: Array, width: Array) -> Array:
+    """erfcx(start) - erfcx(start + width) where the two nearly cancel, by a Gauss rule on the slope."""
+    u = start + width * (1 + _PAIR) / 2
+    slope, far = 2 / np.sqrt(np.pi) - 2 * u * special.erfcx(u), u > 12
+    if far.any():
+        slope[far] = np.polyval(_ERFCX_SLOPE, 0.5 / u[far] ** 2)
+    return np.asarray(width * (slope[0] + slope[1]) / 2)
 
 
 def _integrate_upward(index: Array, lam: Array, t: Array) -> Array:
