@@ -20,13 +20,20 @@ from ..families.parameter import Values
 from .likelihood import loglike, select
 
 Criterion = Callable[[Family, Values, Observations, Array], Num]
+#: A limit, a column for each of its parameters, and the samples for which those are a maximum.
+Rivals = Sequence[tuple[Family, Values, Array]]
 
 
 class Chart:
-    """`criterion` is what gets maximised: the log-likelihood, unless another estimator is in use."""
+    """`criterion` is what gets maximised: the log-likelihood, unless another estimator is in use.
 
-    def __init__(self, family: Family, data: Observations, held: Values, criterion: Criterion = loglike) -> None:
-        self.family, self.data, self.criterion = family, data, criterion
+    `rivals` are maxima already found on the family's limits, which a point here has to beat.
+    """
+
+    def __init__(
+        self, family: Family, data: Observations, held: Values, criterion: Criterion = loglike, rivals: Rivals = ()
+    ) -> None:
+        self.family, self.data, self.criterion, self.rivals = family, data, criterion, rivals
         known = (*family.param_names, *data.coefficients)
         self.held = {name: value for name, value in held.items() if name in known}
         self.free = tuple(name for name in known if name not in self.held)
@@ -149,15 +156,28 @@ class Chart:
         values = self.values(coordinates, owner, centred)
         return self.criterion(self.family, values, self.data.centred if centred else self.data, owner)
 
+    @cached_property
+    def to_beat(self) -> Array | None:
+        """The best rival's height on these rows, for each sample. None if climbs must not be called off."""
+        if self.wants_summit or self.family.custom:
+            return None
+        samples, best = np.arange(len(self.data)), np.full(len(self.data), -np.inf)
+        for family, values, is_maximum in self.rivals:
+            heights = value_of(self.criterion(family, values, self.data, samples))[:, 0]
+            best = np.where(is_maximum & (heights > best) & (heights < np.inf), heights, best)
+        return best
+
     def pooled(self, cells: int) -> "Chart":
         """A chart with the same coordinates, whose likelihood is quicker and nearly the same."""
         smooth = self.criterion is loglike and not any(p.threshold or p.is_shift for p in self.family.parameters)
         small = pooled(self.data, cells) if smooth and not self.family.custom else self.data
-        return self if small is self.data else Chart(self.family, small, self.held, self.criterion)
+        return self._on(small)
 
     def thinned(self, size: int) -> "Chart":
-        small = self.data.thinned(size)
-        return self if small is self.data else Chart(self.family, small, self.held, self.criterion)
+        return self._on(self.data.thinned(size))
+
+    def _on(self, data: Observations) -> "Chart":
+        return self if data is self.data else Chart(self.family, data, self.held, self.criterion, self.rivals)
 
 
 def held_on(face: Limit, family: Family, held: Values) -> dict[str, Num]:

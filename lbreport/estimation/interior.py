@@ -9,7 +9,7 @@ from ..distributions.jets import Array, values_of
 from ..families import Family, Parameter
 from ..families.parameter import Values
 from . import shortcuts, weibull
-from .chart import Chart, Criterion
+from .chart import Chart, Criterion, Rivals
 from .likelihood import loglike, select
 from .newton import Ascent, heights_at
 from .search import search
@@ -26,12 +26,17 @@ class Interior:
 
 
 def fit_interior(
-    family: Family, data: Observations, held: Values, hint: Values | None = None, criterion: Criterion = loglike
+    family: Family,
+    data: Observations,
+    held: Values,
+    hint: Values | None = None,
+    criterion: Criterion = loglike,
+    rivals: Rivals = (),
 ) -> Interior:
     threshold = next((p for p in family.parameters if p.threshold and p.name not in held), None)
     if threshold is not None:
         return _fit_threshold(family, data, held, threshold, criterion)
-    chart, samples = Chart(family, data, held, criterion), np.arange(len(data))
+    chart, samples = Chart(family, data, held, criterion, rivals), np.arange(len(data))
     for parameter in (p for p in family.parameters if p.is_shift):
         return Interior(*fit_shift(chart, parameter))
     if chart.free:

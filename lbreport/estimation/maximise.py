@@ -7,7 +7,7 @@ import numpy as np
 
 from ..designs.observations import Observations
 from ..distributions.core import quiet
-from ..distributions.jets import Num
+from ..distributions.jets import Array, Num
 from ..errors import DataError
 from ..families import Family
 from ..families.degeneracies import Limit, Redundancy
@@ -15,7 +15,7 @@ from ..families.parameter import Values
 from .chart import Criterion, held_on
 from .estimates import FAILED, Estimates
 from .gate import settle
-from .interior import fit_interior
+from .interior import Interior, fit_interior
 from .likelihood import loglike
 
 #: Two heights are tied within this, plus so much rounding for each value and each unit of log-likelihood.
@@ -44,10 +44,14 @@ def maximise(
     criterion: what to maximise, if not the log-likelihood.
     """
     faces, held, redundancy = prepare(family, data, fixed or {}, varying or {})
-    fits = [
-        fit_interior(face.family, data, held_on(face, family, held), None if face.at else hint, criterion)
-        for face in faces
-    ]
+    fits: list[Interior] = []
+    rivals: list[tuple[Family, Values, Array]] = []
+    # Limits come first, so that a climb which only leads to one can be called off.
+    for limit in reversed(faces):
+        held_here = held_on(limit, family, held)
+        fits.insert(0, fit_interior(limit.family, data, held_here, None if limit.at else hint, criterion, rivals))
+        if fits[0].summit.any():
+            rivals = [*rivals, (limit.family, fits[0].values, fits[0].summit)]
 
     heights = np.array([fit.heights for fit in fits])
     # A threshold's spike is the family's verdict only if the family itself has no maximum short of it.

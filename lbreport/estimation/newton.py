@@ -1,7 +1,6 @@
 """Newton's method for many maximisations at once.
 
-Each candidate takes its own steps and stops on its own, so its path does not depend on what else
-is in the batch.
+Each candidate takes its own steps, so its path does not depend on what other samples are in the batch.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,6 +10,7 @@ import numpy as np
 
 from ..distributions.jets import Array, Num, Real, derivatives, value_of
 from .chart import columns
+from .race import Race
 
 #: (a column for each coordinate, the sample each candidate is for) -> a column of heights.
 Objective = Callable[[Sequence[Num], Array], Num]
@@ -85,10 +85,13 @@ def ascend(
     bound: Real = 700.0,
     iterations: int = 200,
     enough: float = 0.0,
+    limits: Array | None = None,
 ) -> Ascent:
     """Climb from each start in the `moving` coordinates, keeping all within +-`bound`.
 
-    A candidate stops early once its next step promises less than `enough`.
+    A candidate stops early once its next step promises less than `enough`. Given the height of each sample's best
+    limit in `limits`, it also stops once it cannot become that sample's highest point, and hurries along
+    slopes that are dying away.
     """
     moving = list(range(starts.shape[1]) if moving is None else moving)
     points = np.clip(np.nan_to_num(starts), -bound, bound)
@@ -96,6 +99,7 @@ def ascend(
     summit = np.zeros(len(points), bool)
     radius, boost, idle = np.full(len(points), 2.0), np.ones(len(points)), np.zeros(len(points), int)
     active = np.flatnonzero(np.isfinite(heights))
+    race = None if limits is None else Race(owner, limits)
     for _ in range(iterations):
         curvatures, directions = principal_axes(hessians[active])
         slopes = np.einsum("mij,mi->mj", directions, gradients[active])
@@ -106,12 +110,16 @@ def ascend(
         summit[active] = curved & (length < 1e-2) & (promise < 1e-8 + 100 * noise)
         arrived = curved & (length < 1e-5) & (promise < 1e-11 + noise)
         limit = radius[active, None]
-        along = np.clip(full * boost[active, None], -limit, limit)
+        # Near the top only a slope that is dying away needs longer steps, and the other directions would overshoot.
+        boosted = (promise[:, None] > 1.0) | (np.abs(full) > 0.2)
+        along = np.clip(np.where(boosted, full * boost[active, None], full), -limit, limit)
         trial = points[active]
         trial[:, moving] += np.einsum("mij,mj->mi", directions, along)
         trial = np.clip(trial, -bound, bound)
         points[active[arrived]] = trial[arrived]
         going = ~arrived & (idle[active] < 3) & (promise >= enough) & (radius[active] > 1e-14)
+        if race is not None:
+            going &= ~race.has_lost(points, heights, active, promise, curvatures[:, 0] > 0)
         if not going.any():
             break
         active, trial, along, noise, promise = (a[going] for a in (active, trial, along, noise, promise))
@@ -126,8 +134,9 @@ def ascend(
         size, plain = np.abs(along).max(axis=1), boost[active] == 1
         grown = np.minimum(np.maximum(radius[active], 2 * size), _LONGEST_STEP)
         radius[active] = np.where(better, grown, np.where(plain, size / 4, radius[active]))
-        # On an exponential wall each step gains more than it promised, and longer ones are safe.
-        steep = better & (gain > np.where(plain, 1.2, 1.5) * promise) & (promise > 1.0)
+        # On an exponential wall or slope each step gains more than it promised, and longer ones are safe.
+        fading = (size > 0.2) & (race is not None)
+        steep = better & (gain > np.where(plain, 1.2, 1.5) * promise) & ((promise > 1.0) | fading)
         boost[active] = np.where(steep, 2 * boost[active], 1.0)
     summit[summit] = _is_well_conditioned(hessians[summit])
     return Ascent(points, heights, summit)

@@ -24,8 +24,8 @@ _WIDE = np.unique([*np.arange(-48, 48.1, 3), *np.arange(-12, 12.1, 0.75)])
 _STEPS = np.array([-13, -9, -6, -4, -2.5, -1.5, -0.7, 0, 0.7, 1.5, 2.5, 4, 6, 9, 13])
 #: Large samples are searched on this many representative rows, then polished on all of them.
 _THINNED = 1000
-#: Without covariates they are pooled instead, into this many cells and then into the finer.
-_CELLS, FINE_CELLS = 32, 256
+#: Without covariates they are pooled instead, into this many cells: to find starts, to climb, and to refine.
+_FEW_CELLS, _CELLS, FINE_CELLS = 12, 32, 256
 _SCATTERED = 768
 _UNITS = np.arange(-3.0, 3.1)
 _PEAKS = 3
@@ -46,7 +46,7 @@ def search(chart: Chart, hint: Values | None = None) -> Ascent:
     rough = rough if is_pooled else chart.thinned(_THINNED)
     # Along a profile of a three-parameter family the estimate is a good start, and the grid need only find rivals.
     coarse = hint is not None and len(chart.family.parameters) > 2 and bool(chart.held)
-    points, owner = _starts(rough, _regression(rough), coarse)
+    points, owner = _starts(rough.pooled(_FEW_CELLS), _regression(rough), coarse)
     if hint is not None and set(chart.free) <= set(hint):
         points, owner = np.vstack([points, rough.coordinates(hint, samples)]), np.r_[owner, samples]
     found = _climb(rough, points, owner)
@@ -64,7 +64,8 @@ def search(chart: Chart, hint: Values | None = None) -> Ascent:
 
 def _climb(chart: Chart, starts: Array, owner: Array) -> Ascent:
     # A user's density pays for each step with quadrature, and is climbed twice.
-    found = ascend(chart.height, starts, owner, bound=bounds(chart), iterations=50 if chart.family.custom else 200)
+    steps = 50 if chart.family.custom else 200
+    found = ascend(chart.height, starts, owner, bound=bounds(chart), iterations=steps, limits=chart.to_beat)
     return only_sound(chart, found, owner, starts, bounds(chart))
 
 
@@ -77,7 +78,7 @@ def _polished(chart: Chart, rough: Chart, found: Ascent, owner: Array) -> tuple[
     keys = np.column_stack([owner, np.round(np.nan_to_num(found.heights, neginf=0), 3)])
     rows = np.unique(keys, axis=0, return_index=True)[1]
     starts = chart.coordinates(rough.at(found.points[rows], owner[rows]), owner[rows])
-    return ascend(chart.height, starts, owner[rows], bound=bounds(chart)), owner[rows]
+    return ascend(chart.height, starts, owner[rows], bound=bounds(chart), limits=chart.to_beat), owner[rows]
 
 
 def _restored(chart: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]:
@@ -92,7 +93,9 @@ def _restored(chart: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]
         # The fine pools have shown where each slope leads, so on all rows only summits are worth more steps.
         climbing = found.summit | (level is fine)
         if climbing.any():
-            top = ascend(level.height, found.points[climbing], owner[climbing], bound=bounds(chart))
+            top = ascend(
+                level.height, found.points[climbing], owner[climbing], bound=bounds(chart), limits=level.to_beat
+            )
             found.points[climbing], found.heights[climbing], found.summit[climbing] = (
                 top.points,
                 top.heights,
@@ -203,6 +206,7 @@ def _profile_peaks(chart: Chart, ridge: Array, moving: Sequence[int]) -> tuple[A
         bound=bounds(chart),
         iterations=12,
         enough=1e-7,
+        limits=chart.to_beat,
     )
     return peaks(profile.points.reshape(ridge.shape), profile.heights.reshape(samples, count), neighbours=True)
 

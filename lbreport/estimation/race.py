@@ -1,0 +1,39 @@
+"""Calling off climbs that cannot win. Most lead to a limit whose height is already known."""
+
+from collections import deque
+
+import numpy as np
+
+from ..distributions.jets import Array
+
+#: A climb is credited with this many times the gain that it promises, or that it has lately made.
+_CREDIT = 30.0
+#: To beat a limit by less than this is to tie with it, and ties go to the limit.
+_TIE = 1e-8
+#: A climb's pace is its gain over this many steps.
+_STEPS = 3
+#: Only beyond this coordinate, and this far behind, is a climb judged by its pace.
+_FAR_OUT, _BEHIND = 5.0, 0.01
+
+
+class Race:
+    """The climbs of each sample against each other, and against the height of its best limit in `limits`."""
+
+    def __init__(self, owner: Array, limits: Array) -> None:
+        self.owner, self.limits = owner, limits + _TIE
+        self._history: deque[Array] = deque(maxlen=2 * _STEPS + 1)
+
+    def has_lost(self, points: Array, heights: Array, active: Array, promise: Array, concave: Array) -> Array:
+        """Call once a step, with every candidate's point and height. The rest describe the `active` ones."""
+        best = self.limits.copy()
+        np.maximum.at(best, self.owner, heights)
+        here = heights[active]
+        gap = best[self.owner[active]] - here
+        lost = concave & (gap > _CREDIT * promise + _TIE * (best > self.limits)[self.owner[active]])
+        self._history.append(heights.copy())
+        if len(self._history) > 2 * _STEPS:
+            # On the way to a threshold the likelihood has near-kinks, and its promises mean nothing.
+            first, middle = self._history[0][active], self._history[_STEPS][active]
+            slowing, far = here - middle < middle - first, np.abs(points[active]).max(axis=1) > _FAR_OUT
+            lost |= slowing & far & (gap > _BEHIND + _CREDIT * (here - middle))
+        return np.asarray(lost)
