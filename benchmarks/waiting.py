@@ -1,6 +1,7 @@
 """The work that users wait for: regressions, censored comparisons and reports. See docs/speed.md."""
 
 import argparse
+import dataclasses
 import resource
 import subprocess
 import sys
@@ -58,7 +59,8 @@ def jobs(folder: Path, times: int) -> dict[str, Callable[[], Callable[[], object
         return lb.as_sample(table("lung"), "time", event="status")
 
     def on(sample: lb.Sample, work: Callable[[lb.Sample], object]) -> Callable[[], object]:
-        return lambda: work(sample)
+        # A copy, so that no round gains from what the last one worked out.
+        return lambda: work(dataclasses.replace(sample))
 
     def cold(source: str) -> Callable[[], object]:
         command = [sys.executable, "-m", "lbreport", "report", source]

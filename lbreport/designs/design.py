@@ -93,7 +93,9 @@ class Design:
         """Check that the data could come from this design, and make ready for them."""
         if data.has_zeros and not self.starts_at_zero:
             raise DataError("A value of 0 is possible only with design='current_duration'. Correct or remove zeros.")
-        return replace(data, design=replace(self, selection=self.selection.adopt(data)))
+        selection = self.selection.adopt(data)
+        is_ready = data.design is self and selection is self.selection
+        return data if is_ready else replace(data, design=replace(self, selection=selection))
 
     def law(self, family: Family, values: Values, log_stretch: Num | None = None, exactly: bool = False) -> Law:
         """The law of a recorded value, before any truncation. `exactly` is slower, and good in the far tails."""

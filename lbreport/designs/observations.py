@@ -205,8 +205,8 @@ class Observations:
         return {kind: rows for kind, rows in packed.items() if rows is not None}
 
     @cached_property
-    def pools(self) -> dict[int, Observations]:
-        """Kept by `pooling.pooled`, by the number of cells."""
+    def memo(self) -> dict[object, Any]:
+        """What others have worked out from these data, kept for the next family."""
         return {}
 
     @cached_property

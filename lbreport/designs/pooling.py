@@ -1,5 +1,7 @@
 """A few weighted rows whose sum of any smooth term is almost that of all rows, for searching large samples."""
 
+from typing import cast
+
 import numpy as np
 
 from ..distributions.jets import Array
@@ -14,11 +16,11 @@ def pooled(data: Observations, cells: int) -> Observations:
     large = {kind for kind, rows in data.groups.items() if rows.x.shape[1] > 4 * cells and rows.upper is None}
     if not large or data.exog is not None or data.has_zeros:
         return data
-    if cells not in data.pools:
-        small = data.pools[cells] = data.take(slice(None))
+    if ("pooled", cells) not in data.memo:
+        small = data.memo["pooled", cells] = data.take(slice(None))
         groups = {kind: _gauss_rule(rows, cells) if kind in large else rows for kind, rows in data.groups.items()}
         vars(small).update(groups=groups, typical=data.typical, has_zeros=False)
-    return data.pools[cells]
+    return cast(Observations, data.memo["pooled", cells])
 
 
 def _gauss_rule(rows: Rows, cells: int) -> Rows:

@@ -1,7 +1,7 @@
 """Designs by name, and the design that a call's options describe."""
 
-from dataclasses import replace
 from typing import Any
+from weakref import WeakValueDictionary
 
 from ..data import Sample
 from ..errors import DataError, require_choice
@@ -13,6 +13,8 @@ from .prevalent import Prevalent
 from .selection import Selection, select
 
 DESIGNS: dict[str, type[Design]] = {design.key: design for design in (Design, Prevalent, CurrentDuration)}
+#: So that the fits of one sample share its sorting, pooling and sums.
+_IN_USE: WeakValueDictionary[tuple[Sample, Design], Observations] = WeakValueDictionary()
 
 
 def design_class(design: str | None) -> type[Design]:
@@ -37,6 +39,11 @@ def resolve(bias: Any, design: str | None, censored: bool) -> Design:
 
 def observe(sample: Sample, design: Design | None = None) -> Observations:
     """A batch of one, which the design has checked."""
-    arrays = {name: getattr(sample, name) for name in ARRAYS}
-    data = Observations(**{name: None if array is None else array[None] for name, array in arrays.items()})  # type: ignore[arg-type]
-    return data if design is None else design.adopt(replace(data, design=design))
+    key = (sample, design) if design is not None and design.selection.is_closed else None
+    if key and (known := _IN_USE.get(key)) is not None:
+        return known
+    arrays: dict[str, Any] = {name: array[None] for name in ARRAYS if (array := getattr(sample, name)) is not None}
+    data = Observations(**arrays) if design is None else design.adopt(Observations(**arrays, design=design))
+    if key:
+        _IN_USE[key] = data
+    return data

@@ -88,20 +88,39 @@ def _log_survival(law: Law, x: Array) -> Array:
 
 
 def _continuous(face: Limit, values: Values, data: Observations) -> Array:
-    below, above = log_chances(face, values, data)
-    if "left" in data.groups:
-        # Left censoring is right censoring seen from the other end.
-        below, above = above, below
+    # Left censoring is right censoring seen from the other end.
+    side = -1 if "left" in data.groups else 1
+    if data.arrays.keys() <= {"lower", "upper", "weights"}:
+        if "steps" not in data.memo:
+            data.memo["steps"] = _steps_by_value(data, side)
+        stepping, after, size = data.memo["steps"]
+        below, above = log_chances(face, values, stepping)[::side]
+        return _from_steps(below, above, after, size)
+    below, above = log_chances(face, values, data)[::side]
+    order, after, size = _kaplan_meier(below - above, data)
+    return _from_steps(np.take_along_axis(below, order, axis=1), np.take_along_axis(above, order, axis=1), after, size)
+
+
+def _steps_by_value(data: Observations, side: int) -> tuple[Observations, Array, Array]:
+    """Where every row has one law, the curve is the same for all families. Only its steps and its end count."""
     if data.upper is None and data.weights is None:
-        below, above, size = np.sort(below, axis=1), -np.sort(-above, axis=1), below.shape[1]
-        after = np.arange(1, size + 1)[None] / size
-        return _from_steps(below, above, after, np.array([[size]]))
-    event = np.ones(below.shape, bool) if data.upper is None else data.lower == data.upper
-    weights = np.broadcast_to(1.0 if data.weights is None else data.weights, below.shape)
-    order = np.lexsort((~event, below - above), axis=1)
-    below, above, event, weights = (np.take_along_axis(a, order, axis=1) for a in (below, above, event, weights))
+        size = data.lower.shape[1]
+        ordered = Observations(np.sort(data.lower, axis=1), design=data.design)
+        return ordered, np.arange(1, size + 1)[None] / size, np.array([[size]])
+    order, after, total = _kaplan_meier(data.lower if side > 0 or data.upper is None else -data.upper, data)
+    kept = np.r_[np.flatnonzero(np.diff(after[:, :-1], axis=1, prepend=0.0).any(axis=0)), -1]
+    return data.columns(order[:, kept]), after[:, kept], total
+
+
+def _kaplan_meier(places: Array, data: Observations) -> tuple[Array, Array, Array]:
+    """The order of the rows by `places`, the curve's height after each, and the size of each sample."""
+    event = np.ones(places.shape, bool) if data.upper is None else data.lower == data.upper
+    # In a tie, the censored row comes last.
+    order = np.argsort(np.where(event, places, np.nextafter(places, np.inf)), axis=1)
+    weights = np.broadcast_to(1.0 if data.weights is None else data.weights, places.shape)
+    event, weights = (np.take_along_axis(a, order, axis=1) for a in (event, weights))
     at_risk = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
-    return _from_steps(below, above, 1 - np.cumprod(1 - event * weights / at_risk, axis=1), at_risk[:, :1])
+    return order, 1 - np.cumprod(1 - event * weights / at_risk, axis=1), at_risk[:, :1]
 
 
 def _from_steps(below: Array, above: Array, after: Array, size: Array) -> Array:
