@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -155,7 +155,33 @@ class Observations:
             yield "window", late & early, entry, end
 
     def take(self, samples: Array | slice) -> Observations:
+        """A single sample that is taken several times, for fits that differ in what they hold, is not copied."""
+        if not isinstance(samples, slice) and (len(self) == 1 or self.original is not None):
+            single = self if self.original is None else self.original
+            return single if len(samples) == 1 else single.repeated(len(samples))
         return self._map(lambda a: a if len(a) == 1 and a is not self.lower and a is not self.upper else a[samples])
+
+    def repeated(self, count: int) -> Observations:
+        """A single sample as a batch, whose `groups` and `typical` keep one row that all share."""
+        bounds = {name: array for name, array in self.arrays.items() if name in ("lower", "upper")}
+        many = self._with({name: np.broadcast_to(array, (count, array.shape[1])) for name, array in bounds.items()})
+        vars(many).update(original=self, groups=self.groups, typical=self.typical, has_zeros=self.has_zeros)
+        return many
+
+    @cached_property
+    def original(self) -> Observations | None:
+        """The single sample that these repeat, if they come from `repeated`."""
+        return None
+
+    def derived(self, key: object, change: Callable[[Observations], Observations]) -> Observations:
+        """change(self), worked out once for each distinct sample."""
+        if self.original is not None:
+            changed = self.original.derived(key, change)
+            return self if changed is self.original else changed.repeated(len(self))
+        if key not in self.memo:
+            # Not itself, which would make a cycle and keep large arrays alive.
+            self.memo[key] = None if (changed := change(self)) is self else changed
+        return self if self.memo[key] is None else self.memo[key]
 
     def columns(self, index: Array) -> Observations:
         """The values at `index`, which has a row for each sample of the result."""
@@ -225,17 +251,22 @@ class Observations:
     def covariate_scales(self) -> tuple[Array, Array]:
         """Each covariate's mean and standard deviation."""
         assert self.exog is not None
+        if self.original is not None:
+            return self.original.covariate_scales
         spread = self.exog.std(axis=1)
         return self.exog.mean(axis=1), np.where(spread > 0, spread, 1.0)
 
     @cached_property
     def centred(self) -> Observations:
         """With every covariate's mean at zero."""
-        assert self.exog is not None
-        return replace(self, exog=self.exog - self.covariate_scales[0][:, None], origin=None)
+        exog, means = cast(Array, self.exog), self.covariate_scales[0]
+        return self.derived("centred", lambda data: replace(data, exog=exog - means[:, None], origin=None))
 
     def thinned(self, size: int) -> Observations:
         """About `size` rows that stand for all: order statistics, with the extremes kept whole."""
+        return self.derived(("thinned", size), lambda data: data._thinned(size))
+
+    def _thinned(self, size: int) -> Observations:
         width = self.lower.shape[1]
         if width <= 2 * size:
             return self

@@ -1,7 +1,5 @@
 """A few weighted rows whose sum of any smooth term is almost that of all rows, for searching large samples."""
 
-from typing import cast
-
 import numpy as np
 
 from ..distributions.jets import Array
@@ -16,11 +14,14 @@ def pooled(data: Observations, cells: int) -> Observations:
     large = {kind for kind, rows in data.groups.items() if rows.x.shape[1] > 4 * cells and rows.upper is None}
     if not large or data.exog is not None or data.has_zeros:
         return data
-    if ("pooled", cells) not in data.memo:
-        small = data.memo["pooled", cells] = data.take(slice(None))
-        groups = {kind: _gauss_rule(rows, cells) if kind in large else rows for kind, rows in data.groups.items()}
-        vars(small).update(groups=groups, typical=data.typical, has_zeros=False)
-    return cast(Observations, data.memo["pooled", cells])
+
+    def pool(whole: Observations) -> Observations:
+        small = whole.take(slice(None))
+        groups = {kind: _gauss_rule(rows, cells) if kind in large else rows for kind, rows in whole.groups.items()}
+        vars(small).update(groups=groups, typical=whole.typical, has_zeros=False)
+        return small
+
+    return data.derived(("pooled", cells), pool)
 
 
 def _gauss_rule(rows: Rows, cells: int) -> Rows:

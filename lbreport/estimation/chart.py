@@ -20,14 +20,14 @@ from ..families.parameter import Values
 from .likelihood import loglike, select
 
 Criterion = Callable[[Family, Values, Observations, Array], Num]
-#: A limit, a column for each of its parameters, and the samples for which those are a maximum.
+#: A family, a column for each of its parameters, and how far below that point's height each sample's mark lies.
 Rivals = Sequence[tuple[Family, Values, Array]]
 
 
 class Chart:
     """`criterion` is what gets maximised: the log-likelihood, unless another estimator is in use.
 
-    `rivals` are maxima already found on the family's limits, which a point here has to beat.
+    `rivals` set marks that a point here must pass to be of use, such as the maxima on the family's limits.
     """
 
     def __init__(
@@ -103,7 +103,7 @@ class Chart:
         return level
 
     def _unshifted(self, raw: Values, owner: Array) -> dict[str, Num]:
-        values = {name: select(value, owner) for name, value in self.held.items()}
+        values = {name: raw[name] if name in raw else select(value, owner) for name, value in self.held.items()}
         for p in self._free_parameters:
             values[p.name] = self._value(p, raw[p.name], values)
         for j, name in enumerate(self.data.coefficients):
@@ -114,9 +114,14 @@ class Chart:
     def _centre(self, values: Values) -> Num:
         return self.family.law(values).log_centre
 
-    def values(self, coordinates: Sequence[Num], owner: Array, centred: bool = False) -> dict[str, Num]:
-        """Parameter values, as columns, at these coordinates. If `centred`, for the covariates' means."""
-        raw = dict(zip(self.free, coordinates, strict=True))
+    def values(
+        self, coordinates: Sequence[Num], owner: Array, centred: bool = False, holding: Values | None = None
+    ) -> dict[str, Num]:
+        """Parameter values, as columns, at these coordinates. If `centred`, for the covariates' means.
+
+        `holding` gives held parameters other values, one for each candidate.
+        """
+        raw = {**dict(zip(self.free, coordinates, strict=True)), **(holding or {})}
         if self.scale is None:
             values = self._unshifted(raw, owner)
             return self._shifted(raw, values, self._level(values, owner))
@@ -150,21 +155,21 @@ class Chart:
     def at(self, points: Array, owner: Array) -> dict[str, Num]:
         return self.values(columns(points), owner)
 
-    def height(self, coordinates: Sequence[Num], owner: Array) -> Num:
+    def height(self, coordinates: Sequence[Num], owner: Array, holding: Values | None = None) -> Num:
         # At the means, the family's parameters do not depend on the coefficients, which spares their derivatives.
         centred = self.data.exog is not None and self._follows_unit
-        values = self.values(coordinates, owner, centred)
+        values = self.values(coordinates, owner, centred, holding)
         return self.criterion(self.family, values, self.data.centred if centred else self.data, owner)
 
     @cached_property
     def to_beat(self) -> Array | None:
-        """The best rival's height on these rows, for each sample. None if climbs must not be called off."""
+        """The highest mark on these rows, for each sample. None if climbs must not be called off."""
         if self.wants_summit or self.family.custom:
             return None
         samples, best = np.arange(len(self.data)), np.full(len(self.data), -np.inf)
-        for family, values, is_maximum in self.rivals:
-            heights = value_of(self.criterion(family, values, self.data, samples))[:, 0]
-            best = np.where(is_maximum & (heights > best) & (heights < np.inf), heights, best)
+        for family, values, allowance in self.rivals:
+            marks = value_of(self.criterion(family, values, self.data, samples))[:, 0] - allowance
+            best = np.where((marks > best) & (marks < np.inf), marks, best)
         return best
 
     def pooled(self, cells: int) -> "Chart":

@@ -7,15 +7,15 @@ import numpy as np
 
 from ..designs.observations import Observations
 from ..distributions.core import quiet
-from ..distributions.jets import Array, Num
+from ..distributions.jets import Num
 from ..errors import DataError
 from ..families import Family
 from ..families.degeneracies import Limit, Redundancy
 from ..families.parameter import Values
-from .chart import Criterion, held_on
+from .chart import Criterion, Rivals, held_on
 from .estimates import FAILED, Estimates
 from .gate import settle
-from .interior import Interior, fit_interior
+from .interior import fit_interior
 from .likelihood import loglike
 
 #: Two heights are tied within this, plus so much rounding for each value and each unit of log-likelihood.
@@ -34,6 +34,7 @@ def maximise(
     hint: Values | None = None,
     diagnose_failures: bool = True,
     criterion: Criterion = loglike,
+    rivals: Rivals = (),
 ) -> Estimates:
     """Fit `family` to each sample of `data`.
 
@@ -42,16 +43,14 @@ def maximise(
     hint: values to climb from, besides the search's own starts.
     diagnose_failures: without it, `llf` is the highest value found whether or not it is a maximum.
     criterion: what to maximise, if not the log-likelihood.
+    rivals: marks below which `llf` need not be exact; see `Chart`.
     """
     faces, held, redundancy = prepare(family, data, fixed or {}, varying or {})
-    fits: list[Interior] = []
-    rivals: list[tuple[Family, Values, Array]] = []
     # Limits come first, so that a climb which only leads to one can be called off.
-    for limit in reversed(faces):
-        held_here = held_on(limit, family, held)
-        fits.insert(0, fit_interior(limit.family, data, held_here, None if limit.at else hint, criterion, rivals))
-        if fits[0].summit.any():
-            rivals = [*rivals, (limit.family, fits[0].values, fits[0].summit)]
+    fits = [fit_interior(f.family, data, held_on(f, family, held), None, criterion, rivals) for f in faces[1:]]
+    maxima = [(f.family, fit.values, np.where(fit.summit, 0, np.inf)) for f, fit in zip(faces[1:], fits, strict=True)]
+    first, hint = faces[0], None if faces[0].at else hint
+    fits.insert(0, fit_interior(first.family, data, held_on(first, family, held), hint, criterion, (*rivals, *maxima)))
 
     heights = np.array([fit.heights for fit in fits])
     # A threshold's spike is the family's verdict only if the family itself has no maximum short of it.

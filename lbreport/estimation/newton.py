@@ -32,6 +32,9 @@ class Ascent:
     def __getitem__(self, rows: Array) -> "Ascent":
         return Ascent(self.points[rows], self.heights[rows], self.summit[rows])
 
+    def __setitem__(self, rows: Array, other: "Ascent") -> None:
+        self.points[rows], self.heights[rows], self.summit[rows] = other.points, other.heights, other.summit
+
 
 def heights_at(objective: Objective, points: Array, owner: Array) -> Array:
     """The objective at each point; -inf where it is undefined."""
@@ -85,13 +88,12 @@ def ascend(
     bound: Real = 700.0,
     iterations: int = 200,
     enough: float = 0.0,
-    limits: Array | None = None,
+    marks: Array | None = None,
 ) -> Ascent:
     """Climb from each start in the `moving` coordinates, keeping all within +-`bound`.
 
-    A candidate stops early once its next step promises less than `enough`. Given the height of each sample's best
-    limit in `limits`, it also stops once it cannot become that sample's highest point, and hurries along
-    slopes that are dying away.
+    A candidate stops early once its next step promises less than `enough`. Given `marks`, a height for each sample
+    to beat, it also stops once it cannot win, and hurries along slopes that are dying away.
     """
     moving = list(range(starts.shape[1]) if moving is None else moving)
     points = np.clip(np.nan_to_num(starts), -bound, bound)
@@ -99,7 +101,7 @@ def ascend(
     summit = np.zeros(len(points), bool)
     radius, boost, idle = np.full(len(points), 2.0), np.ones(len(points)), np.zeros(len(points), int)
     active = np.flatnonzero(np.isfinite(heights))
-    race = None if limits is None else Race(owner, limits)
+    race = None if marks is None else Race(owner, marks)
     for _ in range(iterations):
         curvatures, directions = principal_axes(hessians[active])
         slopes = np.einsum("mij,mi->mj", directions, gradients[active])
@@ -154,10 +156,5 @@ def best_of(ascent: Ascent, owner: Array, samples: int, wants_summit: bool = Fal
     )
     order = np.lexsort((ascent.heights + 1e-8 * ascent.summit, ascent.summit & wants_summit, owner))
     last = order[np.r_[owner[order][1:] != owner[order][:-1], True]] if len(order) else order
-    rows = owner[last]
-    best.points[rows], best.heights[rows], best.summit[rows] = (
-        ascent.points[last],
-        ascent.heights[last],
-        ascent.summit[last],
-    )
+    best[owner[last]] = ascent[last]
     return best

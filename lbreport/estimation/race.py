@@ -17,23 +17,23 @@ _FAR_OUT, _BEHIND = 5.0, 0.01
 
 
 class Race:
-    """The climbs of each sample against each other, and against the height of its best limit in `limits`."""
+    """The climbs of each sample against each other, and against its mark: the height of its best limit, say."""
 
-    def __init__(self, owner: Array, limits: Array) -> None:
-        self.owner, self.limits = owner, limits + _TIE
+    def __init__(self, owner: Array, marks: Array) -> None:
+        self.owner, self.marks = owner, marks + _TIE
         self._history: deque[Array] = deque(maxlen=2 * _STEPS + 1)
 
     def has_lost(self, points: Array, heights: Array, active: Array, promise: Array, concave: Array) -> Array:
         """Call once a step, with every candidate's point and height. The rest describe the `active` ones."""
-        best = self.limits.copy()
+        best = self.marks.copy()
         np.maximum.at(best, self.owner, heights)
         here = heights[active]
         gap = best[self.owner[active]] - here
-        lost = concave & (gap > _CREDIT * promise + _TIE * (best > self.limits)[self.owner[active]])
+        lost = concave & (gap > _CREDIT * promise + _TIE * (best > self.marks)[self.owner[active]])
         self._history.append(heights.copy())
         if len(self._history) > 2 * _STEPS:
             # On the way to a threshold the likelihood has near-kinks, and its promises mean nothing.
             first, middle = self._history[0][active], self._history[_STEPS][active]
-            slowing, far = here - middle < middle - first, np.abs(points[active]).max(axis=1) > _FAR_OUT
-            lost |= slowing & far & (gap > _BEHIND + _CREDIT * (here - middle))
+            steady, far = here - middle < 1.1 * (middle - first), np.abs(points[active]).max(axis=1) > _FAR_OUT
+            lost |= steady & far & (gap > _BEHIND + _CREDIT * (here - middle))
         return np.asarray(lost)

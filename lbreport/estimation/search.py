@@ -65,7 +65,7 @@ def search(chart: Chart, hint: Values | None = None) -> Ascent:
 def _climb(chart: Chart, starts: Array, owner: Array) -> Ascent:
     # A user's density pays for each step with quadrature, and is climbed twice.
     steps = 50 if chart.family.custom else 200
-    found = ascend(chart.height, starts, owner, bound=bounds(chart), iterations=steps, limits=chart.to_beat)
+    found = ascend(chart.height, starts, owner, bound=bounds(chart), iterations=steps, marks=chart.to_beat)
     return only_sound(chart, found, owner, starts, bounds(chart))
 
 
@@ -78,31 +78,34 @@ def _polished(chart: Chart, rough: Chart, found: Ascent, owner: Array) -> tuple[
     keys = np.column_stack([owner, np.round(np.nan_to_num(found.heights, neginf=0), 3)])
     rows = np.unique(keys, axis=0, return_index=True)[1]
     starts = chart.coordinates(rough.at(found.points[rows], owner[rows]), owner[rows])
-    return ascend(chart.height, starts, owner[rows], bound=bounds(chart), limits=chart.to_beat), owner[rows]
+    return ascend(chart.height, starts, owner[rows], bound=bounds(chart), marks=chart.to_beat), owner[rows]
 
 
 def _restored(chart: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]:
     """Climb from each distinct point that pooled rows suggest: on finer pools, and then on every row."""
     fine = chart.pooled(FINE_CELLS)
-    for level in dict.fromkeys((fine, chart)):
-        best = best_of(found, owner, len(chart.data)).heights[owner]
-        near = (found.heights >= best - 2 - 0.01 * np.abs(best)) | (found.summit & chart.wants_summit)
-        keys = np.column_stack([owner, np.round(np.nan_to_num(found.heights, neginf=0), 5), found.summit])[near]
-        rows = np.flatnonzero(near)[np.unique(keys, axis=0, return_index=True)[1]]
-        found, owner = found[rows], owner[rows]
-        # The fine pools have shown where each slope leads, so on all rows only summits are worth more steps.
-        climbing = found.summit | (level is fine)
-        if climbing.any():
-            top = ascend(
-                level.height, found.points[climbing], owner[climbing], bound=bounds(chart), limits=level.to_beat
-            )
-            found.points[climbing], found.heights[climbing], found.summit[climbing] = (
-                top.points,
-                top.heights,
-                top.summit,
-            )
-        found.heights[~climbing] = heights_at(level.height, found.points[~climbing], owner[~climbing])
+    found, owner = _contenders(chart, found, owner)
+    found = ascend(fine.height, found.points, owner, bound=bounds(chart), marks=fine.to_beat)
+    if fine is chart:
+        return found, owner
+    found, owner = _contenders(chart, found, owner)
+    # The fine pools have shown where each slope leads, and which points are beaten by more than they can be out.
+    mark = -np.inf if fine.to_beat is None else fine.to_beat[owner]
+    wanted = found.heights >= mark - 1 - 1e-5 * np.abs(mark)
+    summits, slopes = np.flatnonzero(wanted & found.summit), np.flatnonzero(wanted & ~found.summit)
+    if len(summits):
+        found[summits] = ascend(chart.height, found.points[summits], owner[summits], bound=bounds(chart))
+    found.heights[slopes] = heights_at(chart.height, found.points[slopes], owner[slopes])
     return found, owner
+
+
+def _contenders(chart: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]:
+    """One of each distinct point that may yet prove the highest."""
+    best = best_of(found, owner, len(chart.data)).heights[owner]
+    near = (found.heights >= best - 2 - 0.01 * np.abs(best)) | (found.summit & chart.wants_summit)
+    keys = np.column_stack([owner, np.round(np.nan_to_num(found.heights, neginf=0), 5), found.summit])[near]
+    rows = np.flatnonzero(near)[np.unique(keys, axis=0, return_index=True)[1]]
+    return found[rows], owner[rows]
 
 
 def _profiled_alone(chart: Chart) -> list[str]:
@@ -206,7 +209,7 @@ def _profile_peaks(chart: Chart, ridge: Array, moving: Sequence[int]) -> tuple[A
         bound=bounds(chart),
         iterations=12,
         enough=1e-7,
-        limits=chart.to_beat,
+        marks=chart.to_beat,
     )
     return peaks(profile.points.reshape(ridge.shape), profile.heights.reshape(samples, count), neighbours=True)
 
@@ -275,7 +278,8 @@ def _around(chart: Chart, best: Array) -> tuple[Array, Array]:
     """Peaks of the profile along each coordinate, around the best point so far and at each power of the unit."""
     axes = _family_axes(chart)
     found = [(best, np.arange(len(best)))]
-    by_unit = (chart.data.typical.mean_log[..., None] * _UNITS[:, None] + [-1.7, 1.3]).reshape(len(best), -1)
+    level = np.broadcast_to(chart.data.typical.mean_log, (len(best), 1))
+    by_unit = (level[..., None] * _UNITS[:, None] + [-1.7, 1.3]).reshape(len(best), -1)
     for i in axes:
         places = np.sort(np.hstack([np.clip(best[:, i : i + 1], -30, 30) + _STEPS, by_unit]), axis=1)
         ridge = np.repeat(best[:, None], places.shape[1], axis=1)

@@ -4,10 +4,10 @@ An interval spans every value that a likelihood-ratio test would not reject. Whe
 two separate peaks above the cut-off, it spans both.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy import special
 from scipy.optimize import elementwise
 
 from ..distributions.core import quiet
@@ -17,49 +17,30 @@ from ..estimation.chart import Chart
 from ..estimation.covariance import Covariance
 from ..estimation.interior import furthest_threshold
 from ..families import Parameter
+from .crossing import follow
+from .lines import Line, line_for
+from .thresholds import at_threshold_limits, threshold_limits
 from .wald import critical_z
 
-_NEAR = np.array([1.3, 2.3, 4.5])
+#: Standard errors from the estimate at which a 95% interval's ends are first looked for.
+_NEAR = np.array([1.96, 2.4, 4.5])
+#: An end is found once the root of its deviance is this close to that of the cut-off.
+_CLOSE = 1e-7
+#: A deviance this far past the cut-off need not be exact.
+_BEYOND = 20.0
 _ACROSS = np.array([-24, -16, -12, *np.arange(-9, 9.1, 1.0), 12, 16, 24])
 _VALUES_PER_CALL = 2**21
-
-
-@dataclass(frozen=True)
-class Line:
-    """Maps the whole line onto a parameter's range. A coefficient's line counts in its covariate's `spread`."""
-
-    parameter: Parameter
-    spread: float = 1.0
-
-    def internal(self, s: Array) -> Array:
-        p = self.parameter
-        if p.logged or (p.lower == -np.inf and p.upper == np.inf):
-            return s / self.spread
-        if np.isfinite(p.lower) and np.isfinite(p.upper):
-            return np.asarray(p.lower + (p.upper - p.lower) * special.expit(s))
-        return np.asarray(p.lower + np.exp(s) if np.isfinite(p.lower) else p.upper - np.exp(-s))
-
-    def natural(self, s: Array) -> Array:
-        return np.asarray(self.parameter.natural(self.internal(s)))
-
-    def position(self, natural: Array) -> Array:
-        p = self.parameter
-        if p.lower == -np.inf and p.upper == np.inf:
-            return natural * self.spread
-        above = np.log(natural - p.lower) if np.isfinite(p.lower) else 0.0
-        return np.asarray(above - (np.log(p.upper - natural) if np.isfinite(p.upper) else 0.0))
-
-
-def line_for(estimates: Estimates, name: str) -> Line:
-    coefficients = estimates.data.coefficients
-    spread = estimates.data.covariate_scales[1][0, coefficients.index(name)] if name in coefficients else 1.0
-    return Line(estimates.parameter(name), float(spread))
 
 
 def cutoff(parameter: Parameter, alpha: float) -> float:
     """The largest deviance inside the interval. At a threshold the deviance is chi-square on 2 degrees."""
     z = critical_z(alpha)
     return float(-2 * np.log(alpha)) if parameter.threshold else z * z
+
+
+def _excess(deviance: Array, level: float) -> Array:
+    """How far past the cut-off a point lies, on a scale that is nearly linear in the parameter."""
+    return np.asarray(np.sqrt(np.minimum(deviance, 400)) - np.sqrt(level))
 
 
 class Profiler:
@@ -76,35 +57,48 @@ class Profiler:
         self.visited: list[tuple[Estimates, Array]] = []
         self._inside: dict[tuple[str, float], tuple[Array, Array]] = {}
 
+    def _batches(self, count: int) -> Iterator[slice]:
+        step = max(1, _VALUES_PER_CALL // self.estimates.data.lower.shape[1])
+        return (slice(start, start + step) for start in range(0, count, step))
+
+    def _constrained(self, held: dict[str, Array], owner: Array, level: float) -> tuple[Estimates, Array]:
+        estimates, rivals = self.estimates, []
+        for index in np.unique(estimates.face[owner]) if level < np.inf else ():
+            values = {name: column[owner] for name, column in estimates.values[index].items()}
+            allowance = np.where(estimates.face[owner] == index, (level + _BEYOND) / 2, np.inf)
+            rivals.append((estimates.faces[index].family, values, allowance))
+        fit = maximise(
+            estimates.family,
+            estimates.data.take(owner),
+            self.estimator.fixed,
+            varying={name: line_for(estimates, name).internal(s[:, None]) for name, s in held.items()},
+            hint={name: column[owner] for name, column in estimates.values[0].items()},
+            diagnose_failures=False,
+            rivals=rivals,
+        )
+        deviance = np.maximum(2 * (estimates.llf[owner] - fit.llf), 0)
+        if self.remember:
+            self.visited.append((fit, deviance))
+        return fit, deviance
+
     @quiet
-    def fits(self, held: dict[str, Array], owner: Array) -> tuple[Array, Array]:
-        """Deviance and estimates with `held` at these positions on their lines, one for each of `owner`."""
-        estimates = self.estimates
-        deviance, params = np.empty(len(owner)), np.empty((len(owner), len(estimates.names)))
-        step = max(1, _VALUES_PER_CALL // estimates.data.lower.shape[1])
-        for start in range(0, len(owner), step):
-            part = slice(start, start + step)
-            varying = {name: line_for(estimates, name).internal(s[part, None]) for name, s in held.items()}
-            hint = {name: column[owner[part]] for name, column in estimates.values[0].items()}
-            fit = maximise(
-                estimates.family,
-                estimates.data.take(owner[part]),
-                self.estimator.fixed,
-                varying=varying,
-                hint=hint,
-                diagnose_failures=False,
-            )
-            deviance[part], params[part] = np.maximum(2 * (estimates.llf[owner[part]] - fit.llf), 0), fit.params
-            if self.remember:
-                self.visited.append((fit, deviance[part]))
+    def fits(self, held: dict[str, Array], owner: Array, level: float = np.inf) -> tuple[Array, Array]:
+        """Deviance and estimates with `held` at these positions on their lines, one for each of `owner`.
+
+        A deviance well above `level` may be overstated.
+        """
+        deviance, params = np.empty(len(owner)), np.empty((len(owner), len(self.estimates.names)))
+        for part in self._batches(len(owner)):
+            fit, deviance[part] = self._constrained({name: s[part] for name, s in held.items()}, owner[part], level)
+            params[part] = fit.params
         return deviance, params
 
-    def _scan(self, name: str, grid: Array) -> tuple[Array, Array]:
+    def _scan(self, name: str, grid: Array, level: float) -> tuple[Array, Array]:
         """Deviance and estimates over a row of positions for each sample; NaN positions are skipped."""
         owner, column = np.nonzero(np.isfinite(grid) & ~self.estimates.failed[:, None])
         deviance, params = np.full(grid.shape, np.nan), np.full((*grid.shape, len(self.estimates.names)), np.nan)
         if len(owner):
-            deviance[owner, column], params[owner, column] = self.fits({name: grid[owner, column]}, owner)
+            deviance[owner, column], params[owner, column] = self.fits({name: grid[owner, column]}, owner, level)
         return deviance, params
 
     @quiet
@@ -123,7 +117,7 @@ class Profiler:
         """A scan over the whole range of a parameter, with the estimates that lie within `level`."""
         if (name, level) not in self._inside:
             grid = self.origin(name) + _ACROSS
-            deviance, params = self._scan(name, grid)
+            deviance, params = self._scan(name, grid, level)
             self._inside[name, level] = (
                 np.stack([grid, deviance]),
                 np.where((deviance <= level)[..., None], params, np.nan),
@@ -149,21 +143,23 @@ class Profiler:
         spread = spread if line.parameter.logged or line.parameter.lower == -np.inf else np.minimum(spread, 3)
         reach = spread * _NEAR * np.sqrt(level) / 1.96
         grid = np.hstack([best - reach, best + reach])
-        found = [np.stack([best, 0 * value.clip(0, 0)]), np.stack([grid, self._scan(name, grid)[0]])]
+        grid[:, :: len(_NEAR)] = self._proposals(name, best, grid[:, :: len(_NEAR)], level)
+        found = [np.stack([best, 0 * value.clip(0, 0)])]
 
         shapes = [n for n in family.rugged if n != family.scale and n not in self.estimator.fixed]
-        if name in shapes or not np.isfinite(best[~estimates.failed]).all():
-            found.append(self._across(name, level)[0])
+        if name in shapes or threshold_limits(family, name) or not np.isfinite(best[~estimates.failed]).all():
+            across = self._across(name, level)[0]
+            found += [across, *at_threshold_limits(estimates, self.estimator.fixed, name, across, level)]
         if shapes and name != shapes[0]:
             # A second peak shows up along the shape parameter, and tells where to look along this one.
             seen = line.position(self._across(shapes[0], level)[1][..., j])
-            grid = np.column_stack([np.fmin.reduce(seen, axis=1), np.fmax.reduce(seen, axis=1)])
-            found.append(np.stack([grid, self._scan(name, grid)[0]]))
+            grid = np.column_stack([grid, np.fmin.reduce(seen, axis=1), np.fmax.reduce(seen, axis=1)])
+        found.append(np.stack([grid, self._scan(name, grid, level)[0]]))
         for distance in (1, 4, 15):
             places, deviance = np.concatenate(found, axis=2)
-            inside = np.where(deviance <= level, places, np.nan)
+            inside = np.where(_excess(deviance, level) <= _CLOSE, places, np.nan)
             ends = np.column_stack([np.fmin.reduce(inside, axis=1), np.fmax.reduce(inside, axis=1)])
-            outside = np.where(deviance > level, places, np.nan)
+            outside = np.where(_excess(deviance, level) > _CLOSE, places, np.nan)
             open_ended = ~np.column_stack([(outside < ends[:, :1]).any(axis=1), (outside > ends[:, 1:]).any(axis=1)])
             far = (
                 np.abs(ends - self.origin(name)) >= 24
@@ -173,15 +169,27 @@ class Profiler:
             grid = np.where(
                 open_ended & ~np.asarray(far), ends + np.maximum(4 * spread, 0.8) * distance * [-1, 1], np.nan
             )
-            found.append(np.stack([grid, self._scan(name, grid)[0]]))
+            found.append(np.stack([grid, self._scan(name, grid, level)[0]]))
         places, deviance = np.concatenate(found, axis=2)
         return self._crossings(name, places, deviance, level)
 
+    def _proposals(self, name: str, best: Array, guesses: Array, level: float) -> Array:
+        """The two ends on the estimate's own peak, where they can be followed from the `guesses`."""
+        estimates, guesses = self.estimates, guesses.copy()
+        owners, sides = np.nonzero(np.isfinite(guesses))
+        for part in self._batches(len(owners)):
+            owner, starts = owners[part], guesses[owners[part], sides[part]]
+            ends = best[owner] + (starts[:, None] - best[owner]) * [0.01, 4]
+            found = follow(estimates.take(owner), name, ends, starts, estimates.llf[owner], level)
+            guesses[owner, sides[part]] = np.where(np.isnan(found), starts, found)
+        return guesses
+
     def _crossings(self, name: str, places: Array, deviance: Array, level: float) -> Array:
-        sign = np.array([-1.0, 1.0])[:, None, None]
+        """The outermost crossing of the cut-off on each side, from a scan that brackets it."""
+        sign, excess = np.array([-1.0, 1.0])[:, None, None], _excess(deviance, level)
         outward = sign * places
-        inner = np.fmax.reduce(np.where(deviance <= level, outward, np.nan), axis=2)
-        outer = np.fmin.reduce(np.where((deviance > level) & (outward > inner[..., None]), outward, np.nan), axis=2)
+        inner = np.fmax.reduce(np.where(excess <= _CLOSE, outward, np.nan), axis=2)
+        outer = np.fmin.reduce(np.where((excess > _CLOSE) & (outward > inner[..., None]), outward, np.nan), axis=2)
         ends = np.where(np.isnan(outer), np.inf, inner) * sign[..., 0]
         side, owner = np.nonzero(np.isfinite(outer) & np.isfinite(inner))
         parameter = line_for(self.estimates, name).parameter
@@ -190,29 +198,44 @@ class Profiler:
             wall = Line(parameter).position(furthest_threshold(parameter, self.estimates.data)[owner, 0])
             at_wall = (np.abs(ends[side, owner] - wall) < 1e-12) & (side == (parameter.threshold == "start"))
             side, owner = side[~at_wall], owner[~at_wall]
-        if len(owner):
-            a, b = (edge[side, owner] * sign[side, 0, 0] for edge in (inner, outer))
-            known = [
-                np.array([deviance[o][places[o] == s][0] for o, s in zip(owner, edge, strict=True)]) for edge in (a, b)
-            ]
-
-            def excess(share: Array, index: Array) -> Array:
-                index = index.astype(int)
-                if np.all(share == 0) or np.all(share == 1):
-                    found = known[int(share[0])][index]
-                else:
-                    found = self.fits({name: a[index] + share * (b - a)[index]}, owner[index])[0]
-                return np.asarray(np.sqrt(np.minimum(found, 400)) - np.sqrt(level))
-
-            root = elementwise.find_root(
-                excess,
-                (0.0, 1.0),
-                args=(np.arange(len(owner)),),
-                tolerances={"xatol": 1e-11, "fatol": 1e-8},
-                maxiter=60,
-            )
-            ends[side, owner] = a + root.x * (b - a)
+        brackets = np.column_stack([inner[side, owner], outer[side, owner]]) * sign[side, 0]
+        known = excess[owner[:, None], (places[owner, None] == brackets[..., None]).argmax(axis=2)]
+        unsettled = np.flatnonzero(known[:, 0] < -_CLOSE)
+        for rows in (unsettled[part] for part in self._batches(len(unsettled))):
+            ends[side[rows], owner[rows]] = self._roots(name, owner[rows], brackets[rows], known[rows], level)
         return np.where(self.estimates.failed[:, None], np.nan, ends.T)
+
+    def _roots(self, name: str, owner: Array, brackets: Array, known: Array, level: float) -> Array:
+        """Each bracket is a position inside and one outside, whose excesses are `known`."""
+        roots, active = np.full(len(owner), np.nan), np.arange(len(owner))
+        for _ in range(4):
+            low, high = known[active].T
+            between = brackets[active, 0] + np.diff(brackets[active])[:, 0] * np.clip(low / (low - high), 0.1, 0.9)
+            roots[active] = np.where(np.isnan(roots[active]), between, roots[active])
+            fit, deviance = self._constrained({name: roots[active]}, owner[active], level)
+            excess = _excess(deviance, level)
+            end = np.where(excess < 0, 0, 1)
+            brackets[active, end], known[active, end] = roots[active], excess
+            missed = np.flatnonzero(np.abs(excess) > _CLOSE)
+            if not len(active := active[missed]):
+                return roots
+            tops = self.estimates.llf[owner[active]]
+            roots[active] = follow(fit.take(missed), name, brackets[active], roots[active], tops, level)
+        start, width = brackets[:, 0], np.diff(brackets)[:, 0]
+
+        def excess_at(share: Array, index: Array) -> Array:
+            index = index.astype(int)
+            if np.all(share == 0) or np.all(share == 1):
+                return np.asarray(known[index, int(share[0])])
+            return _excess(
+                self._constrained({name: start[index] + share * width[index]}, owner[index], level)[1], level
+            )
+
+        # At a threshold or a jump no peak can be followed, and every step needs a search.
+        tolerances = {"xatol": 1e-11, "fatol": _CLOSE / 10}
+        share = elementwise.find_root(excess_at, (0.0, 1.0), args=(active,), tolerances=tolerances, maxiter=60).x
+        roots[active] = start[active] + share * width[active]
+        return roots
 
     @quiet
     def intervals(self, alpha: float) -> Array:

@@ -12,7 +12,8 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError
 from ..inference.derived_intervals import profile_intervals
-from ..inference.profile import Profiler, cutoff, line_for
+from ..inference.lines import line_for
+from ..inference.profile import Profiler, cutoff
 from ..inference.quantities import ParameterAtZero, Quantity
 
 if TYPE_CHECKING:

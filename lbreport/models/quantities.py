@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from ..distributions.core import numbers
 from ..distributions.jets import Array
 from ..errors import DataError, require_choice
-from ..inference.profile import Profiler, line_for
+from ..inference.lines import line_for
+from ..inference.profile import Profiler
 from ..inference.quantities import KINDS, Quantity
 from .population import require_population
 

@@ -13,7 +13,8 @@ from ..estimation.estimates import natural_params
 from ..estimation.interior import furthest_threshold
 from ..estimation.likelihood import loglike
 from ..families.degeneracies import Limit
-from ..inference.profile import Profiler, line_for
+from ..inference.lines import line_for
+from ..inference.profile import Profiler
 from ..models import LifetimeResults
 from .source import family_code
 
@@ -82,7 +83,7 @@ class Problem:
         line = line_for(estimates, edge[0])
         direction = np.sign(line.position(result.params[edge[0]]))
         places = Profiler(result.estimator, estimates).origin(edge[0])[0] + direction * _APPROACH
-        varying = {edge[0]: line.internal(places)[:, None]}
+        varying = {edge[0]: line.internal(places[:, None])}
         near = maximise(
             estimates.family,
             estimates.data.take(np.zeros(len(places), int)),
