@@ -2,7 +2,7 @@
 
 import io
 import threading
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import matplotlib as mpl
@@ -10,7 +10,9 @@ import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
+from matplotlib.patches import PathPatch
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D
 
 from ..typography import printable
 
@@ -19,6 +21,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 _DASHES = ("-", "--", "-.", ":")
 INK, GREY, PALE = "#22272e", "#6a737d", "#d5dae0"
 PANEL, WIDE_PANEL = (3.9, 2.85), (6.6, 3.3)
+TICK_SIZE, LABEL_SIZE = 8, 9
 #: Matplotlib's text layout is not thread-safe, and widgets draw from several threads.
 DRAWING = threading.RLock()
 _NO_DATE: dict[str, dict[str, Any]] = {
@@ -35,21 +38,21 @@ class Canvas(Figure):
         return render(self, "png", dpi=110)
 
 
-def panels(count: int = 1, columns: int = 2) -> tuple[Canvas, list[Axes]]:
+def panels(count: int = 1, columns: int = 2, size: tuple[float, float] = PANEL) -> tuple[Canvas, list[Axes]]:
     columns = min(columns, count)
     rows = -(-count // columns)
-    canvas = Canvas(figsize=(PANEL[0] * columns, PANEL[1] * rows), layout="constrained")
+    canvas = Canvas(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     return canvas, [style(canvas.add_subplot(rows, columns, place + 1)) for place in range(count)]
 
 
 def style(axes: Axes) -> Axes:
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(GREY)
-    axes.tick_params(which="both", colors=GREY, labelcolor=INK, labelsize=8)
+    axes.tick_params(which="both", colors=GREY, labelcolor=INK, labelsize=TICK_SIZE)
     axes.locator_params(nbins=6)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.label.set(fontsize=9, color=INK)
-        axis.get_offset_text().set_fontsize(8)
+        axis.label.set(fontsize=LABEL_SIZE, color=INK)
+        axis.get_offset_text().set_fontsize(TICK_SIZE)
     return axes
 
 
@@ -104,20 +107,27 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     return stream.getvalue()
 
 
-def typeset(tex: str) -> Figure | None:
-    """A formula as a figure of just its size; None unless it is plain mathematics."""
-    text, font = (
-        "$" + tex.replace(r"\frac", r"\dfrac") + "$",
-        font_manager.FontProperties(size=12, math_fontfamily="stix"),
-    )
-    try:
-        with DRAWING:
-            box = MathTextParser("path").parse(text, 72, font)
-    except ValueError:
-        return None
+@lru_cache(maxsize=256)
+def _outline(tex: str) -> TextPath | None:
+    """Parsing is slow, and a figure's own text would be parsed again at each drawing."""
     if "$" in tex or "%" in tex or not tex.isascii():
         return None
-    width, height = box.width + 4, box.height + 4
-    figure = Figure(figsize=(width / 72, height / 72), facecolor="none")
-    figure.text(2 / width, (box.depth + 2) / height, text, fontproperties=font, color=INK)
+    font = font_manager.FontProperties(size=12, math_fontfamily="stix")
+    try:
+        with DRAWING:
+            return TextPath((0, 0), "$" + tex.replace(r"\frac", r"\dfrac") + "$", prop=font)
+    except ValueError:
+        return None
+
+
+def typeset(tex: str) -> Figure | None:
+    """A formula as a figure of just its size; None unless it is plain mathematics."""
+    outline = _outline(tex)
+    if outline is None or not len(outline.vertices):
+        return None
+    corners = outline.vertices[outline.codes != outline.CLOSEPOLY]
+    low, high = corners.min(axis=0) - 2, corners.max(axis=0) + 2
+    figure = Figure(figsize=tuple((high - low) / 72), facecolor="none")
+    place = Affine2D().translate(*-low).scale(1 / 72) + figure.dpi_scale_trans
+    figure.add_artist(PathPatch(outline, transform=place, facecolor=INK, linewidth=0, snap=False))
     return figure

@@ -11,9 +11,10 @@ from ..errors import DataError, FitError, require_choice
 from ..inference.study import Study
 from ..models import Comparison, Groups, LifetimeResults
 from . import fit_plots
-from .canvas import GREY, WIDE_PANEL, Canvas, legend, log_axis, panels, pen
+from .canvas import GREY, PANEL, WIDE_PANEL, Canvas, legend, log_axis, panels, pen
 from .fit_view import FitView
 from .groups import survival_curves
+from .margins import fit_margins
 from .probability import probability
 from .properties import plot_curves
 
@@ -105,7 +106,7 @@ def plot(
                 "The one plot of several groups is 'survival'. For others, take one: lb.plot(groups[name])."
             )
         if ax is None:
-            return single_panel(survival_curves, subject, wide=True)
+            ax = panels(size=WIDE_PANEL)[1][0]
         survival_curves(subject, ax)
         return ax.figure
     if isinstance(subject, Study):
@@ -199,9 +200,8 @@ def study_panel(study: Study, kind: str, parameter: str, axes: Axes) -> None:
 
 
 def single_panel(draw: Any, *args: Any, wide: bool = False, **options: Any) -> Canvas:
-    """A figure of one panel, drawn by draw(*args, axes)."""
-    canvas, (axes,) = panels()
-    if wide:
-        canvas.set_size_inches(WIDE_PANEL)
+    """A figure of one panel, drawn by draw(*args, axes). It is finished: its margins are fixed."""
+    canvas, (axes,) = panels(size=WIDE_PANEL if wide else PANEL)
     draw(*args, axes, **options)
+    fit_margins(canvas, axes)
     return canvas
