@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, Literal, ParamSpec, TypeVar
 
 from .errors import DataError, suggestion
@@ -59,8 +59,9 @@ SETTINGS = {
 ARRAYS = ("lower", *(name for name, role in ROLES.items() if role.kind in ("time", "limit", "count", "covariates")))
 
 
-def of_kind(*kinds: str) -> list[str]:
-    return [name for name, role in ROLES.items() if role.kind in kinds]
+@cache
+def of_kind(*kinds: str) -> tuple[str, ...]:
+    return tuple(name for name, role in ROLES.items() if role.kind in kinds)
 
 
 def given_roles(arguments: Mapping[str, Any]) -> dict[str, Any]:

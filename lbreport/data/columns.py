@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -80,8 +81,11 @@ def only_numeric_column(names: Sequence[object], candidates: Sequence[int], also
 def as_vector(data: Any, name: str) -> Array:
     """Any one-dimensional collection as an array, without judging its contents."""
     if isinstance(data, (pd.Series, pd.Index, pd.api.extensions.ExtensionArray)):
-        numeric = data.dtype.kind in "iuf"
-        vector = data.to_numpy(dtype=float, na_value=np.nan) if numeric else np.asarray(data)
+        if data.dtype.kind not in "iuf":
+            vector = np.asarray(data)
+        else:
+            # Only pandas' own dtypes have a missing value to replace, and looking for one is slow.
+            vector = data.to_numpy(float) if isinstance(data.dtype, np.dtype) else data.to_numpy(float, na_value=np.nan)
     elif isinstance(data, np.ma.MaskedArray):
         vector = np.where(np.ma.getmaskarray(data), np.nan if data.dtype.kind in "iuf" else None, data.data)  # type: ignore[arg-type]
     elif isinstance(data, (str, bytes, dict)) or not (hasattr(data, "__iter__") or hasattr(data, "__array__")):
@@ -134,6 +138,19 @@ def as_levels(column: pd.Series, name: str, rows: Array | None) -> pd.Series:
     return column.astype(object).map(words).astype(pd.CategoricalDtype(list(dict.fromkeys(order))))
 
 
+@dataclass(frozen=True)
+class Columns:
+    """Some columns of one table. Joining them into a new one would take longer than a small fit."""
+
+    series: Sequence[pd.Series]
+
+    def items(self) -> Iterable[tuple[object, pd.Series]]:
+        return ((column.name, column) for column in self.series)
+
+    def __len__(self) -> int:
+        return len(self.series[0])
+
+
 def as_covariates(exog: Any, rows: Array | None = None) -> tuple[Array, tuple[str, ...], dict[str, tuple[str, ...]]]:
     """A numeric matrix, its column names, and each category's levels.
 
@@ -141,7 +158,7 @@ def as_covariates(exog: Any, rows: Array | None = None) -> tuple[Array, tuple[st
     """
     if isinstance(exog, pd.Series):
         exog = exog.to_frame("x1" if exog.name is None else exog.name)
-    elif not isinstance(exog, pd.DataFrame):
+    elif not isinstance(exog, (pd.DataFrame, Columns)):
         try:
             named, exog = isinstance(exog, dict), pd.DataFrame(exog)
         except (ValueError, TypeError):

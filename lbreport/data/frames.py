@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import DataError
 from ..roles import ROLES
-from .columns import as_numbers, find_column, numbered_limits, only_numeric_column
+from .columns import Columns, as_numbers, find_column, numbered_limits, only_numeric_column
 from .extract import Extract, constant, is_dated, unused_indicator
 from .numbers import is_number
 from .r_files import read_r
@@ -21,16 +21,21 @@ def extract_frame(
     """Each role is a column's name (a list of them for exog), or the values themselves."""
     names, used = list(frame.columns), []
 
+    def at(place: int) -> pd.Series:
+        return (
+            frame[names[place]] if frame.columns.is_unique and isinstance(names[place], str) else frame.iloc[:, place]
+        )
+
     def named(name: object) -> pd.Series:
         used.append(find_column(names, name))
-        return frame.iloc[:, used[-1]]
+        return at(used[-1])
 
     extras, dated = {}, is_dated(column, roles)
     surv = None if dated else chosen_surv(frame, column)
     for role, value in roles.items():
         if role == "exog" and isinstance(value, (list, tuple)) and value and all(isinstance(v, str) for v in value):
             by_name = len(value) != len(frame) or set(value) <= set(names)
-            extras[role] = pd.concat(map(named, value), axis=1) if by_name else value
+            extras[role] = Columns([named(name) for name in value]) if by_name else value
         elif (single := constant(role, value, names)) is not None:
             extras[role] = single
         else:
@@ -46,7 +51,7 @@ def extract_frame(
     if column is not None or len(names) == 1:
         place = find_column(names, column) if column is not None else 0
     else:
-        numeric = [j for j in range(len(names)) if j not in used and _holds_numbers(frame.iloc[:, j])]
+        numeric = [j for j in range(len(names)) if j not in used and _holds_numbers(at(j))]
         dates = any(dtype.kind == "M" for dtype in frame.dtypes) and not numeric
         if dates:
             raise DataError(
@@ -54,7 +59,7 @@ def extract_frame(
             )
         place = only_numeric_column(names, numeric)
     name = str(names[place])
-    return Extract(name, frame.iloc[:, place], extras, notes=notes, unit=frame.attrs.get("units", {}).get(name))
+    return Extract(name, at(place), extras, notes=notes, unit=frame.attrs.get("units", {}).get(name))
 
 
 def _holds_numbers(column: pd.Series) -> bool:
@@ -78,7 +83,7 @@ def aligned(value: Any, index: pd.Index, role: str) -> Any:
 
 def as_frame(data: Any) -> Any:
     """An R object, or a polars, Arrow or other library's table or series, as pandas'; anything else as it is."""
-    if isinstance(data, (pd.DataFrame, pd.Series, np.ndarray, list, tuple, dict, str)) or data is None:
+    if isinstance(data, (pd.DataFrame, pd.Series, Columns, np.ndarray, list, tuple, dict, str)) or data is None:
         return data
     if any(cls.__module__.startswith("rpy2.") for cls in type(data).__mro__):
         # An R object pickles as R's own serialised form, which is that of an .rds file.

@@ -44,7 +44,7 @@ def to_sample(found: Extract, settings: Mapping[str, Any], labels: pd.Index | No
         _in_one_unit(found, unit)
     name = found.name if found.name and (labels is not None or not found.name.isdecimal()) else "x"
     sample = build_sample(found.values, found.extras, name, found.rows, labels, zeros)
-    return replace(sample, notes=(*found.notes, *sample.notes))
+    return replace(sample, notes=(*found.notes, *sample.notes)) if found.notes else sample
 
 
 def _row_numbers(found: Extract) -> Callable[[int], int]:

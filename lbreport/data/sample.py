@@ -20,16 +20,30 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
 
 
+def column_scales(table: Array, weights: Array | None = None) -> tuple[Array, Array]:
+    """The mean and standard deviation of each column. Products are several times quicker than sums down columns."""
+    counts, total = (np.ones(table.shape[-2]), table.shape[-2]) if weights is None else (weights, weights.sum())
+    means = counts @ table / total
+    squares = table - means[..., None, :]
+    squares *= squares
+    return means, np.sqrt(counts @ squares / total)
+
+
 def check_covariates(exog: Array, names: tuple[str, ...]) -> None:
     if len(set(names)) < len(names):
         raise DataError("Two covariates have the same name. Rename or remove one.")
-    constant = np.ptp(exog, axis=0) == 0
+    constant = (exog == exog[0]).all(axis=0)
     if constant.any():
         raise DataError(
             f"The covariate {names[constant.argmax()]!r} is constant. Leave it out: the family's own "
             "parameters play the part of the intercept."
         )
-    triangle = np.linalg.qr((exog - exog.mean(axis=0)) / exog.std(axis=0), mode="r")
+    means, spreads = column_scales(exog)
+    standard = (exog - means) / spreads
+    # The correlations settle all but close cases, in which they have too few digits.
+    if np.linalg.slogdet(standard.T @ standard / len(exog))[1] > -12:
+        return
+    triangle = np.linalg.qr(standard, mode="r")
     pivots = np.pad(np.abs(np.diag(triangle)), (0, max(0, len(names) - len(exog))))
     dependent = pivots < 1e-8 * np.sqrt(len(exog))
     if dependent.any():

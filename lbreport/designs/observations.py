@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..data.sample import censoring_kinds
+from ..data.sample import censoring_kinds, column_scales
 from ..distributions.jets import Array
 from ..roles import ARRAYS, of_kind
 from .design import Design
@@ -102,14 +102,14 @@ class Observations:
     design: Design = field(default_factory=Design)
     origin: Array | None = None
 
-    @property
+    @cached_property
     def arrays(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in ARRAYS if getattr(self, name) is not None}
 
     def __len__(self) -> int:
         return len(self.lower)
 
-    @property
+    @cached_property
     def coefficients(self) -> tuple[str, ...]:
         return () if self.exog is None else tuple(map(coefficient, range(self.exog.shape[2])))
 
@@ -253,8 +253,8 @@ class Observations:
         assert self.exog is not None
         if self.original is not None:
             return self.original.covariate_scales
-        spread = self.exog.std(axis=1)
-        return self.exog.mean(axis=1), np.where(spread > 0, spread, 1.0)
+        means, spreads = column_scales(self.exog)
+        return means, np.where(spreads > 0, spreads, 1.0)
 
     @cached_property
     def centred(self) -> Observations:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from .jets import Array, Jet, Num, Real, as_jet, compose, value_of
+from .jets import Array, Jet, Num, Real, anywhere, as_jet, compose, value_of
 
 #: Relative step at which truncation and rounding errors are both near 1e-10.
 STEP = 4e-3
@@ -67,7 +67,7 @@ def lift_tail(
     ratio = firsts[last] = np.exp(density.value - tail) * (-1.0 if upper else 1.0)
     for i, slope in density.grad.items():
         seconds[i, last] = np.where(ratio == 0, 0.0, ratio * (slope - firsts[i]))
-    if np.any(far):
+    if anywhere(far):
         # Out there the tail is the density times a factor that hardly changes.
         firsts = [np.where(far, density.grad.get(i, 0.0), first) for i, first in enumerate(firsts)]
         seconds = {pair: np.where(far, density.hess.get(pair, 0.0), second) for pair, second in seconds.items()}

@@ -206,6 +206,11 @@ def is_constant(number: Num, constant: float) -> bool:
     return isinstance(number, (int, float)) and number == constant
 
 
+def anywhere(condition: bool | np.bool_ | Array) -> bool:
+    """np.any, whose own overhead is five times as long on the small arrays of a search."""
+    return bool(np.count_nonzero(condition))
+
+
 def where(condition: bool | np.bool_ | Array, a: Num, b: Num) -> Num:
     if not isinstance(a, Jet) and not isinstance(b, Jet):
         return np.where(condition, a, b)

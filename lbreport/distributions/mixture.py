@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from .jets import Array, Num, Real, is_constant, value_of, where
+from .jets import Array, Num, Real, anywhere, is_constant, value_of, where
 from .kernels import GeneralizedGamma, GeneralizedInverseGaussian
 from .law import Law, Size
 
@@ -37,7 +37,7 @@ class Mixture(Law):
             excess = term - shift
             lost = np.abs(value_of(excess)) > 705
             size = np.exp(excess)
-            total = total + weight * (where(lost, 0.0, size) if np.any(lost) else size)
+            total = total + weight * (where(lost, 0.0, size) if anywhere(lost) else size)
         return where(peak == np.inf, np.inf, np.log(total) + shift)
 
     @cached_property
@@ -81,7 +81,7 @@ class Mixture(Law):
         pairs = zip(self.weights, self.log_factors, strict=True)
         shares = [weight * np.exp(factor - self.log_total) for weight, factor in pairs]
         z = x * np.exp(-first.log_scale)
-        capped = where(value_of(z) > 1e30, 1e30, z) if np.any(value_of(z) > 1e30) else z
+        capped = where(value_of(z) > 1e30, 1e30, z) if anywhere(value_of(z) > 1e30) else z
         series: Num = 0.0
         for power in range(max(shapes) - 1, 0, -1):
             longer = sum(share for share, shape in zip(shares, shapes, strict=True) if shape > power)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .jets import Array, Jet, Num, Real, value_of, where
+from .jets import Array, Jet, Num, Real, anywhere, value_of, where
 
 LOG_2PI = float(np.log(2 * np.pi))
 #: Probabilities below this are recomputed in logs.
@@ -47,7 +47,7 @@ def exp_remainder(x: Num) -> Num:
     v = value_of(x)
     grown = np.expm1(v)
     value, small = grown - v, np.abs(v) < 1e-3
-    if np.any(small):
+    if anywhere(small):
         value = np.where(small, v * v * (1 / 2 + v * (1 / 6 + v * (1 / 24 + v / 120))), value)
     return x.chain(value, grown, grown + 1) if isinstance(x, Jet) else value
 
@@ -57,7 +57,7 @@ def gamma_peak(k: Num) -> Num:
     v = value_of(k)
     large, log = v > 30, np.log(v)
     value = v * log - v - special.gammaln(v)
-    if np.any(large):
+    if anywhere(large):
         s = 1 / (v * v)
         stirling = (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s / 1680))) / v
         value = np.where(large, 0.5 * (log - LOG_2PI) - stirling, value)
@@ -68,7 +68,7 @@ def gamma_peak_slopes(k: Real) -> tuple[Real, Real]:
     """log k - ψ(k) and its derivative."""
     first, second = np.log(k) - special.digamma(k), 1 / k - special.zeta(2, k)
     large = k > 30
-    if np.any(large):
+    if anywhere(large):
         s = 1 / (k * k)
         first = np.where(large, 0.5 / k + s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s / 240))), first)
         tail = s / k * (1 / 6 - s * (1 / 30 - s * (1 / 42 - s / 30)))
@@ -101,7 +101,7 @@ def _continued_fraction(first: Array, terms: Callable[[int], tuple[Real, Real]])
         d = 1 / (b + a * d)
         c = b + a / c
         total = total * (c * d)
-        if not np.any(np.abs(c * d - 1) > 1e-15):
+        if not anywhere(np.abs(c * d - 1) > 1e-15):
             break
     return total
 
@@ -150,19 +150,19 @@ def _gamma_tail(k: Array, d: Array, upper: bool, relative: bool) -> Array:
     result = np.array(np.log(probability))
     far = (probability < UNDERFLOW) & ((z > k + 1) if upper else (d < 0))
     vanishing, nearly_normal = z < UNDERFLOW, (k > _NEARLY_NORMAL) & (np.abs(d) < 0.01)
-    if np.any(nearly_normal):
+    if anywhere(nearly_normal):
         # Rounding z would move it by a visible share of the spread, so a saddlepoint formula works from d.
         root = np.sign(d) * np.sqrt(2 * k * value_of(exp_remainder(d))) + (1 / 3 - d / 36) / np.sqrt(k)
         result = np.where(nearly_normal, special.log_ndtr(-root if upper else root), result)
         far = far & (relative | ~nearly_normal)
-    if not (relative or np.any(far) or np.any(vanishing)):
+    if not (relative or anywhere(far) or anywhere(vanishing)):
         return result
     density = gamma_peak(k) - k * exp_remainder(d)
     # With a tiny shape, z underflows long before the probability does.
     lower = density - np.log(k)
     result = np.where(vanishing, value_of(log1mexp(lower) if upper else lower), result)
     result = np.array(result - density if relative else result)
-    if np.any(far):
+    if anywhere(far):
         k, z, d, density = (np.broadcast_to(value_of(part), far.shape)[far] for part in (k, z, d, density))
         if upper:
             z = np.minimum(z, 1e300)
@@ -189,10 +189,10 @@ def beta_log_cdf(a: Real, b: Real, log_u: Array, log_rest: Array) -> Array:
     probability[cramped] = special.betaincc(b[cramped], a[cramped], np.exp(log_rest[cramped]))
     result = np.where(left | delicate, np.log(probability), np.log1p(-near))
     beyond = log_rest < np.log(UNDERFLOW)
-    if np.any(beyond):
+    if anywhere(beyond):
         result = np.where(beyond, value_of(log1mexp(b * log_rest - np.log(b) - log_beta(*shapes))), result)
     far = ((probability < UNDERFLOW) | (u < UNDERFLOW)) & ~beyond
-    if np.any(far):
+    if anywhere(far):
         a, b, u, log_u, log_rest = (part[far] for part in (a, b, u, log_u, log_rest))
 
         def terms(index: int) -> tuple[Real, Real]:

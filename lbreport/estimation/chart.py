@@ -5,6 +5,7 @@ the centre of the log data to the centre of the distribution, which straightens 
 between shape and scale and makes the search the same in any unit.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -213,7 +214,7 @@ def columns(points: Array, moving: Sequence[int] = ()) -> list[Num]:
 
 
 def _is_finite(end: Num) -> bool:
-    return not isinstance(end, (int, float)) or bool(np.isfinite(value_of(end)))
+    return not isinstance(end, (int, float)) or math.isfinite(end)
 
 
 def _unit(parameter: Parameter, values: Values, shift: Num) -> Num:

@@ -12,6 +12,7 @@ from ..distributions.jets import Array, derivatives
 from ..errors import DataError
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
+from . import weibull
 from .chart import Chart, chart_on, columns
 from .estimates import Estimates
 from .likelihood import loglike, row_loglikes
@@ -85,6 +86,8 @@ def regular_chart(estimates: Estimates, face: Limit, rows: Array, values: Values
 @quiet
 def covariance(estimates: Estimates, source: Source = "observed") -> Covariance:
     """On an edge, the other parameters' covariance treats the edge as known."""
+    if source == "observed" and (closed_form := weibull.covariance(estimates)):
+        return Covariance(*closed_form)
     names, data = estimates.names, estimates.data
     result = Covariance(np.full((len(data), len(names), len(names)), np.nan), np.ones((len(data), len(names))))
     for face, rows, values in estimates.by_face():

@@ -21,13 +21,14 @@ _FAR_OUT = 40.0
 def settle(estimates: Estimates, summit: Array, heights: Array, criterion: Criterion) -> None:
     """Decide each sample whose highest point is not a clear summit. Both arrays have a row for each face."""
     data, samples = estimates.data, np.arange(len(estimates))
-    exact = data.groups["exact"].count[:, 0] > 0 if "exact" in data.groups else np.zeros(len(samples), bool)
-    certain = ~exact & (estimates.llf > _CERTAIN) & data.design.conditions_on_entry
-    estimates.face[certain & bool(set(estimates.names) - set(estimates.held))] = FAILED
-    for row in np.flatnonzero(~estimates.failed & ~summit[estimates.face, samples]):
+    certain = estimates.llf > _CERTAIN
+    if certain.any() and data.design.conditions_on_entry and set(estimates.names) - set(estimates.held):
+        exact = data.groups["exact"].count[:, 0] > 0 if "exact" in data.groups else np.False_
+        estimates.face[certain & ~exact] = FAILED
+    for row in (~(estimates.failed | summit[estimates.face, samples])).nonzero()[0]:
         limits = np.where(summit[:, row], heights[:, row], -np.inf)
         _settle_one(estimates, int(row), limits, criterion)
-    estimates.llf = np.where(estimates.failed, np.nan, estimates.llf)
+    estimates.llf[estimates.failed] = np.nan
 
 
 def _settle_one(estimates: Estimates, row: int, limits: Array, criterion: Criterion) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..designs.observations import Observations
 from ..distributions.core import quiet
-from ..distributions.jets import Num
+from ..distributions.jets import Array, Num
 from ..errors import DataError
 from ..families import Family
 from ..families.degeneracies import Limit, Redundancy
@@ -52,18 +52,10 @@ def maximise(
     first, hint = faces[0], None if faces[0].at else hint
     fits.insert(0, fit_interior(first.family, data, held_on(first, family, held), hint, criterion, (*rivals, *maxima)))
 
-    heights = np.array([fit.heights for fit in fits])
+    heights, summit = np.array([fit.heights for fit in fits]), np.array([fit.summit for fit in fits])
     # A threshold's spike is the family's verdict only if the family itself has no maximum short of it.
-    heights[1:][np.isposinf(heights[1:])] = -np.inf
-    size = np.abs(np.nan_to_num(heights.max(axis=0), neginf=0.0)) + data.typical.count[:, 0]
-    noise = _LEAST_NOISE + _ROUNDING * size
-    # Near a limit the interior only repeats the limit's height, so ties go to a summit, then to the simplest face.
-    dimensions = np.array([len(face.family.parameters) for face in faces])[:, None]
-    summit = np.array([fit.summit for fit in fits])
-    merit = heights - noise * (dimensions + np.arange(len(faces))[:, None] / 100 + _NOISE_ON_A_SLOPE * ~summit)
-    if data.has_zeros:
-        merit = np.where(summit | ~summit.any(axis=0), merit, -np.inf)
-    face, samples = merit.argmax(axis=0), np.arange(len(data))
+    heights[1:][heights[1:] == np.inf] = -np.inf
+    face, samples = _winners(faces, heights, summit, data), np.arange(len(data))
     llf = heights[face, samples]
     estimates = Estimates(
         family,
@@ -78,6 +70,20 @@ def maximise(
     if diagnose_failures:
         settle(estimates, summit, heights, criterion)
     return estimates
+
+
+def _winners(faces: list[Limit], heights: Array, summit: Array, data: Observations) -> Array:
+    """The face that holds each sample's maximum. The arrays have a row for each face."""
+    if len(faces) == 1:
+        return np.zeros(len(data), int)
+    size = np.abs(np.nan_to_num(heights.max(axis=0), neginf=0.0)) + data.typical.count[:, 0]
+    noise = _LEAST_NOISE + _ROUNDING * size
+    # Near a limit the interior only repeats the limit's height, so ties go to a summit, then to the simplest face.
+    dimensions = np.array([len(face.family.parameters) for face in faces])[:, None]
+    merit = heights - noise * (dimensions + np.arange(len(faces))[:, None] / 100 + _NOISE_ON_A_SLOPE * ~summit)
+    if data.has_zeros:
+        merit = np.where(summit | ~summit.any(axis=0), merit, -np.inf)
+    return np.asarray(merit.argmax(axis=0))
 
 
 def prepare(

@@ -5,6 +5,7 @@ A calendar year puts zero thousands of standard deviations away, where a scale c
 
 import numpy as np
 
+from ..data.sample import column_scales
 from ..designs.observations import coefficient
 from ..distributions.jets import Array, Num
 from ..families import Family, Parameter
@@ -16,8 +17,8 @@ _FAR = 20.0
 
 def covariate_origin(exog: Array, weights: Array | None) -> Array | None:
     """Where to measure each covariate from; None if zero will do for all."""
-    means = np.average(exog, axis=0, weights=weights)
-    far = np.abs(means) > _FAR * np.sqrt(np.average((exog - means) ** 2, axis=0, weights=weights))
+    means, spreads = column_scales(exog, weights)
+    far = np.abs(means) > _FAR * spreads
     return np.where(far, means, 0.0) if far.any() else None
 
 

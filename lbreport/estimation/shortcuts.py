@@ -61,7 +61,7 @@ class _Solver:
 
     def solve(self) -> Ascent | None:
         law, rows = self.law, self.rows
-        if not np.all(rows.log_variance > 0) and not isinstance(law, Mixture):
+        if not (rows.log_variance > 0).all() and not isinstance(law, Mixture):
             return None
         if isinstance(law, GeneralizedGamma) and not isinstance(law.power, Jet):
             return self._free_gamma_shape(law)
@@ -94,7 +94,7 @@ class _Solver:
     def _raw_point(self, raw: Array, offset: Num, heights: Array | None) -> Ascent:
         points = np.empty((len(raw), 2))
         place = self.chart.free.index(self.name)
-        points[:, [place]], points[:, [1 - place]] = raw, value_of(offset)
+        points[:, place, None], points[:, 1 - place, None] = raw, value_of(offset)
         if heights is None:
             heights = heights_at(self.chart.height, points, self.samples)
         heights = np.where(np.isfinite(points).all(axis=1), heights, -np.inf)
@@ -162,22 +162,22 @@ def _weibull_power(rows: Rows, sign: float) -> tuple[Array, Array]:
         start = _weibull_power(some, sign)[0] if np.all(some.log_variance > 0) else sign
     else:
         start = sign * 1.28 / np.sqrt(rows.log_variance)
-    power, spread = np.array(np.broadcast_to(start, rows.count.shape)), np.empty(rows.count.shape)
-    low, high = np.zeros_like(power), np.full_like(power, np.inf)
+    power, spread = start + np.zeros(rows.count.shape), np.empty(rows.count.shape)
+    low, high = np.zeros(power.shape), np.full(power.shape, np.inf)
     active = np.arange(len(power))
-    for _ in range(100):
+    for attempt in range(100):
         p = power[active]
         value, first, second = cumulants(rows, active, p, slopes=True)
-        excess = np.log(p * first)
-        low[active] = np.where(excess < 0, sign * p, low[active])
-        high[active] = np.where(excess < 0, high[active], sign * p)
-        step = -excess / (1 + p * second / first)
-        moved, below, above = sign * p * np.exp(step), low[active], high[active]
-        moved = np.where(
-            (moved >= below) & (moved <= above), moved, np.where(above < np.inf, (below + above) / 2, 2 * below)
-        )
-        change = sign * moved - p
-        power[active], spread[active] = sign * moved, value + change * (first + change * second / 2)
+        step = np.log(p * first) / (-1 - p * second / first)
+        moved = p * np.exp(step)
+        # The slope is at least 1 and seldom above 2, so only an outlier makes the steps swing and need a bracket.
+        if attempt > 3:
+            low[active] = below = np.where(step > 0, sign * p, low[active])
+            high[active] = above = np.where(step > 0, high[active], sign * p)
+            halfway = sign * np.where(above < np.inf, (below + above) / 2, 2 * below)
+            moved = np.where((sign * moved >= below) & (sign * moved <= above), moved, halfway)
+        change = moved - p
+        power[active], spread[active] = moved, value + change * (first + change * second / 2)
         active = active[~(np.abs(step[:, 0]) < 1e-5)]
         if not len(active):
             break

@@ -10,28 +10,28 @@ import numpy as np
 
 from ..designs.observations import Rows, gather
 from ..distributions import GeneralizedGamma, GeneralizedInverseGaussian, Law, Lognormal
-from ..distributions.jets import Array, Jet, Num, compose, value_of
+from ..distributions.jets import Array, Jet, Num, anywhere, compose, value_of
 from ..distributions.mixture import Mixture
 from ..distributions.special import LOG_2PI, exp_remainder, gamma_peak
 
 
 def averages(rows: Rows, owner: Array, count: int, terms: Callable[[slice, slice], Iterable[Array]]) -> Array:
     """Means over each candidate's sample of the `count` arrays that `terms` yields for a block."""
-    totals = np.zeros((count, len(owner)))
+    totals, size = np.zeros((count, len(owner))), gather(rows.count, owner)
     for part, columns in rows.blocks(len(owner)):
         weight = None if rows.weight is None else gather(rows.weight, owner[part], columns)
-        for total, term in zip(totals, terms(part, columns), strict=True):
-            total[part] += term.sum(axis=1) if weight is None else np.vecdot(term, weight)
-    return np.asarray(totals[..., None] / np.maximum(gather(rows.count, owner), 1e-300))
+        sums = [np.add.reduce(term, 1) if weight is None else np.vecdot(term, weight) for term in terms(part, columns)]
+        totals[:, part] += sums
+    return np.asarray(totals[..., None] / (size if rows.weight is None else np.maximum(size, 1e-300)))
 
 
 def cumulants(rows: Rows, owner: Array, power: Array, slopes: bool) -> tuple[Array, ...]:
     """log mean exp(power * deviation) and, with `slopes`, its two derivatives in the power."""
-    low, high = (gather(end, owner) for end in rows.extremes)
+    low, high = gather(rows.extremes[0], owner), gather(rows.extremes[1], owner)
     peak = np.maximum(power * low, power * high)
     # Near zero, the answer is the small difference of the mean from 1, which needs expm1.
     faint = np.abs(power) * (high - low) < 0.02
-    any_faint = bool(faint.any())
+    any_faint = anywhere(faint)
 
     def terms(part: slice, columns: slice) -> Iterable[Array]:
         deviation = gather(rows.deviations, owner[part], columns)
@@ -98,7 +98,7 @@ def _mixture(law: Mixture, rows: Rows, owner: Array) -> Num | None:
     """The density is the first kernel's times 1 + sum of exp(level + gap * deviation)."""
     first, mean_log = law.kernels[0], gather(rows.mean_log, owner)
     logs = [np.log(weight) + factor for weight, factor in zip(law.weights, law.log_factors, strict=True)]
-    if any(np.any(value_of(weight) == 0) for weight in law.weights):
+    if any(anywhere(value_of(weight) == 0) for weight in law.weights):
         return None
     levels = [
         log - logs[0] + gap * mean_log - first.log_moment(gap) for log, gap in zip(logs[1:], law.gaps, strict=True)

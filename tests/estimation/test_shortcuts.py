@@ -54,3 +54,16 @@ def test_the_likelihood_reported_is_that_of_every_row():
     fit = lb.fit(x, "lognormal", event=event)
     law = stats.lognorm(fit.params.iloc[1], scale=np.exp(fit.params.iloc[0]))
     assert fit.llf == pytest.approx(law.logpdf(x[event]).sum() + law.logsf(x[~event]).sum(), abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("given", [(), ("event",), ("weights",), ("exog",), ("event", "weights", "exog")])
+def test_the_weibull_covariance_in_closed_form_is_that_from_derivatives(seed, given, monkeypatch):
+    x, event, z = suspended(seed, 60)
+    columns = {"event": event, "weights": np.arange(60) % 4, "exog": z}
+    options = {name: columns[name] for name in given}
+    quick = lb.fit(x, "weibull", **options)
+    assert weibull.covariance(quick.estimates) is not None
+    expected = quick.cov_params()
+    monkeypatch.setattr(weibull, "covariance", lambda estimates: None)
+    np.testing.assert_allclose(lb.fit(x, "weibull", **options).cov_params(), expected, rtol=1e-7)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..differences import lift, lift_tail
-from ..jets import Array, Num, Real, is_constant, value_of, where
+from ..jets import Array, Num, Real, anywhere, is_constant, value_of, where
 from ..law import Law, Size
 from ..special import exp_remainder, gamma_log_mills, gamma_log_tail, gamma_peak, gamma_peak_slopes, log_gamma_ratio
 
@@ -38,7 +38,7 @@ class GeneralizedGamma(Law):
 
     @property
     def _increasing(self) -> bool:
-        return bool(np.any(value_of(self.power) > 0))
+        return anywhere(value_of(self.power) > 0)
 
     def _offset(self, x: Num) -> Num:
         return self.power * (np.log(x) - self.log_centre)
