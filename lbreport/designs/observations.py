@@ -16,6 +16,9 @@ from .design import Design
 
 #: Elements per block of work; small enough to stay in the processor's cache.
 BLOCK = 32_768
+# Until it has seen a large array freed, glibc hands each block's memory back and faults it in again, which can take
+# a fifth of the time. This one is never touched, and costs nothing.
+np.empty(64 * BLOCK)
 
 
 def coefficient(index: int) -> str:

@@ -7,9 +7,11 @@ for that kernel exceeds its weight, a test that needs no logarithm per value.
 """
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import CubicHermiteSpline
 
 from ..designs.observations import BLOCK, Rows, gather
 from ..distributions.jets import Array, value_of
@@ -25,6 +27,8 @@ class _Curve:
         self.rows, self.shape, self.gap = rows, shape, gap
         self.log_mean = cumulant(rows, np.arange(len(rows.x)), 1.0)
         self.ratios = powers(rows, gap)
+        if max(-rows.extremes[0].min(), rows.extremes[1].max()) * abs(gap) > 690:
+            self.ratios = self.ratios.clip(1e-300, 1e300)
         self.constant = special.gammaln(shape) - special.gammaln(shape + gap)
 
     def log_rate(self, v: Array, owner: Array) -> Array:
@@ -39,24 +43,32 @@ class _Curve:
         """logit(average posterior share) - v and its slope, at a row of v for each of `owner`."""
         odds = self.odds(v, owner)
         # Each column sums whichever share is the smaller, to keep its digits near an edge.
-        flipped = np.broadcast_to(v > 0, odds.shape)
-        first, second = np.zeros((2, *odds.shape))
-        for part, columns in self.rows.blocks(len(owner)):
-            ratios = gather(self.ratios, owner[part], columns)
-            weight = None if self.rows.weight is None else gather(self.rows.weight, owner[part], columns)
-            # As many values of v at a time as keep the work inside the cache.
-            step = max(1, BLOCK // (len(odds[part]) * ratios.shape[1]))
-            for some in (slice(j, j + step) for j in range(0, odds.shape[1], step)):
-                shares = _smaller_shares(ratios, 1 / odds[part, some].T[..., None], flipped[part, some].T[..., None])
-                weighted = shares if weight is None else shares * weight
-                first[part, some] += weighted.sum(axis=2).T
-                second[part, some] += np.vecdot(weighted, shares).T
+        flipped = v > 0
+        first, second = self._sums(np.where(flipped, odds, 1 / odds), flipped, owner)
         count = gather(self.rows.count, owner)
         first, second = first / count, second / count
         weight = special.expit(v)
         speed = 1 + self.gap**2 * weight * (1 - weight) / (self.shape + self.gap * weight)
         logit = np.where(flipped, -1, 1) * special.logit(first)
         return logit - v, speed * (first - second) / (first * (1 - first)) - 1
+
+    def _sums(self, slopes: Array, flipped: Array, owner: Array) -> Array:
+        """Of posterior shares and their squares. One is 1 / (1 + slope * ratio) if `flipped`, else with 1 / ratio."""
+        sums, places = np.zeros((2, *slopes.shape)), slopes.shape[1]
+        mixing = np.stack([np.ones(slopes.shape), np.where(flipped, slopes, 0), np.where(flipped, 0, slopes)], axis=2)
+        for part, columns in self.rows.blocks(len(owner), 3 * BLOCK // (places + 3)):
+            ratios = gather(self.ratios, owner[part], columns)
+            basis = np.empty((3, *ratios.shape))
+            basis[0], basis[1] = 1.0, ratios
+            np.divide(1, ratios, out=basis[2])
+            # As a matrix product, this is three times as quick as by broadcasting.
+            shares = mixing[part] @ basis.transpose(1, 0, 2)
+            np.divide(1, shares, out=shares)
+            weight = None if self.rows.weight is None else gather(self.rows.weight, owner[part], columns)[:, None]
+            weighted = shares if weight is None else shares * weight
+            sums[0, part] += (weighted.reshape(-1, ratios.shape[1]) @ basis[0, 0]).reshape(-1, places)
+            sums[1, part] += np.vecdot(weighted, shares)
+        return sums
 
     def heights(self, v: Array, owner: Array) -> Array:
         odds, log_rate = self.odds(v, owner), self.log_rate(v, owner)
@@ -71,25 +83,20 @@ class _Curve:
         return np.asarray((mean - gather(self.rows.mean_log, owner)) * gather(self.rows.count, owner))
 
 
-def _smaller_shares(ratios: Array, level: Array, flipped: Array) -> Array:
-    """Each value's posterior share for the second kernel, or for the first where `flipped`."""
-    top = level if flipped.all() else np.where(flipped, level, ratios) if flipped.any() else ratios
-    total = ratios + level
-    return np.divide(top, total, out=total)
+@cache
+def _interpolation() -> tuple[Array, Array]:
+    """Finer places, and the matrix that takes the values and then the slopes on the grid to cubics' values there."""
+    places = np.interp(np.arange((len(_GRID) - 1) * _PIECES + 1) / _PIECES, np.arange(len(_GRID)), _GRID)
+    return places, CubicHermiteSpline(_GRID, *np.split(np.eye(2 * len(_GRID)), 2))(places).T
 
 
 def best_mixture(rows: Rows, shape: float, gap: float) -> tuple[Array, Array, Array]:
     """Log-odds, rate per geometric mean and log-likelihood of each sample's best interior maximum."""
     curve, samples = _Curve(rows, shape, gap), np.arange(len(rows.x))
-    balance, slope = curve.balance(_GRID[None], samples)
-
-    t = np.arange(_PIECES) / _PIECES
-    width = np.diff(_GRID)
-    hermite = np.array([(1 + 2 * t) * (1 - t) ** 2, t * (1 - t) ** 2, t**2 * (3 - 2 * t), t**2 * (t - 1)])
-    ends = np.stack([balance[:, :-1], slope[:, :-1] * width, balance[:, 1:], slope[:, 1:] * width], axis=2)
-    fine = np.hstack([(ends.reshape(-1, 4) @ hermite).reshape(len(samples), -1), balance[:, -1:]])
-    places = np.r_[(_GRID[:-1, None] + width[:, None] * t).ravel(), _GRID[-1]]
-    owner, cell = np.nonzero((fine[:, :-1] > 0) & (fine[:, 1:] <= 0))
+    places, cubics = _interpolation()
+    fine = np.nan_to_num(np.hstack(curve.balance(_GRID[None], samples)), posinf=700, neginf=-700) @ cubics
+    rising = fine > 0
+    owner, cell = np.divmod(np.flatnonzero(rising[:, :-1] > rising[:, 1:]), len(places) - 1)
     before, after = fine[owner, cell], fine[owner, cell + 1]
     # Where the balance is lost in rounding, the point cannot be told from the edge.
     real = before - after > 1e-11

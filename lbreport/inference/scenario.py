@@ -47,7 +47,9 @@ class Observer:
     def of(cls, truth: Member, design: Design, limits: Mapping[str, Array], share: float) -> "Observer":
         """With the rate at which this share of values is censored, on average."""
         observer = cls(truth, design, limits)
-        pilot = design.selection.weigh_distribution(truth).ppf(_PILOT)
+        # A design looks at where the values lie only to lay out a weight's integrals, or to check limits.
+        is_idle = design.selection.is_closed and not limits
+        pilot = _PILOT if is_idle else design.selection.weigh_distribution(truth).ppf(_PILOT)
         rows = observer._rows(pilot[None])
         observer = replace(observer, design=design.adopt(replace(rows, upper=rows.lower if share else None)).design)
         if share == 0:
