@@ -188,7 +188,7 @@ def _ask_r(problem: Problem, model: dict[str, Any], engine: str) -> tuple[Array,
         place = engines.path_in_r(folder)
         call = f"serve({place}, {literal(list(problem.data))}, {literal(model)}, {family}, ask_python)\n"
         code = "\n".join([family_definitions([root]), bundled("designs.R"), bundled("refit.R"), bundled("exchange.R")])
-        engines.run(code, call, engine, None if problem.family_code else problem.loglike)
+        engines.run(code, call, engine, None if problem.family_code else problem.loglike, lean=not root.custom)
         return np.fromfile(Path(folder, "answer.bin"), "<f8"), Path(folder, "version.txt").read_text().strip()
 
 

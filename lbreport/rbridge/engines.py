@@ -114,13 +114,16 @@ def choose_engine(engine: str | None = None) -> str:
     return "Rscript"
 
 
-def run(definitions: str, call: str, engine: str, callback: Callback | None = None) -> None:
-    """Run both pieces of code. In `call`, `ask_python` is the callback or NULL."""
+def run(definitions: str, call: str, engine: str, callback: Callback | None = None, lean: bool = False) -> None:
+    """Run both pieces of code. In `call`, `ask_python` is the callback or NULL.
+
+    `lean` code needs only the stats package, with which Rscript starts in half the time.
+    """
     if engine == "rpy2":
         failure = _embedded(f"{definitions}\n{call}", callback)
     else:
         failure = _external(
-            f"{definitions}\nask_python <- {'ask_through_pipe()' if callback else 'NULL'}\n{call}", callback
+            f"{definitions}\nask_python <- {'ask_through_pipe()' if callback else 'NULL'}\n{call}", callback, lean
         )
     if failure:
         raise DataError(
@@ -200,11 +203,11 @@ def _lines(stream: Iterable[str]) -> Iterator[str]:
             yield line
 
 
-def _external(code: str, callback: Callback | None) -> str:
+def _external(code: str, callback: Callback | None, lean: bool) -> str:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+", errors="replace") as errors:
         script = Path(folder, "check.R")
         script.write_text(code, encoding="utf-8")
-        command = [str(find_rscript()), "--vanilla", str(script)]
+        command = [str(find_rscript()), "--vanilla", *["--default-packages=stats"] * lean, str(script)]
         try:
             process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, text=True, errors="replace"

@@ -6,13 +6,15 @@ biased_law <- function(family, own, order, eta) {
   log_moment <- if (order == 0) 0 else do.call(family$logm, c(list(order), own))
   # Beyond this, the terms cancel so heavily that their sum is rounding noise.
   if (!is.finite(log_moment) || abs(log_moment) > 1e7) log_moment <- NA
+  of_rows <- if (any(eta != 0)) function(rows) eta[rows] else function(rows) 0
   list(
     log_moment = log_moment,
     logd = function(x, rows) {
-      u <- x * exp(-eta[rows])
-      do.call(family$logd, c(list(u), own)) + order * log(u) - log_moment - eta[rows]
+      shift <- of_rows(rows)
+      u <- x * exp(-shift)
+      do.call(family$logd, c(list(u), own)) + (if (order == 0) 0 else order * log(u) - log_moment) - shift
     },
-    logp = function(q, rows, lower) do.call(family$logp, c(list(q * exp(-eta[rows]), order, lower), own)) + 0 * log_moment
+    logp = function(q, rows, lower) do.call(family$logp, c(list(q * exp(-of_rows(rows)), order, lower), own)) + 0 * log_moment
   )
 }
 
@@ -118,7 +120,7 @@ make_loglik <- function(family, model, data) {
   function(values) {
     order <- model$order + if (model$weighted) values[1] else 0
     own <- as.list(unname(values[(1 + model$weighted):(length(values) - slopes)]))
-    eta <- if (slopes) as.vector(data$exog %*% utils::tail(values, slopes)) else numeric(n)
+    eta <- if (slopes) as.vector(data$exog %*% values[length(values) - slopes + seq_len(slopes)]) else numeric(n)
     law <- biased_law(family, own, order, eta)
     if (is.na(law$log_moment)) return(NA)
     if (!is.null(rule)) law <- weighted_law(law, if (is.na(model$threshold)) rule else rule_from(log(values[model$threshold])), model$selection, eta)
@@ -127,10 +129,9 @@ make_loglik <- function(family, model, data) {
       biased <- law
       law <- cross_sections[[model$design]](population, biased, biased$log_moment - population$log_moment + eta)
     }
-    terms <- numeric(n)
-    if (length(exact)) terms[exact] <- law$logd(lower[exact], exact)
-    terms[censored] <- log_chance(law, lower[censored], upper[censored], censored)
-    terms[truncated] <- terms[truncated] - log_chance(law, entry[truncated], limit[truncated], truncated)
-    sum(counts * terms)
+    total <- if (length(exact)) sum(counts[exact] * law$logd(lower[exact], exact)) else 0
+    if (length(censored)) total <- total + sum(counts[censored] * log_chance(law, lower[censored], upper[censored], censored))
+    if (length(truncated)) total <- total - sum(counts[truncated] * log_chance(law, entry[truncated], limit[truncated], truncated))
+    total
   }
 }

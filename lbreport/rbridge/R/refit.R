@@ -26,9 +26,16 @@ family_from_density <- function(density, centre, count) {
 }
 
 # Every free parameter is searched over the whole line, through a log or a logit of its range.
-to_range <- function(u, lower, upper) {
-  both <- lower + (upper - lower) * plogis(u)
-  ifelse(is.finite(lower), ifelse(is.finite(upper), both, lower + exp(u)), ifelse(is.finite(upper), upper - exp(-u), u))
+to_range <- function(lower, upper) {
+  both <- which(is.finite(lower) & is.finite(upper))
+  above <- which(is.finite(lower) & !is.finite(upper))
+  below <- which(!is.finite(lower) & is.finite(upper))
+  function(u) {
+    u[above] <- lower[above] + exp(u[above])
+    if (length(below)) u[below] <- upper[below] - exp(-u[below])
+    if (length(both)) u[both] <- lower[both] + (upper - lower)[both] * plogis(u[both])
+    u
+  }
 }
 
 to_line <- function(value, lower, upper) {
@@ -69,38 +76,66 @@ own_starts <- function(family, model, data, free) {
   moving <- (seq_along(guess) <= length(guess) - slopes)[free]
   # Fixed offsets rather than random ones, which would disturb the user's random seed.
   offsets <- rbind(0, c(2.5, 0.7, -1), c(-2.5, -0.7, 1), c(1, -1, 2.5), c(-1, 1, -2.5))
-  if (length(typical) * (if (!is.null(model$selection) && slopes) 500 else 1) > 20000) offsets <- offsets[1, , drop = FALSE]
+  if (length(typical) * (if (!is.null(model$selection) && slopes) 500 else 1 + 2 * slopes) > 20000) offsets <- offsets[1, , drop = FALSE]
   lapply(seq_len(nrow(offsets)), function(i) centre + moving * rep_len(offsets[i, ], length(centre)))
+}
+
+# Many rows as a few: in each narrow cell of log x, two weighted values with the cell's first three moments.
+# NULL unless each row is exact or right-censored, and all follow one smooth law.
+pool_rows <- function(model, data, cells = 200) {
+  simple <- all(names(data) %in% c("lower", "upper", "weights")) && is.null(model$selection) && is.na(model$threshold)
+  upper <- if (is.null(data$upper)) data$lower else data$upper
+  if (!simple || length(upper) < 10 * cells || any(data$lower == 0 | (upper > data$lower & upper < Inf))) return(NULL)
+  t <- log(data$lower)
+  w <- if (is.null(data$weights)) rep(1, length(t)) else data$weights
+  # Half the cuts are even in log x, and half in rank.
+  cuts <- sort(c(seq(min(t), max(t), length.out = cells / 2), quantile(t, (1 - cospi(1:(cells / 2) / (cells / 2))) / 2, names = FALSE)))
+  cell <- 2L * findInterval(t, cuts) + (upper == Inf)
+  gap <- t - cuts[cell %/% 2L]
+  sums <- rowsum(cbind(w, w * gap, w * gap^2, w * gap^2 * gap), cell)
+  cell <- as.integer(rownames(sums))
+  m <- sums / sums[, 1]
+  variance <- pmax(m[, 3] - m[, 2]^2, 0)
+  skew <- ifelse(variance > 1e-8 * m[, 3], (m[, 4] - 3 * m[, 2] * variance - m[, 2]^3) / variance / 2, 0)
+  reach <- sqrt(skew^2 + variance)
+  share <- ifelse(reach > 0, (1 - skew / reach) / 2, 0.5)
+  x <- exp(cuts[cell %/% 2L] + m[, 2] + skew + c(-reach, reach))
+  list(lower = unname(x), upper = unname(ifelse(rep(cell %% 2L == 1L, 2), Inf, x)), weights = unname(sums[, 1] * c(1 - share, share)))
 }
 
 # `model$points` has a row for each point that lbreport supplies; the first `model$starts` are starts.
 # Returns R's log-likelihood at each, and for each optimiser its best log-likelihood, its best from R's
 # own starts alone, its estimates and their standard errors.
-refit <- function(family, model, data, loglik = make_loglik(family, model, data)) {
+refit <- function(family, model, data, loglik = NULL) suppressWarnings({
+  few <- if (is.null(loglik)) pool_rows(model, data)
+  if (is.null(loglik)) loglik <- make_loglik(family, model, data)
   free <- is.na(model$fixed)
-  lower <- model$lower[free]
-  upper <- model$upper[free]
   stretch <- model$stretch[free]
-  values <- function(u) replace(model$fixed, free, to_range(u / stretch, lower, upper))
-  cost <- function(u) {
-    height <- if (all(is.finite(u))) tryCatch(suppressWarnings(loglik(values(u))), error = function(e) NA) else NA
+  in_range <- to_range(model$lower[free], model$upper[free])
+  values <- function(u) replace(model$fixed, free, in_range(u / stretch))
+  cost_by <- function(loglik) function(u) {
+    height <- if (all(is.finite(u))) tryCatch(loglik(values(u)), error = function(e) NA) else NA
     if (is.finite(height)) min(-height, 1e100) else 1e100
   }
-  at_points <- apply(model$points, 1, function(point) as.numeric(suppressWarnings(loglik(point))))
+  at_points <- apply(model$points, 1, function(point) as.numeric(loglik(point)))
+  # The optimisers climb on pooled rows if those give the same likelihood, but every height reported is of all rows.
+  pooled <- if (!is.null(few)) make_loglik(family, model, few)
+  faithful <- !is.null(few) && isTRUE(max(abs(apply(model$points, 1, pooled) - at_points)) < 1e-4 + 1e-8 * length(data$lower))
+  cost <- cost_by(if (faithful) pooled else loglik)
   ours <- to_line(model$points[which.max(replace(at_points, is.na(at_points), -Inf)[seq_len(model$starts)]), ], model$lower, model$upper)[free]
   # Where the likelihood is unbounded, a distant start only finds the spike. R then climbs back from close by.
   own <- if (isTRUE(model$local)) list(ours + 0.05, ours - 0.05) else own_starts(family, model, data, free)
   starts <- lapply(c(own, list(ours)), `*`, stretch)
   runs <- t(vapply(optimisers, function(optimiser) {
     ends <- lapply(starts, function(start) {
-      if (!any(free) || cost(start) >= 1e100) start else tryCatch(suppressWarnings(optimiser(start, cost)), error = function(e) NA * start)
+      if (!any(free) || cost(start) >= 1e100) start else tryCatch(optimiser(start, cost), error = function(e) NA * start)
     })
-    heights <- -vapply(ends, cost, 0)
+    heights <- -vapply(ends, cost_by(loglik), 0)
     heights[heights <= -1e100] <- -Inf
     best <- ends[[which.max(heights)]]
-    slope <- (to_range(best / stretch + 1e-5, lower, upper) - to_range(best / stretch - 1e-5, lower, upper)) / 2e-5
+    slope <- (in_range(best / stretch + 1e-5) - in_range(best / stretch - 1e-5)) / 2e-5
     errors <- if (model$regular && any(free)) tryCatch(line_errors(cost, best) / stretch * slope, error = function(e) NA) else NA
     c(max(heights), max(heights[-length(heights)]), values(best), replace(NA * model$fixed, free, errors))
   }, numeric(2 + 2 * length(free))))
   list(at_points = at_points, runs = runs)
-}
+})
