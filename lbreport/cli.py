@@ -1,10 +1,12 @@
 """The command line. It imports nothing heavy until a command runs."""
 
+import gc
 import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from .commands import progress
@@ -13,6 +15,19 @@ from .errors import CrosscheckWarning, DataError, DataWarning, FitError, RUnavai
 
 #: Exit status for each kind of error. R contradicting a fit also gives 1.
 _STATUS = {FitError: 1, DataError: 2, RUnavailableError: 3}
+
+
+@contextmanager
+def _loading(is_own_process: bool) -> Iterator[None]:
+    """Imports make no garbage, yet searching them for it takes a tenth of a command's time, and more at its exit."""
+    if is_own_process:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if is_own_process:
+            gc.freeze()
+            gc.enable()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("ignore", DataWarning)
             warnings.simplefilter("ignore", CrosscheckWarning)
             module, function = args.handler
-            status = getattr(import_module(f".commands.{module}", __package__), function)(args)
+            with _loading(argv is None):
+                command = getattr(import_module(f".commands.{module}", __package__), function)
+            status = command(args)
             sys.stdout.flush()
             return int(status or 0)
     except (DataError, FitError, RUnavailableError) as error:

@@ -273,9 +273,6 @@ class Observations:
         width = self.lower.shape[1]
         if width <= 2 * size:
             return self
-        key = np.log(self.typical.x)
-        if self.upper is not None:
-            key = key + 2000.0 * ((self.upper > self.lower) + 1.0 * (self.upper == np.inf) + 2.0 * (self.lower == 0))
         # Cosine spacing makes the cells at both ends single rows.
         cuts = np.unique(np.round(width * (1 - np.cos(np.linspace(0, np.pi, size + 1))) / 2).astype(int))
         ends = np.geomspace(1, width / size, 40).astype(int)
@@ -283,6 +280,9 @@ class Observations:
         middles = (cuts[:-1] + cuts[1:] - 1) // 2
         if self.is_plain and self.weights is None:
             return replace(self, lower=np.sort(self.lower, axis=1)[:, middles], weights=np.diff(cuts)[None] * 1.0)
+        key = np.log(self.typical.x)
+        if self.upper is not None:
+            key = key + 2000.0 * ((self.upper > self.lower) + 1.0 * (self.upper == np.inf) + 2.0 * (self.lower == 0))
         order = np.argsort(key, axis=1)
         weights = np.ones(key.shape) if self.weights is None else np.broadcast_to(self.weights, key.shape)
         totals = np.add.reduceat(np.take_along_axis(weights, order, axis=1), cuts[:-1], axis=1)

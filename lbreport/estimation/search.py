@@ -43,7 +43,7 @@ def search(chart: Chart, hint: Values | None = None) -> Ascent:
     # Pooling sorts all the rows, which a plain sample's sufficient statistics do not repay if it is very large.
     rough = chart if chart.data.is_plain and chart.data.lower.shape[1] > 20_000 else chart.pooled(_CELLS)
     is_pooled = rough is not chart and all(rows.x.shape[1] <= 2 * _THINNED for rows in rough.data.groups.values())
-    rough = rough if is_pooled else chart.thinned(_THINNED)
+    rough = rough if is_pooled else chart.thinned(_THINNED).pooled(_CELLS)
     # Along a profile of a three-parameter family the estimate is a good start, and the grid need only find rivals.
     coarse = hint is not None and len(chart.family.parameters) > 2 and bool(chart.held)
     points, owner = _starts(rough.pooled(_FEW_CELLS), _regression(rough), coarse)

@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from ..designs.observations import Rows, gather
+from ..designs.observations import BLOCK, Rows, gather
 from ..distributions import GeneralizedGamma, GeneralizedInverseGaussian, Law, Lognormal
 from ..distributions.jets import Array, Jet, Num, anywhere, compose, value_of
 from ..distributions.mixture import Mixture
@@ -62,7 +62,13 @@ def cumulant(rows: Rows, owner: Array, power: Num) -> Num:
             everyone = np.arange(len(rows.x))
             rows.memo["cumulant", power] = cumulants(rows, everyone, np.full((len(everyone), 1), power), False)[0]
         return gather(rows.memo["cumulant", power], owner)
-    found = cumulants(rows, owner, np.broadcast_to(value_of(power), (len(owner), 1)), isinstance(power, Jet))
+    column, slopes = np.broadcast_to(value_of(power), (len(owner), 1)), isinstance(power, Jet)
+    if len(rows.x) == 1 and len(owner) * rows.x.shape[1] > BLOCK:
+        # A grid of candidates repeats each power many times.
+        distinct, places = np.unique(column[:, 0], return_inverse=True)
+        found = tuple(part[places] for part in cumulants(rows, owner[: len(distinct)], distinct[:, None], slopes))
+    else:
+        found = cumulants(rows, owner, column, slopes)
     return power.chain(*found) if isinstance(power, Jet) else found[0]
 
 
