@@ -135,3 +135,14 @@ def test_an_own_r_density():
         lb.crosscheck(lb.fit(X, own_gamma(r_density="function(x, k, r) dgamma(x, k, scale = r)")))
     with pytest.raises(lb.DataError, match="r_density"):
         lb.crosscheck(lb.fit(X, lb.define_family("broken", scipy=stats.expon, r_density="function(x, s")))
+
+
+@pytest.mark.parametrize("family", ["weibull", "birnbaum_saunders"])
+def test_r_confirms_a_large_censored_sample_from_its_own_start(family):
+    rng = np.random.default_rng(5)
+    life, end = rng.gamma(3, 40, 30_000), rng.uniform(20, 400, 30_000).round()
+    fit = lb.fit(np.minimum(life, end), family, event=life <= end)
+    table = lb.crosscheck(fit).table
+    assert (table["own_starts"] == "agrees").all() and table["difference"].abs().max() < 1e-6
+    for name, error in fit.bse.items():
+        np.testing.assert_allclose(table[f"{name}_se"], error, rtol=1e-3)

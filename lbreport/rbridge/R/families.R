@@ -74,7 +74,20 @@ log_lbig <- function(x, lam, theta) {
 
 log_ig_moment <- function(c, lam, theta) c * log(lam * theta) + log_bessel(c - 0.5, lam) - log_bessel(0.5, lam)
 
+# Orders 0 and 1 are two normal tails, which serve wherever their sum keeps its digits.
 log_ig_tail <- function(q, c, lower, lam, theta) {
+  if (!c %in% 0:1) return(integrated_ig_tail(q, c, lower, lam, theta))
+  a <- sqrt(q / theta) - lam * sqrt(theta / q)
+  b <- sqrt(q / theta) + lam * sqrt(theta / q)
+  first <- pnorm(a, lower.tail = lower, log.p = TRUE)
+  ratio <- (if (lower == (c == 0)) 1 else -1) * exp(2 * lam + pnorm(-b, log.p = TRUE) - first)
+  delicate <- is.na(ratio) | pmax(b^2, 10) * abs(ratio) > 1e4 * (1 + ratio)
+  logs <- pmin(first + log1p(pmax(ratio, -1)), 0)
+  if (any(delicate)) logs[delicate] <- integrated_ig_tail(q[delicate], c, lower, lam, theta)
+  logs
+}
+
+integrated_ig_tail <- function(q, c, lower, lam, theta) {
   t <- log(q / (lam * theta))
   side <- ifelse(t > asinh((c - 0.5) / lam), 1, -1)
   beyond <- pmin(bessel_outward(t, side, c - 0.5, lam) - log_bessel(c - 0.5, lam), 0)

@@ -47,7 +47,8 @@ to_line <- function(value, lower, upper) {
 
 optimisers <- list(
   optim = function(start, cost) {
-    if (length(start) > 1) start <- optim(start, cost, control = list(reltol = 1e-12, maxit = 1000))$par
+    # In many dimensions Nelder-Mead crawls, and serves only to bring BFGS within reach.
+    if (length(start) > 1) start <- optim(start, cost, control = list(reltol = 1e-12, maxit = if (length(start) > 3) 200 else 1000))$par
     optim(start, cost, method = "BFGS", control = list(reltol = 1e-13, ndeps = rep(1e-5, length(start))))$par
   },
   nlminb = function(start, cost) nlminb(start, cost, control = list(rel.tol = 1e-12, iter.max = 300, eval.max = 600))$par,
