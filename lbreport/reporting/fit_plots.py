@@ -104,9 +104,10 @@ def hazard(view: FitView, axes: Axes) -> None:
     for index, (name, fit) in enumerate(view.fits.items()):
         y = fit.unit().distribution.hazard(x)
         if view.is_averaged or index:
-            axes.plot(x, y, label=name, **{**pen(index + view.is_averaged), "linewidth": 1.1})
+            axes.plot(x, y, label=name, **{**pen(index), "linewidth": 1.1})
         tallest = max(tallest, np.nanmax(y[10:][np.isfinite(y[10:])], initial=0.0))
-    view.draw_band(axes, "hazard")
+    # Each family keeps the colour that it has in the other plots.
+    view.draw_band(axes, "hazard", INK if view.is_averaged else COLOURS[0])
     axes.set_ylim(0, min(axes.get_ylim()[1], 1.7 * tallest or np.inf))
     view.finish(axes, "Hazard")
 

@@ -114,7 +114,7 @@ class FitView:
             x, y = np.r_[x, self.last], np.r_[y, y[-1]]
             axes.step(x, 1 - y if survival else y, where="post", color=GREY, linewidth=1, label=self.curve.name)
 
-    def draw_band(self, axes: Axes, what: str) -> None:
+    def draw_band(self, axes: Axes, what: str, colour: str = COLOURS[0]) -> None:
         ends = self.grid()[[0, -1]]
         x = self.grid(_BAND_POINTS) if self.logged else ends[0] + np.diff(ends) * np.linspace(0, 1, _BAND_POINTS) ** 1.3
         band, smooth = self.estimates(what, x), self.grid()
@@ -122,5 +122,5 @@ class FitView:
         if np.isfinite(lines).all():
             x, lines = smooth, PchipInterpolator(np.log(x), lines, axis=1)(np.log(smooth))
         name = f"{percent(self.alpha)} {'profile' if self.best.method == 'mle' else 'bootstrap'} band"
-        axes.plot(x, lines[0], label=self.name, **pen(0))
-        axes.fill_between(x, lines[1], lines[2], color=COLOURS[0], alpha=0.16, linewidth=0, label=name)
+        axes.plot(x, lines[0], label=self.name, **{**pen(0), "color": colour})
+        axes.fill_between(x, lines[1], lines[2], color=colour, alpha=0.16, linewidth=0, label=name)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from scipy import stats
 from support.tools import r_frame, r_numbers
 
@@ -39,3 +40,11 @@ def test_positions_allow_for_late_entry():
     x = np.random.default_rng(1).weibull(2, 20_000)
     _, (x, y) = drawn(lb.fit(x[x > 0.8], "weibull", entry=np.full((x > 0.8).sum(), 0.8)))
     assert np.median(np.abs(y - 2 * np.log(x))) < 0.03
+
+
+@pytest.mark.parametrize("values", [1e7 * np.exp(np.linspace(-5, 5, 40)), 1e-6 * np.linspace(0.9, 1.1, 40)])
+def test_no_label_leaves_its_figure(values):
+    for figure in lb.report(values, ["weibull"], check_r=False, sections=["finding", "figures"]).document.figures:
+        FigureCanvasAgg(figure.canvas).draw()
+        drawn = figure.canvas.axes[0].get_tightbbox()
+        assert (drawn.min >= 0).all() and (drawn.max <= figure.canvas.bbox.max).all(), figure.caption
