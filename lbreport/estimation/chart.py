@@ -96,7 +96,7 @@ class Chart:
                 moved[p.name] = self._value(p, raw[p.name] + _unit(p, values, shift) * shift, values)
         return moved
 
-    def _level(self, values: Values, owner: Array, centred: bool = False) -> Num:
+    def level(self, values: Values, owner: Array, centred: bool = False) -> Num:
         """The centre of the log data, for covariates of zero; or, if `centred`, at their means."""
         level = gather(self.data.typical.mean_log, owner)
         for j, name in enumerate(() if centred else self.data.coefficients):
@@ -125,11 +125,11 @@ class Chart:
         raw = {**dict(zip(self.free, coordinates, strict=True)), **(holding or {})}
         if self.scale is None:
             values = self._unshifted(raw, owner)
-            return self._shifted(raw, values, self._level(values, owner))
+            return self._shifted(raw, values, self.level(values, owner))
         offset, raw[self.scale] = raw[self.scale], 0.0
         values = self._unshifted(raw, owner)
         centre = self._centre(values)
-        shift = self._level(values, owner, centred) + offset - centre
+        shift = self.level(values, owner, centred) + offset - centre
         if any(p.unit for p in self.family.parameters if p.name in self.held):
             # A held parameter does not follow the unit, so the others move the centre at another rate.
             shift = shift / (self._centre(self._shifted(raw, values, 1.0)) - centre)
@@ -139,7 +139,7 @@ class Chart:
         """The inverse of `values`, with a row for each candidate."""
         values = {**values, **{name: select(value, owner) for name, value in self.held.items()}}
         raw = {p.name: self._raw(p, values) for p in self._free_parameters}
-        shift = level = self._level(values, owner)
+        shift = level = self.level(values, owner)
         if self.scale:
             shift = raw[self.scale] / _unit(self.family.parameter(self.scale), values, 0.0)
         for p in self._free_parameters:
@@ -184,6 +184,13 @@ class Chart:
 
     def _on(self, data: Observations) -> "Chart":
         return self if data is self.data else Chart(self.family, data, self.held, self.criterion, self.rivals)
+
+
+def bounds(chart: Chart) -> Array:
+    """How far each coordinate may go. A shape beyond e^40 is past what doubles can resolve."""
+    wide = chart.family.custom or chart.scale is None
+    generated = chart.family.param_names[-1:] if chart.family.root.recipe else ()
+    return np.array([700.0 if wide or name in (chart.scale, *generated) else 40.0 for name in chart.free])
 
 
 def held_on(face: Limit, family: Family, held: Values) -> dict[str, Num]:

@@ -15,6 +15,7 @@ from ..families.parameter import Values
 from . import weibull
 from .chart import Chart, chart_on, columns
 from .estimates import Estimates
+from .kinks import among_kinks
 from .likelihood import loglike, row_loglikes
 from .newton import inverse_information, slopes_at
 from .origin import log_stretch_to_zero, rescaled_logs
@@ -116,4 +117,5 @@ def covariance(estimates: Estimates, source: Source = "observed") -> Covariance:
     for row, diagnosis in estimates.diagnoses.items():
         for name in set(diagnosis.directions) & set(names):
             result.matrix[row, names.index(name)] = result.matrix[row, :, names.index(name)] = np.nan
+    result.matrix[list(among_kinks(estimates))] = np.nan
     return result

@@ -6,9 +6,8 @@ from typing import Literal
 import numpy as np
 
 from ..distributions.jets import Array, value_of
-from .chart import Chart
+from .chart import Chart, bounds
 from .newton import ascend, principal_axes, slopes_at
-from .search import bounds
 from .soundness import is_redundant, is_sound
 
 #: A change in log-likelihood smaller than _LEVEL is none, and one larger than _STEEP is a slope.

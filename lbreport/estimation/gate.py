@@ -6,6 +6,7 @@ from ..distributions.jets import Array
 from .chart import Chart, Criterion, chart_on
 from .diagnosis import Diagnosis, diagnose
 from .estimates import FAILED, Estimates
+from .kinks import among_kinks
 from .newton import heights_at
 from .search import FINE_CELLS
 
@@ -28,6 +29,8 @@ def settle(estimates: Estimates, summit: Array, heights: Array, criterion: Crite
     for row in (~(estimates.failed | summit[estimates.face, samples])).nonzero()[0]:
         limits = np.where(summit[:, row], heights[:, row], -np.inf)
         _settle_one(estimates, int(row), limits, criterion)
+    for place, directions in among_kinks(estimates).items():
+        estimates.diagnoses.setdefault(place, Diagnosis("plateau", directions))
     estimates.llf[estimates.failed] = np.nan
 
 

@@ -12,12 +12,12 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array, Jet, Num, as_jet, value_of, values_of, where
 from ..families import Family
 from ..families.parameter import Values
-from .chart import Chart, held_on
+from .chart import Chart, bounds, held_on
 from .estimates import FAILED, Estimates
 from .likelihood import loglike
 from .maximise import prepare
 from .newton import ascend
-from .search import bounds, search
+from .search import search
 from .sums import cumulant
 
 

@@ -9,10 +9,10 @@ from ..designs import Design, Observations
 from ..distributions.jets import Array, value_of, values_of
 from ..families import Parameter
 from . import shortcuts
-from .chart import Chart
+from .chart import Chart, bounds
 from .likelihood import select
 from .newton import Ascent, ascend, heights_at
-from .search import bounds, search
+from .search import search
 
 #: Log-odds of the threshold over its distance from the smallest value.
 _PLACES = np.array([-7, -4, -2.5, *np.arange(-1.5, 6.1, 0.5), 7, 8, 9.5, 11])

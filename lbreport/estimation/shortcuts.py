@@ -13,7 +13,7 @@ from ..distributions.special import gamma_peak, gamma_peak_slopes
 from .chart import Chart
 from .likelihood import loglike
 from .newton import Ascent, ascend, best_of, heights_at
-from .search import peaks
+from .starts import peaks
 from .sums import cumulant, cumulants
 from .two_gammas import best_mixture
 

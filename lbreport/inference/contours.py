@@ -14,10 +14,10 @@ from scipy.interpolate import PchipInterpolator
 from ..distributions.core import quiet
 from ..distributions.jets import Array, Num, value_of, values_of
 from ..estimation import Estimates
-from ..estimation.chart import Chart, held_on
+from ..estimation.chart import Chart, bounds, held_on
 from ..estimation.likelihood import loglike
 from ..estimation.newton import Objective, ascend, heights_at, inverse_information, slopes_at
-from ..estimation.search import FINE_CELLS, bounds
+from ..estimation.search import FINE_CELLS
 from .quantities import Quantity
 
 #: Where the first slices go, in standard errors from the estimate.

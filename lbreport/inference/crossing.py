@@ -9,9 +9,8 @@ import numpy as np
 
 from ..distributions.jets import Array, Num
 from ..estimation import Estimates
-from ..estimation.chart import Chart, held_on
+from ..estimation.chart import Chart, bounds, held_on
 from ..estimation.newton import Objective, ascend, inverse_information, slopes_at
-from ..estimation.search import bounds
 from ..families.degeneracies import Limit
 from .lines import line_for
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..distributions.core import quiet
 from ..estimation import Estimates
+from ..estimation.kinks import among_kinks
 from ..estimation.moments import moment_orders
 from ..families.limits import describe
 from ..notes import Note, warning
@@ -126,8 +127,9 @@ def _plateau(fit: LifetimeResults) -> str:
             "It has no standard error, so use its profile interval. The rest is estimated from the other rows."
         )
     unseen = " The part of the population that could be seen does not fix the rest." * model.observations.is_truncated
+    what = "any parameter, as that limit has a threshold" if among_kinks(fit.estimates) else "that"
     return (
-        f"The likelihood rises to a limit as {movements(model, fit.estimates)}, so there is no Wald error for that. "
+        f"The likelihood rises to a limit as {movements(model, fit.estimates)}, so there is no Wald error for {what}. "
         "The limit was found numerically: the log-likelihood and distribution are those of the nearest point that "
         f"could be computed.{unseen}"
     )

@@ -1,12 +1,15 @@
 """What is done for speed must reach the maximum that the plain search reaches."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import lbreport as lb
-from lbreport.designs import pooling
-from lbreport.estimation import chart, weibull
+from lbreport.designs import observe, pooling
+from lbreport.estimation import chart, maximise, search, weibull
+from lbreport.estimation.kinks import among_kinks
 
 
 def suspended(seed, count):
@@ -67,3 +70,46 @@ def test_the_weibull_covariance_in_closed_form_is_that_from_derivatives(seed, gi
     expected = quick.cov_params()
     monkeypatch.setattr(weibull, "covariance", lambda estimates: None)
     np.testing.assert_allclose(lb.fit(x, "weibull", **options).cov_params(), expected, rtol=1e-7)
+
+
+def beside_a_covariate(draw, seed, count):
+    rng = np.random.default_rng(seed)
+    z = rng.normal(size=count)
+    life = draw(rng, count) * np.exp(0.4 * z)
+    end = np.quantile(life, 0.9) * rng.uniform(0.5, 2, count)
+    return lb.as_sample(np.minimum(life, end), event=life <= end, exog=z)
+
+
+@pytest.mark.parametrize("family", ["burr", "generalized_gamma", "mirra", "power_lindley", "birnbaum_saunders"])
+@pytest.mark.parametrize("seed", range(3))
+def test_calling_off_climbs_and_pooling_residuals_lose_no_height(family, seed, monkeypatch):
+    sample = beside_a_covariate(lambda rng, n: rng.gamma(rng.choice([0.7, 6], n)), seed, 120)
+    quick = maximise(lb.family(family), observe(sample), diagnose_failures=False)
+    monkeypatch.setattr(chart.Chart, "to_beat", None)
+    monkeypatch.setattr(search, "_has_residuals", lambda chart: False)
+    plain = maximise(lb.family(family), observe(replace(sample)), diagnose_failures=False)
+    # Among kinks there is no maximum for the two to share.
+    assert among_kinks(quick) == among_kinks(plain)
+    assert among_kinks(plain) or quick.llf == pytest.approx(plain.llf, abs=1e-7)
+
+
+def test_a_kink_on_the_way_to_a_threshold_is_no_ordinary_maximum():
+    statuses = set()
+    for seed in range(2):
+        try:
+            fit = lb.fit(beside_a_covariate(lambda rng, n: rng.uniform(0, 1, n), seed, 20), "exponentiated_weibull")
+        except lb.FitError:
+            continue
+        if fit.params["shape"] > 1e5:
+            statuses.add(fit.status)
+            assert fit.bse.isna().all() and "has a threshold" in fit.notes[0]
+    assert statuses == {"boundary"}
+
+
+def test_rounding_cannot_lift_a_weighted_weibull_above_its_lognormal_limit():
+    rng, at_limit = np.random.default_rng(0), 0
+    for _ in range(6):
+        life, end = np.exp(rng.exponential(1, 70)), rng.uniform(1, 5, 70)
+        fits = [lb.fit(np.minimum(life, end), name, event=life <= end) for name in ("weighted_weibull", "lognormal")]
+        at_limit += fits[0].status == "boundary" and fits[0].llf == pytest.approx(fits[1].llf, abs=1e-9)
+    assert at_limit == 6

@@ -1,0 +1,38 @@
+"""Fits with covariates that run towards a limit with a threshold, such as a Pareto.
+
+Such a limit takes no covariates, so it is not fitted as a face. A climb towards it stops at a kink in the likelihood,
+which can pass for a summit and has no curvature to give standard errors.
+"""
+
+import numpy as np
+
+from ..distributions.jets import Array
+from ..families import Family
+from ..families.degeneracies import Limit
+from .estimates import Estimates
+
+#: Every parameter that runs away is beyond e to this power, or its reciprocal.
+_FAR = 9.0
+
+
+def threshold_limits(family: Family) -> list[Limit]:
+    return [face for face in family.edges() if any(p.threshold for p in face.family.parameters)]
+
+
+def among_kinks(estimates: Estimates) -> dict[int, dict[str, float]]:
+    """The samples whose maximum is on that way, each with the sign in which its runaway parameters move."""
+    found: dict[int, dict[str, float]] = {}
+    values = estimates.values[0]
+    for limit in threshold_limits(estimates.family) if estimates.data.exog is not None else ():
+        ends = {name: end for name, end in limit.at.items() if not callable(end)}
+        if not ends.keys() <= values.keys() - estimates.held.keys():
+            continue
+        signs, far = {name: 1.0 if end == np.inf else -1.0 for name, end in ends.items()}, estimates.face == 0
+        for name, sign in signs.items():
+            far &= sign * _position(values[name][:, 0], estimates.parameter(name).lower) > _FAR
+        found |= {int(row): signs for row in np.flatnonzero(far)}
+    return found
+
+
+def _position(value: Array, lower: float) -> Array:
+    return value if lower == -np.inf else np.log(value - lower)
