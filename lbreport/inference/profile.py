@@ -19,7 +19,7 @@ from ..estimation.interior import furthest_threshold
 from ..families import Parameter
 from .crossing import follow
 from .lines import Line, line_for
-from .thresholds import at_threshold_limits, threshold_limits
+from .open_ends import at_fitted_limits, levelled, unfitted_ends
 from .wald import critical_z
 
 #: Standard errors from the estimate at which a 95% interval's ends are first looked for.
@@ -144,12 +144,13 @@ class Profiler:
         reach = spread * _NEAR * np.sqrt(level) / 1.96
         grid = np.hstack([best - reach, best + reach])
         grid[:, :: len(_NEAR)] = self._proposals(name, best, grid[:, :: len(_NEAR)], level)
-        found = [np.stack([best, 0 * value.clip(0, 0)])]
+        found = [np.stack([best, 0 * value.clip(0, 0)]), *at_fitted_limits(estimates, name)]
 
         shapes = [n for n in family.rugged if n != family.scale and n not in self.estimator.fixed]
-        if name in shapes or threshold_limits(family, name) or not np.isfinite(best[~estimates.failed]).all():
+        unfitted = unfitted_ends(estimates, self.estimator.fixed, name)
+        if name in shapes or unfitted or not np.isfinite(best[~estimates.failed]).all():
             across = self._across(name, level)[0]
-            found += [across, *at_threshold_limits(estimates, self.estimator.fixed, name, across, level)]
+            found += [across, *(levelled(across, end, level) for end in unfitted)]
         if shapes and name != shapes[0]:
             # A second peak shows up along the shape parameter, and tells where to look along this one.
             seen = line.position(self._across(shapes[0], level)[1][..., j])

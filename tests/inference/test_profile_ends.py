@@ -1,0 +1,52 @@
+"""The ends of profile intervals, against fits with the parameter held there."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support.tools import run_r
+
+import lbreport as lb
+from lbreport.inference import profile
+
+CUTOFF = stats.chi2.ppf(0.95, 1)
+
+
+def followed_up(seed, covariate):
+    rng = np.random.default_rng(seed)
+    z = rng.normal(size=90)
+    life, end = rng.gamma(2.5, 1, 90) * np.exp(0.3 * z), rng.uniform(1, 9, 90)
+    return lb.as_sample(np.minimum(life, end), event=life <= end, exog=z if covariate else None)
+
+
+@pytest.mark.parametrize("covariate", [False, True])
+@pytest.mark.parametrize("family", ["weibull", "mirra", "power_lindley"])
+def test_the_deviance_at_each_finite_end_is_the_cutoff(family, covariate):
+    fit = lb.fit(sample := followed_up(3, covariate), family)
+    ends = [(name, end) for name, row in fit.conf_int(method="profile").iterrows() for end in row]
+    held = [lb.fit(sample, family, fixed={name: end}).llf for name, end in ends if 0 < abs(end) < np.inf]
+    assert len(held) >= 3
+    np.testing.assert_allclose(2 * (fit.llf - np.array(held)), CUTOFF, atol=2e-6)
+
+
+def test_a_peak_that_cannot_be_followed_gives_the_same_ends(monkeypatch):
+    sample = followed_up(4, covariate=True)
+    quick = lb.fit(sample, "gamma").conf_int(method="profile")
+    monkeypatch.setattr(profile, "follow", lambda seeds, *_: np.full(len(seeds), np.nan))
+    np.testing.assert_allclose(lb.fit(sample, "gamma").conf_int(method="profile"), quick, rtol=1e-6)
+
+
+def test_an_interval_has_no_end_where_a_limit_fits_well_enough(tmp_path):
+    run_r('write.csv(survival::ovarian, "ovarian.csv")', tmp_path)
+    table = pd.read_csv(tmp_path / "ovarian.csv")
+    days, died = table["futime"], table["fustat"]
+    fit = lb.fit(days, "burr", event=died)
+    index = died.sum() / np.log(days / days.min()).sum()
+    pareto = died.sum() * (np.log(index) - 1) - np.log(days) @ died
+    assert 2 * (fit.llf - pareto) < CUTOFF
+    ends = fit.conf_int(method="profile")
+    assert ends.loc["shape"].iloc[1] == np.inf and ends.loc["k"].iloc[0] == 0
+
+    for exog in (None, table[["age", "rx"]]):
+        fit = lb.fit(days, "generalized_gamma", event=died, exog=exog)
+        assert fit.conf_int(method="profile").loc["shape"].tolist() == [0, np.inf]
