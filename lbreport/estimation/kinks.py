@@ -11,8 +11,9 @@ from ..families import Family
 from ..families.degeneracies import Limit
 from .estimates import Estimates
 
-#: Every parameter that runs away is beyond e to this power, or its reciprocal.
-_FAR = 9.0
+#: Every parameter that runs away is beyond e to this power, or its reciprocal. Where all grow, as they also do for
+#: values that lie very close together, they must go twice as far.
+_FAR = 6.0
 
 
 def threshold_limits(family: Family) -> list[Limit]:
@@ -29,7 +30,9 @@ def among_kinks(estimates: Estimates) -> dict[int, dict[str, float]]:
             continue
         signs, far = {name: 1.0 if end == np.inf else -1.0 for name, end in ends.items()}, estimates.face == 0
         for name, sign in signs.items():
-            far &= sign * _position(values[name][:, 0], estimates.parameter(name).lower) > _FAR
+            far &= sign * _position(values[name][:, 0], estimates.parameter(name).lower) > _FAR * (
+                1 if -1 in signs.values() else 2
+            )
         found |= {int(row): signs for row in np.flatnonzero(far)}
     return found
 
