@@ -110,11 +110,12 @@ def _restored(chart: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]
     found, owner = _contenders(chart, found, owner)
     # The fine pools have shown where each slope leads, and which points are beaten by more than they can be out.
     mark = -np.inf if fine.to_beat is None else fine.to_beat[owner]
-    wanted = found.heights >= mark - 1 - 1e-5 * np.abs(mark)
-    summits, slopes = np.flatnonzero(wanted & found.summit), np.flatnonzero(wanted & ~found.summit)
-    if len(summits):
-        found[summits] = ascend(chart.height, found.points[summits], owner[summits], bound=bounds(chart))
-    found.heights[slopes] = heights_at(chart.height, found.points[slopes], owner[slopes])
+    rows = np.flatnonzero(found.heights >= mark - 1 - 1e-5 * np.abs(mark))
+    on_pools, found.heights[rows] = found.heights[rows], heights_at(chart.height, found.points[rows], owner[rows])
+    # Where they give a summit's height to ten digits, they give its place too.
+    moved = rows[found.summit[rows] & ~(np.abs(found.heights[rows] - on_pools) < 1e-10 * np.abs(on_pools))]
+    if len(moved):
+        found[moved] = ascend(chart.height, found.points[moved], owner[moved], bound=bounds(chart))
     return found, owner
 
 

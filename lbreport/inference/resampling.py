@@ -34,6 +34,12 @@ def _counts(data: Observations) -> Array | None:
     return data.weights[0].astype(int)
 
 
+def is_simply_censored(data: Observations) -> bool:
+    """Whether independent rows of one law are exact or right-censored, with some of each."""
+    simple = type(data.design) is Design and data.arrays.keys() <= {"lower", "upper", "weights"}
+    return simple and data.groups.keys() == {"exact", "right"}
+
+
 def one_by_one(data: Observations, most: int | None = None) -> Observations:
     """A row for each counted value; or for a fixed random choice of `most` of them, if there are more."""
     counts = _counts(data)

@@ -109,17 +109,20 @@ def answer(comparison: Comparison, question: Question, adequacy: pd.DataFrame | 
     try:
         average = comparison.average
         leader, unit = average.leader, average.leader.unit(question.exog)
-        figures, far = _modelled(average, question, unit)
+        if len(average.fits) == 1 and leader.model.sampling.distorts:
+            # Where the population has collapsed to zero, this raises the error that says so.
+            _ = unit.population
+        adequacy = comparison.leader_adequacy if adequacy is None else adequacy
+        modelled = None if is_rejected(adequacy) else _modelled(average, question, unit)
     except FitError as error:
         return Answer(question.table(np.full((len(question.rows), 3), np.nan)), "none", [str(error)], [*few])
-    adequacy = comparison.leader_adequacy if adequacy is None else adequacy
     remarks = [] if few else [*cautions.sharp_low_end(average), *cautions.lucky_winner(comparison)]
     remarks = [*comparison.assumption_checks, *remarks]
-    if is_rejected(adequacy):
+    if modelled is None:
         table = question.table(_nonparametric(unit, question, comparison.seed))
         sentences = [*_in_words(table, question, unit, unit.curves[0].condition), _assumes_nothing(unit)]
         return Answer(table, "nonparametric", sentences, [_misfit(average, adequacy), *few, *serious(remarks)])
-    table = question.table(figures)
+    table, far = question.table(modelled[0]), modelled[1]
     sentences = [*_in_words(table, question, unit), _rests_on(average)]
     table.attrs["beyond_data"] = far
     limits = [
@@ -150,9 +153,6 @@ def evidence(adequacy: pd.DataFrame) -> str:
 
 
 def _modelled(average: Average, question: Question, unit: Unit) -> tuple[Array, list[bool]]:
-    if len(average.fits) == 1 and average.leader.model.sampling.distorts:
-        # Where the population has collapsed to zero, this raises the error that says so.
-        _ = unit.population
     asked = [("mean", None), ("quantile", question.shares), *[("survival", question.times)] * bool(question.times)]
     parts = [
         average.interval(what, at, exog=unit.row, alpha=question.alpha, **question.intervals) for what, at in asked

@@ -31,7 +31,7 @@ def too_few(comparison: Comparison) -> Iterator[Note]:
         have = counted(sample.n_ended, "failure" if sample.n_ended < sample.nobs else "value")
         yield warning(
             "too-few",
-            f"With only {have}, the families cannot be told apart and no test could show a bad fit. "
+            f"With only {have}, the families cannot be told apart and a test could show only a gross misfit. "
             "Treat any figure as rough, and add data if you can.",
         )
 

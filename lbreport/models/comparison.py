@@ -16,8 +16,9 @@ from ..designs import resolve
 from ..errors import DataError, FitError
 from ..families import DEFAULT_COMPARISON, Family, lookup
 from ..families.panel import PANEL
+from ..inference.goodness import STATISTICS
 from ..inference.nesting import contains, same_model
-from ..inference.replication import notify
+from ..inference.replication import Plan, notify
 from ..notes import Note, serious
 from ..typography import decimals, joined, significant
 from . import cautions
@@ -25,6 +26,7 @@ from .answer import Answer, Question, answer, evidence, is_rejected
 from .average import Average
 from .criteria import CRITERIA
 from .formula import Formula
+from .goodness_table import goodness_table
 from .intervals import IntervalOptions
 from .model import model_class
 from .results import LifetimeResults
@@ -190,6 +192,9 @@ class Comparison:
             if known is not None and known.model.declared_family is candidate.family:
                 fits[candidate.name] = known
                 continue
+            if candidate.name in self.failures:
+                reasons.append(self.failures[candidate.name])
+                continue
             try:
                 fits[candidate.name] = fit_sample(
                     candidate.family, self.sample, self.bias, self.design, formula, candidate.fixed
@@ -259,9 +264,9 @@ class Comparison:
         """Tests of what the design rests on."""
         return self.sampling.assumption_checks(self.sample)
 
-    def _tested(self, fit: LifetimeResults) -> pd.DataFrame | str:
+    def _tested(self, fit: LifetimeResults, decisive: Sequence[str] = STATISTICS) -> pd.DataFrame | str:
         try:
-            return fit.gof(_CHECK_REPLICATES, self.seed, resolution=self.resolution, stop_early=True)
+            return goodness_table(fit, Plan.of(_CHECK_REPLICATES, self.seed, may_stop=True), self.resolution, decisive)
         except (DataError, FitError) as error:
             return str(error)
 
@@ -272,8 +277,8 @@ class Comparison:
 
     @cached_property
     def leader_adequacy(self) -> pd.DataFrame | str:
-        """The same, for the family with most weight in the answer."""
-        return self._tested(self.average.leader)
+        """The same, for the family with most weight in the answer, which heeds only Anderson-Darling."""
+        return self._tested(self.average.leader, ["ad"])
 
     def ranking_sentences(self) -> list[str]:
         """Which family is best, and which are as good. With too few values, nothing is."""

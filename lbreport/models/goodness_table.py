@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ..distributions.core import quiet
+from ..errors import DataError
 from ..inference import goodness
 from ..inference.bootstrap import replicate, upper_tail
+from ..inference.fleet import Fleet
 from ..inference.replication import Plan
 from ..inference.resampling import one_by_one, parametric
 from ..inference.rounding import Rounded, find_grid
@@ -21,26 +25,50 @@ if TYPE_CHECKING:
 
 #: Beyond this many values, the null distribution of a statistic is simulated at this size.
 LARGEST_BOOTSTRAP_SAMPLE = 5000
+#: That distribution depends on how many values end, so the size grows until this many do.
+_ENDED = 2500
+#: But not beyond this many rows, and there is no test if that leaves too few.
+_MOST_ROWS, _FEWEST_ENDED = 50_000, 30
+
+
+def _simulated_size(fit: LifetimeResults, row_by_row: bool) -> int:
+    total, ended = fit.nobs, fit.sample.n_ended
+    size = min(total, max(LARGEST_BOOTSTRAP_SAMPLE, _ENDED * total / max(ended, 1)))
+    if row_by_row and size > _MOST_ROWS and ended * _MOST_ROWS / total < _FEWEST_ENDED:
+        raise DataError(
+            f"So few of these {total:,.0f} units have ended that every one would have to be simulated, which is too "
+            "many. Compare the fit with the nonparametric curve."
+        )
+    return math.ceil(min(size, _MOST_ROWS) if row_by_row else size)
 
 
 @quiet
-def goodness_table(fit: LifetimeResults, plan: Plan, resolution: float | None) -> pd.DataFrame:
+def goodness_table(
+    fit: LifetimeResults, plan: Plan, resolution: float | None, decisive: Collection[str] = goodness.STATISTICS
+) -> pd.DataFrame:
+    """A plan that may stop does so once the verdicts of the `decisive` statistics are certain."""
     data = fit.model.observations
     goodness.require_testable(data)
     grid, tested = find_grid(data, resolution), fit.estimates
     scheme = parametric(tested, most=LARGEST_BOOTSTRAP_SAMPLE)
-    capped = scheme.width == LARGEST_BOOTSTRAP_SAMPLE < fit.nobs
-    if grid and capped:
-        # Rounding's share of a statistic grows with the sample, so both sides must be of one size.
-        tested = fit.estimator.fit(one_by_one(data, scheme.width))
-        scheme = parametric(tested)
+    size = scheme.width
+    if size == LARGEST_BOOTSTRAP_SAMPLE < fit.nobs:
+        is_fleet = not grid and Fleet.suits(data)
+        size = _simulated_size(fit, row_by_row=not is_fleet)
+        if grid and size < fit.nobs:
+            # Rounding's share of a statistic grows with the sample, so both sides must be of one size.
+            tested = fit.estimator.fit(one_by_one(data, size))
+        if grid or size > scheme.width or is_fleet:
+            scheme = Fleet.like(tested, size) if is_fleet else parametric(tested, most=size)
+    capped = LARGEST_BOOTSTRAP_SAMPLE <= size < fit.nobs
     observed = goodness.distances(tested)[0]
-    shrink = np.array([np.sqrt(scheme.width / fit.nobs) if capped and not grid else 1, 1, 1])
+    shrink = np.array([np.sqrt(size / fit.nobs) if capped and not grid else 1, 1, 1])
     drawn = Rounded.like(data, scheme, grid) if grid else scheme
-    found = replicate(drawn, fit.estimator, goodness.distances, plan, observed / shrink)
+    marks = np.where([name in decisive for name in goodness.STATISTICS], observed / shrink, -np.inf)
+    found = replicate(drawn, fit.estimator, goodness.distances, plan, marks)
     label, values, notes = str(found), found.values * shrink, bootstrap_test_caveats(fit, found.record)
     if capped:
-        label += f" of {scheme.width:,} values each" + ", against as many of the data" * bool(grid)
+        label += f" of {size:,} values each" + ", against as many of the data" * bool(grid)
     if grid:
         how = "were taken as" if resolution else "have ties that show them to be"
         notes.append(Note("rounded", f"The values {how} rounded to {grid.step:.4g}, and so were the replicates."))

@@ -1,0 +1,48 @@
+"""Large samples in which few units have failed: the quick replicates must be like those drawn row by row."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import lbreport as lb
+from lbreport.designs import observe
+from lbreport.inference import goodness, nonparametric
+from lbreport.inference.fleet import Fleet
+from lbreport.inference.resampling import parametric
+
+
+def fleet(units, failures, seed=0, **options):
+    rng = np.random.default_rng(seed)
+    age = rng.uniform(1, 5000, units)
+    life = 5000 * (units / failures / 2.5) ** (1 / 1.5) * rng.weibull(1.5, units)
+    return lb.as_sample(np.minimum(life, age), event=life <= age, **options)
+
+
+@pytest.mark.parametrize(("family", "failures"), [("weibull", 12), ("gamma", 700)])
+def test_grouped_survivors_give_the_null_distribution_of_single_rows(family, failures):
+    fit, rng = lb.fit(fleet(4000, failures), family), np.random.default_rng(1)
+    found = []
+    for scheme in (Fleet.like(fit.estimates, 4000), parametric(fit.estimates)):
+        refits = fit.estimator.fit(scheme.draw(rng, 500))
+        found.append(np.column_stack([goodness.distances(refits), refits.params]))
+    assert stats.ks_2samp(*found, nan_policy="omit").pvalue.min() > 0.002
+
+
+def test_replicates_keep_the_few_failures_that_there_are():
+    table = lb.fit(fleet(40_000, 10), "weibull").gof(99, 1)
+    assert table.attrs["failed"] <= 1 and "values each" not in table.attrs["method"]
+
+
+def test_a_test_that_needs_too_many_rows_is_refused():
+    sample = fleet(200_000, 10, entry=np.linspace(0, 1e-3, 200_000))
+    with pytest.raises(lb.DataError, match="So few of these 200,000 units have ended"):
+        lb.fit(sample, "exponential").gof()
+
+
+def test_merging_rows_keeps_the_kaplan_meier_curve():
+    sample = fleet(3000, 400)
+    data = observe(lb.as_sample(np.ceil(sample.lower / 20), event=sample.event))
+    merged = nonparametric._merged(data)
+    expected = stats.ecdf(stats.CensoredData.right_censored(data.lower[0], ~sample.event)).cdf
+    assert merged.lower.size < 501 and merged.weights.sum() == 3000
+    np.testing.assert_allclose(merged.design.curve(merged).cdf(expected.quantiles), expected.probabilities, atol=1e-12)
