@@ -1,10 +1,12 @@
 """The best point inside one family, leaving its edges aside."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from ..designs.observations import Observations
+from ..distributions import GeneralizedGamma
 from ..distributions.jets import Array, values_of
 from ..families import Family, Parameter
 from ..families.parameter import Values
@@ -40,11 +42,25 @@ def fit_interior(
     for parameter in (p for p in family.parameters if p.is_shift):
         return Interior(*fit_shift(chart, parameter))
     if chart.free:
-        found = shortcuts.solve(chart) or weibull.solve(chart) or search(chart, hint)
+        found = shortcuts.solve(chart) or weibull.solve(chart) or _search_once(chart, hint)
     else:
         heights = heights_at(chart.height, np.empty((len(data), 0)), samples)
         found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))
     return Interior(values_of(chart.at(found.points, samples), len(data)), found.heights, found.summit)
+
+
+def _search_once(chart: Chart, hint: Values | None) -> Ascent:
+    """Many families have a gamma of known shape as a limit, and in a chart's coordinates its maximum is the same."""
+    family = chart.family
+    is_lone_scale = family.param_names == (chart.scale,) and family.root.recipe is None and not family.custom
+    if is_lone_scale and not (chart.held or chart.rivals or hint) and chart.criterion is loglike:
+        law = family.law({str(chart.scale): 1.0})
+        if isinstance(law, GeneralizedGamma):
+            key = ("gamma", law.shape, law.power)
+            if key not in chart.data.memo:
+                chart.data.memo[key] = search(chart)
+            return cast(Ascent, chart.data.memo[key])
+    return search(chart, hint)
 
 
 def furthest_threshold(parameter: Parameter, data: Observations) -> Array:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..designs.observations import gather
 from ..distributions.jets import Array, value_of
 from ..families.parameter import Values
 from .chart import Chart, bounds
@@ -16,6 +17,8 @@ from .starts import grid_starts, least_squares, profiled_alone, starts_around
 _THINNED = 1000
 #: Without covariates they are pooled instead, into this many cells: to find starts, to climb, and to refine.
 _FEW_CELLS, _CELLS, FINE_CELLS = 12, 32, 256
+#: For each row, far more than pools get wrong.
+_POOLING_ERROR = 0.005
 
 
 def search(chart: Chart, hint: Values | None = None) -> Ascent:
@@ -122,6 +125,7 @@ def _restored(chart: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]
 def _contenders(chart: Chart, found: Ascent, owner: Array) -> tuple[Ascent, Array]:
     """One of each distinct point that may yet prove the highest."""
     best = best_of(found, owner, len(chart.data)).heights[owner]
-    near = (found.heights >= best - 2 - 0.01 * np.abs(best)) | (found.summit & chart.wants_summit)
+    size = gather(chart.data.typical.count, owner)[:, 0]
+    near = (found.heights >= best - 2 - _POOLING_ERROR * size) | (found.summit & chart.wants_summit)
     rows = np.flatnonzero(near)[_distinct(found[near], owner[near], 5)]
     return found[rows], owner[rows]
