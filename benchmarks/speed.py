@@ -82,7 +82,7 @@ def beside_r() -> None:
     require_no_lower(ours, loop_llf, "nlminb")
     truth = {"alpha": 2, "theta": 3}
     for interval, words in ((None, ""), ("log-wald", ", with errors and coverage")):
-        taken = seconds(lambda interval=interval: lb.simulate("lb_mirra", truth, 200, 1000, 1, interval=interval))
+        taken = seconds(lambda interval=interval: lb.simulate("lb_mirra", truth, 200, 1000, 1, interval=interval), 60)
         show(f"1,000 lb_mirra samples of 200, drawn and fitted{words}", taken, {"R loop over nlminb": loop})
     print(f"    nlminb stopped more than 0.001 below the maximum in {np.mean(ours > np.array(loop_llf) + 1e-3):.0%}")
 
@@ -92,7 +92,7 @@ def beside_r() -> None:
     )
     peers = {"fitdistrplus": fitdist, "survreg": survreg}
     peers["lifelines"] = seconds(lambda: lifelines.WeibullFitter().fit(WINDSHIELD))
-    show("One Weibull fit with standard errors", seconds(lambda: lb.fit(WINDSHIELD, "weibull").bse, times=100), peers)
+    show("One Weibull fit with standard errors", seconds(lambda: lb.fit(WINDSHIELD, "weibull").bse, 25, 100), peers)
 
 
 def beside_python() -> None:

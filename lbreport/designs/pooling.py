@@ -5,22 +5,29 @@ import numpy as np
 from ..distributions.jets import Array
 from .observations import Observations, Rows
 
+#: Enough to give a likelihood to about ten digits.
+FINE_CELLS = 256
+
 
 def pooled(data: Observations, cells: int) -> Observations:
     """The same data, but each kind of row is summed by a two-point Gauss rule in each of about `cells` cells.
 
     It serves for the likelihood alone: its arrays are still those of `data`.
     """
-    large = {kind for kind, rows in data.groups.items() if rows.x.shape[1] > 4 * cells and rows.upper is None}
-    if not large or data.exog is not None or data.has_zeros:
-        return data
+
+    def is_large(rows: Rows) -> bool:
+        return rows.x.shape[1] > 4 * cells and rows.upper is None
 
     def pool(whole: Observations) -> Observations:
+        # Pooling the fine pools spares a second sort of all the rows.
+        source = pooled(whole, FINE_CELLS) if cells < FINE_CELLS else whole
+        groups = {kind: _gauss_rule(rows, cells) if is_large(rows) else rows for kind, rows in source.groups.items()}
         small = whole.take(slice(None))
-        groups = {kind: _gauss_rule(rows, cells) if kind in large else rows for kind, rows in whole.groups.items()}
         vars(small).update(groups=groups, typical=whole.typical, has_zeros=False)
         return small
 
+    if data.exog is not None or data.has_zeros or not any(map(is_large, data.groups.values())):
+        return data
     return data.derived(("pooled", cells), pool)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..designs.observations import gather
+from ..designs.pooling import FINE_CELLS
 from ..distributions.jets import Array, value_of
 from ..families.parameter import Values
 from .chart import Chart, bounds
@@ -15,8 +16,8 @@ from .starts import grid_starts, least_squares, profiled_alone, starts_around
 
 #: Large samples are searched on this many representative rows, then polished on all of them.
 _THINNED = 1000
-#: Without covariates they are pooled instead, into this many cells: to find starts, to climb, and to refine.
-_FEW_CELLS, _CELLS, FINE_CELLS = 12, 32, 256
+#: Without covariates they are pooled instead, into this many cells: to find starts, and to climb.
+_FEW_CELLS, _CELLS = 12, 32
 #: For each row, far more than pools get wrong.
 _POOLING_ERROR = 0.005
 

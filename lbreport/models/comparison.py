@@ -332,7 +332,7 @@ class Comparison:
     def brief(self) -> pd.DataFrame:
         """The main columns of `table`, as text."""
         table = self.table
-        shown = table[["status"]].assign(k=table["k"].astype(object).fillna("-").astype(str))
+        shown = table[["status"]].assign(k=["-" if pd.isna(k) else str(k) for k in table["k"]])
         for column in ("llf", "aic", "delta_aic", "bic" if self.criterion == "aic" else self.criterion):
             shown[column] = table[column].map(decimals)
         return shown.assign(
