@@ -82,6 +82,13 @@ class Rows:
                 yield slice(top, top + height), slice(left, left + size)
 
 
+def rank_cuts(count: int, cells: int) -> Array:
+    """Edges, from 0 to `count`, of about so many cells of ranks. They shrink to single ranks at both ends."""
+    cuts = np.round(count * (1 - np.cos(np.linspace(0, np.pi, cells + 1))) / 2).astype(int)
+    ends = np.geomspace(1, count / cells, 40).astype(int)
+    return np.unique(np.concatenate([cuts, ends, count - ends]))
+
+
 def gather(array: Array, owner: Array, columns: slice = slice(None)) -> Array:
     """The rows of `array` for these samples. A single row is shared by all."""
     return array[:, columns] if len(array) == 1 else array[owner, columns]
@@ -273,10 +280,7 @@ class Observations:
         width = self.lower.shape[1]
         if width <= 2 * size:
             return self
-        # Cosine spacing makes the cells at both ends single rows.
-        cuts = np.unique(np.round(width * (1 - np.cos(np.linspace(0, np.pi, size + 1))) / 2).astype(int))
-        ends = np.geomspace(1, width / size, 40).astype(int)
-        cuts = np.unique(np.concatenate([cuts, ends, width - ends]))
+        cuts = rank_cuts(width, size)
         middles = (cuts[:-1] + cuts[1:] - 1) // 2
         if self.is_plain and self.weights is None:
             return replace(self, lower=np.sort(self.lower, axis=1)[:, middles], weights=np.diff(cuts)[None] * 1.0)

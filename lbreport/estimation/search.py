@@ -24,8 +24,9 @@ _POOLING_ERROR = 0.005
 
 def search(chart: Chart, hint: Values | None = None) -> Ascent:
     samples, width = np.arange(len(chart.data)), chart.data.lower.shape[1]
-    # Pooling sorts all the rows, which a plain sample's sufficient statistics do not repay if it is very large.
-    rough = chart if chart.data.is_plain and width > 20_000 else chart.pooled(_CELLS)
+    # Pooling sorts all the rows. For a large plain sample that pays only if many fits share the pools.
+    is_shared = len(samples) == 1 or chart.data.original is not None
+    rough = chart if chart.data.is_plain and width > (2_000_000 if is_shared else 20_000) else chart.pooled(_CELLS)
     is_pooled = rough is not chart and all(rows.x.shape[1] <= 2 * _THINNED for rows in rough.data.groups.values())
     if not is_pooled and not (_has_residuals(chart) and width <= 20_000):
         rough = chart.thinned(_THINNED).pooled(_CELLS)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..designs import Design, Observations
 from ..designs.curves import product_limit
+from ..designs.observations import rank_cuts
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..estimation import Estimates
@@ -42,8 +43,7 @@ class Fleet:
         weights = np.ones(data.lower.shape[1]) if data.weights is None else data.weights[0]
         follow_up = product_limit(data.lower[0], data.censoring_kinds["right"][0], weights)
         # The groups shrink to single units at the oldest ages, where few are at risk and each one counts.
-        from_oldest = np.r_[size * (1 - np.cos(np.linspace(0, np.pi, _GROUPS))) / 2, np.geomspace(1, size, 60)]
-        cuts = np.unique(size - np.round(from_oldest).astype(int))
+        cuts = rank_cuts(size, _GROUPS)
         ages = follow_up.quantile((cuts[:-1] + cuts[1:]) / (2 * size))
         # A unit that outlasts every censoring time is followed until it fails.
         hazards = np.where(np.isnan(ages), 40.0, -value_of(law.log_tail(np.nan_to_num(ages, nan=1.0), True)))

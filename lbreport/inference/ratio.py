@@ -13,7 +13,10 @@ from ..estimation import Estimates, Estimator
 from ..estimation.likelihood import row_loglikes
 from .bootstrap import Replicates, verdict_is_certain
 from .replication import Plan
-from .resampling import Scheme, parametric
+from .resampling import OrderStatistics, Scheme, parametric
+
+#: A larger plain sample is simulated by its order statistics.
+_MOST_VALUES = 20_000
 
 
 def chi_square_tail(statistic: Array | float, df: int) -> Array:
@@ -51,6 +54,8 @@ def bootstrap_ratio(
 ) -> Replicates:
     """The ratio in samples drawn from the fitted null. `data` holds the alternative's covariates and design."""
     scheme, exog = parametric(fitted), data.exog
+    if fitted.data.is_plain and exog is None and scheme.width > _MOST_VALUES:
+        scheme = OrderStatistics.like(fitted)
     if exog is not None and data.weights is not None:
         exog = np.repeat(exog, data.weights[0].astype(int), axis=1)
     slow = null.is_slow or alternative.is_slow

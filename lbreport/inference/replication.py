@@ -145,8 +145,7 @@ class Plan:
     ) -> Array:
         """Stack task(generator, replicates) over the chunks. `width` is the size of one sample."""
         stops = is_settled if self.may_stop else None
-        # A test that may stop looks every 32 replicates, and so large samples can afford larger chunks.
-        sizes = chunk_sizes(self.count, -(-width // 5), True) if stops else chunk_sizes(self.count, width, slow)
+        sizes = chunk_sizes(self.count, width, slow or stops is not None)
         jobs = [partial(task, stream(self.seed, index), size) for index, size in enumerate(sizes)]
         done: list[Array] = []
         # Workers would run far past the point of stopping.

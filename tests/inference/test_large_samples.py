@@ -1,4 +1,4 @@
-"""Large samples in which few units have failed: the quick replicates must be like those drawn row by row."""
+"""The quick replicates of large samples must be like those drawn row by row."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ import lbreport as lb
 from lbreport.designs import observe
 from lbreport.inference import goodness, nonparametric
 from lbreport.inference.fleet import Fleet
-from lbreport.inference.resampling import parametric
+from lbreport.inference.resampling import OrderStatistics, parametric
 
 
 def fleet(units, failures, seed=0, **options):
@@ -46,3 +46,14 @@ def test_merging_rows_keeps_the_kaplan_meier_curve():
     expected = stats.ecdf(stats.CensoredData.right_censored(data.lower[0], ~sample.event)).cdf
     assert merged.lower.size < 501 and merged.weights.sum() == 3000
     np.testing.assert_allclose(merged.design.curve(merged).cdf(expected.quantiles), expected.probabilities, atol=1e-12)
+
+
+@pytest.mark.parametrize(("null", "alternative"), [("exponential", "weibull"), ("gamma", "lognormal")])
+def test_order_statistics_give_the_likelihood_ratios_of_whole_samples(null, alternative):
+    rng = np.random.default_rng(2)
+    fits = [lb.fit(np.random.default_rng(0).gamma(1.2, 3, 30_000), name) for name in (null, alternative)]
+    found = []
+    for scheme in (OrderStatistics.like(fits[0].estimates), parametric(fits[0].estimates)):
+        batches = (scheme.draw(rng, 50) for _ in range(10))
+        found.append(np.concatenate([fits[1].estimator.fit(b).llf - fits[0].estimator.fit(b).llf for b in batches]))
+    assert stats.ks_2samp(*found).pvalue > 0.01
