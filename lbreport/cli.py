@@ -47,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             module, function = args.handler
             with _loading(argv is None):
                 command = getattr(import_module(f".commands.{module}", __package__), function)
+                if args.command == "report":
+                    import_module(".reporting", __package__)
             status = command(args)
             sys.stdout.flush()
             return int(status or 0)

@@ -1,5 +1,7 @@
 """Goodness of fit: distances between the fitted and the empirical distribution."""
 
+from typing import cast
+
 import numpy as np
 from scipy import special
 
@@ -17,6 +19,7 @@ from ..families.parameter import Values
 from .resampling import bin_edges
 
 STATISTICS = ("ks", "cvm", "ad")
+_STRIDE = 64
 
 
 def _is_binned(data: Observations) -> bool:
@@ -55,6 +58,29 @@ def distances(estimates: Estimates) -> Array:
     return estimates.evaluate(on_face, 3)
 
 
+@quiet
+def ks_distance(estimates: Estimates) -> float:
+    """The first of `distances`, for one fit. Of a large plain sample, only the stretches that may hold it are read."""
+    data = estimates.data
+    if data.arrays.keys() != {"lower"} or data.lower.shape[1] < 50 * _STRIDE:
+        return float(distances(estimates)[0, 0])
+    (face, _, values), (ordered, _, _) = next(estimates.by_face()), _steps_by_value(data, 1)
+    size = data.lower.shape[1]
+
+    def chances(ranks: Array) -> Array:
+        return np.exp(log_chances(face, values, ordered.columns(ranks[None]))[0][0])
+
+    def largest_gap(u: Array, ranks: Array) -> float:
+        return float(np.maximum(u - ranks / size, (ranks + 1) / size - u).max(initial=0.0))
+
+    marks = np.r_[np.arange(0, size - 1, _STRIDE), size - 1]
+    u = chances(marks)
+    # Between two marks both curves only rise, which bounds their gap.
+    bounds = np.maximum(u[1:] - marks[:-1] / size, (marks[1:] + 1) / size - u[:-1])
+    ranks = np.minimum(marks[:-1][~(bounds < largest_gap(u, marks)), None] + np.arange(_STRIDE + 1), size - 1).ravel()
+    return largest_gap(chances(ranks), ranks)
+
+
 def log_chances(face: Limit, values: Values, data: Observations) -> tuple[Array, Array]:
     """log F and log S of each recorded value, given its truncation limits and covariates."""
     law = data.design.testing_law(face.family, values, linear_predictor(values, data.exog))
@@ -91,9 +117,7 @@ def _continuous(face: Limit, values: Values, data: Observations) -> Array:
     # Left censoring is right censoring seen from the other end.
     side = -1 if "left" in data.groups else 1
     if data.arrays.keys() <= {"lower", "upper", "weights"}:
-        if "steps" not in data.memo:
-            data.memo["steps"] = _steps_by_value(data, side)
-        stepping, after, size = data.memo["steps"]
+        stepping, after, size = _steps_by_value(data, side)
         below, above = log_chances(face, values, stepping)[::side]
         return _from_steps(below, above, after, size)
     below, above = log_chances(face, values, data)[::side]
@@ -103,6 +127,12 @@ def _continuous(face: Limit, values: Values, data: Observations) -> Array:
 
 def _steps_by_value(data: Observations, side: int) -> tuple[Observations, Array, Array]:
     """Where every row has one law, the curve is the same for all families. Only its steps and its end count."""
+    if "steps" not in data.memo:
+        data.memo["steps"] = _sorted_steps(data, side)
+    return cast(tuple[Observations, Array, Array], data.memo["steps"])
+
+
+def _sorted_steps(data: Observations, side: int) -> tuple[Observations, Array, Array]:
     if data.upper is None and data.weights is None:
         size = data.lower.shape[1]
         ordered = Observations(np.sort(data.lower, axis=1), design=data.design)

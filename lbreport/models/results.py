@@ -132,7 +132,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
             goodness.require_testable(self.model.observations)
         except DataError:
             return np.nan
-        return float(goodness.distances(self.estimates)[0, 0])
+        return goodness.ks_distance(self.estimates)
 
     @cached_property
     def fit_notes(self) -> list[str]:

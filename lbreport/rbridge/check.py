@@ -2,6 +2,7 @@
 
 import tempfile
 import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -112,7 +113,6 @@ class Crosscheck:
         return f"<p><b>{escape(self.heading)}</b></p>{self.side_by_side.to_html()}<p>{footer}</p>"
 
 
-@quiet
 def crosscheck(result: LifetimeResults | Comparison, engine: str | None = None) -> Crosscheck:
     """Refit in R, from R's own starts and from our estimate, with densities written separately in R.
 
@@ -133,9 +133,30 @@ def crosscheck(result: LifetimeResults | Comparison, engine: str | None = None) 
     >>> lb.crosscheck(lb.fit("windshield", "weibull")).verdict
     'agrees'
     """
-    problem = Problem(result.best if isinstance(result, Comparison) else result)
-    result, engine, model = problem.result, engines.choose_engine(engine), problem.model()
-    answer, version = _ask_r(problem, model, engine)
+    return crosscheck_each([result.best if isinstance(result, Comparison) else result], engine)[0]
+
+
+@quiet
+def crosscheck_each(results: Iterable[LifetimeResults], engine: str | None = None) -> list[Crosscheck]:
+    """`crosscheck` for several fits, with R started once."""
+    problems, engine = [Problem(result) for result in results], engines.choose_engine(engine)
+    requests = [(problem, problem.model()) for problem in problems]
+    # R can call back only one of our likelihoods in a run.
+    runs = (
+        [requests]
+        if requests and all(problem.family_code for problem in problems)
+        else [[request] for request in requests]
+    )
+    answers = [answer for run in runs for answer in _ask_r(run, engine)]
+    checks = [_judge(*request, *answer, engine) for request, answer in zip(requests, answers, strict=True)]
+    for check in checks:
+        if check.verdict in (BETTER, DIFFERENT):
+            warnings.warn(f"{check.heading} {check.notes[0]}", CrosscheckWarning, stacklevel=4)
+    return checks
+
+
+def _judge(problem: Problem, model: dict[str, Any], answer: Array, version: str, engine: str) -> Crosscheck:
+    result = problem.result
     theirs, runs = answer[: len(model["points"])], answer[len(model["points"]) :].reshape(len(OPTIMISERS), -1)
     ours = np.array([problem.loglike(point) for point in model["points"]])
     if model["starts"] == 1:
@@ -173,23 +194,25 @@ def crosscheck(result: LifetimeResults | Comparison, engine: str | None = None) 
             "The family has no r_density, so R called our own likelihood. This checks the optimiser only, "
             "not the density."
         )
-    check = Crosscheck(result, table, verdict, notes, engine, version, problem.family_code is not None)
-    if verdict in (BETTER, DIFFERENT):
-        warnings.warn(f"{check.heading} {notes[0]}", CrosscheckWarning, stacklevel=3)
-    return check
+    return Crosscheck(result, table, verdict, notes, engine, version, problem.family_code is not None)
 
 
-def _ask_r(problem: Problem, model: dict[str, Any], engine: str) -> tuple[Array, str]:
-    root = problem.result.family.root
-    family = problem.family_code or f"list(guess = function(m, s) rep(1, {len(root.parameters)}))"
-    with tempfile.TemporaryDirectory() as folder:
-        for name, column in problem.data.items():
-            np.ascontiguousarray(column, "<f8").tofile(Path(folder, f"{name}.bin"))
-        place = engines.path_in_r(folder)
-        call = f"serve({place}, {literal(list(problem.data))}, {literal(model)}, {family}, ask_python)\n"
-        code = "\n".join([family_definitions([root]), bundled("designs.R"), bundled("refit.R"), bundled("exchange.R")])
-        engines.run(code, call, engine, None if problem.family_code else problem.loglike, lean=not root.custom)
-        return np.fromfile(Path(folder, "answer.bin"), "<f8"), Path(folder, "version.txt").read_text().strip()
+def _ask_r(requests: Sequence[tuple[Problem, dict[str, Any]]], engine: str) -> list[tuple[Array, str]]:
+    """R's numbers and its version, for each problem and its model."""
+    first, roots, calls = requests[0][0], [problem.result.family.root for problem, _ in requests], []
+    with tempfile.TemporaryDirectory() as top:
+        folders = [Path(top, str(index)) for index in range(len(requests))]
+        for (problem, model), root, folder in zip(requests, roots, folders, strict=True):
+            folder.mkdir()
+            for name, column in problem.data.items():
+                np.ascontiguousarray(column, "<f8").tofile(folder / f"{name}.bin")
+            family = problem.family_code or f"list(guess = function(m, s) rep(1, {len(root.parameters)}))"
+            place = engines.path_in_r(str(folder))
+            calls.append(f"serve({place}, {literal(list(problem.data))}, {literal(model)}, {family}, ask_python)\n")
+        code = "\n".join([family_definitions(roots), bundled("designs.R"), bundled("refit.R"), bundled("exchange.R")])
+        callback, lean = None if first.family_code else first.loglike, not any(root.custom for root in roots)
+        engines.run(code, "".join(calls), engine, callback, lean)
+        return [(np.fromfile(f / "answer.bin", "<f8"), (f / "version.txt").read_text().strip()) for f in folders]
 
 
 def _tabulate(problem: Problem, runs: Array) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from ..inference.replication import notify
 from ..models import Comparison, LifetimeResults, RatioTest, fit, lr_test
 from ..models.answer import Answer, Question, answer
 from ..models.average import Average
-from ..rbridge import Crosscheck, crosscheck
+from ..rbridge.check import Crosscheck, crosscheck_each
 from .fit_view import FitView
 from .plots import featured, leaders
 
@@ -165,11 +165,8 @@ class Analysis:
         """R's check of each leading fit, or the reason why it was not run."""
         if not self.check_r:
             return "It was switched off for this report."
-        checks = {}
+        notify("Checking in R", 0, len(self.leaders))
         try:
-            for done, (name, result) in enumerate(self.leaders.items()):
-                notify("Checking in R", done, len(self.leaders))
-                checks[name] = crosscheck(result)
+            return dict(zip(self.leaders, crosscheck_each(self.leaders.values()), strict=True))
         except (RUnavailableError, DataError) as error:
             return str(error)
-        return checks

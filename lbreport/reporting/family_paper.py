@@ -18,7 +18,7 @@ from ..models import Comparison, LifetimeResults, compare
 from ..models.claimed_details import distances
 from ..models.novelty import novelty_notes
 from ..notes import serious
-from ..rbridge import crosscheck
+from ..rbridge.check import crosscheck_each
 from ..typography import decimals, joined, p_equals, significant
 from . import fit_plots, tables
 from .canvas import typeset
@@ -248,7 +248,7 @@ def _r_check(ranked: Comparison, wanted: bool) -> list[str]:
     if not wanted:
         return ["The fits were not checked in R."]
     try:
-        checks = {name: crosscheck(fit) for name, fit in ranked.results.items()}
+        checks = dict(zip(ranked.results, crosscheck_each(ranked.results.values()), strict=True))
     except (RUnavailableError, DataError) as error:
         return [f"The fits were not checked in R. {error}"]
     partly = [name for name, check in checks.items() if not check.independent]

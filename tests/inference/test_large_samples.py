@@ -57,3 +57,11 @@ def test_order_statistics_give_the_likelihood_ratios_of_whole_samples(null, alte
         batches = (scheme.draw(rng, 50) for _ in range(10))
         found.append(np.concatenate([fits[1].estimator.fit(b).llf - fits[0].estimator.fit(b).llf for b in batches]))
     assert stats.ks_2samp(*found).pvalue > 0.01
+
+
+@pytest.mark.parametrize("family", ["gamma", "lognormal", "shifted_exponential"])
+@pytest.mark.parametrize("digits", [1, 12])
+def test_the_ks_distance_of_a_large_sample_is_scipys(family, digits):
+    x = np.round(0.1 + np.random.default_rng(3).gamma(2, 1, 20_001), digits)
+    fit = lb.fit(x, family)
+    assert fit.ks == pytest.approx(stats.ks_1samp(x, fit.distribution.cdf).statistic, abs=1e-12)
