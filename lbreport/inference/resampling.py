@@ -8,7 +8,6 @@ import numpy as np
 from ..designs import Design, Observations
 from ..designs.censoring import Censoring
 from ..designs.design import USE_CASES
-from ..designs.observations import rank_cuts
 from ..distributions import Law
 from ..distributions.core import quiet
 from ..distributions.jets import Array
@@ -110,37 +109,6 @@ class _FromLaw:
     @quiet
     def draw(self, rng: np.random.Generator, count: int) -> Observations:
         return self.data.design.replicate(self.law, self.data, self.censoring, rng, count)
-
-
-@dataclass(frozen=True)
-class OrderStatistics:
-    """A large sample from `law`, as the middle value of each narrow cell of ranks, counted for its whole cell.
-
-    That serves for sums of smooth terms, such as likelihoods, and is drawn without the other values.
-    """
-
-    law: Law
-    cuts: Array
-    design: Design
-
-    @classmethod
-    def like(cls, estimates: Estimates) -> "OrderStatistics":
-        size = round(estimates.data.typical.count[0, 0])
-        # The bias of a sum is then a few thousandths of the root of the size, and so of its spread.
-        return cls(estimates.law(), rank_cuts(size, max(1500, int(3 * np.sqrt(size)))), estimates.data.design)
-
-    @property
-    def width(self) -> int:
-        return len(self.cuts) - 1
-
-    @quiet
-    def draw(self, rng: np.random.Generator, count: int) -> Observations:
-        ranks = np.r_[0, (self.cuts[:-1] + self.cuts[1:] + 1) / 2, self.cuts[-1] + 1]
-        # The gaps between uniform order statistics are shares of independent gamma variables.
-        gaps = rng.standard_gamma(np.diff(ranks), (count, self.width + 1))
-        gaps /= gaps.sum(axis=1, keepdims=True)
-        below, above = np.cumsum(gaps, axis=1)[:, :-1], np.cumsum(gaps[:, ::-1], axis=1)[:, -2::-1]
-        return Observations(self.law.invert(below, above), weights=np.diff(self.cuts)[None] * 1.0, design=self.design)
 
 
 @quiet

@@ -13,7 +13,7 @@ from ..distributions.core import quiet
 from ..errors import DataError
 from ..inference import goodness
 from ..inference.bootstrap import replicate, upper_tail
-from ..inference.fleet import Fleet
+from ..inference.large_samples import Fleet
 from ..inference.replication import Plan
 from ..inference.resampling import one_by_one, parametric
 from ..inference.rounding import Rounded, find_grid

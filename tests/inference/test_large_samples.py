@@ -7,8 +7,8 @@ from scipy import stats
 import lbreport as lb
 from lbreport.designs import observe
 from lbreport.inference import goodness, nonparametric
-from lbreport.inference.fleet import Fleet
-from lbreport.inference.resampling import OrderStatistics, parametric
+from lbreport.inference.large_samples import Fleet, OrderStatistics
+from lbreport.inference.resampling import parametric
 
 
 def fleet(units, failures, seed=0, **options):
