@@ -75,14 +75,26 @@ def beside_r() -> None:
         np.savetxt(Path(folder, "samples.txt"), samples)
         np.savetxt(Path(folder, "windshield.txt"), WINDSHIELD)
         Path(folder, "peers.R").write_text(R_PEERS)
-        printed = subprocess.check_output(["Rscript", "peers.R"], cwd=folder)
-    loop, fitdist, survreg, fitdist_llf, survreg_llf, *loop_llf = map(float, printed.split())
+        truth = {"alpha": 2, "theta": 3}
+        works = {
+            "": lambda: lb.simulate("lb_mirra", truth, 200, 1000, 1, interval=None),
+            ", with errors and coverage": lambda: lb.simulate("lb_mirra", truth, 200, 1000, 1, interval="log-wald"),
+        }
+        # The two sides take turns, since a shared machine's speed drifts.
+        rounds = [
+            [
+                *(seconds(work, 20) for work in works.values()),
+                seconds(lambda: lb.fit(WINDSHIELD, "weibull").bse, times=200),
+                *map(float, subprocess.check_output(["Rscript", "peers.R"], cwd=folder).split()),
+            ]
+            for _ in range(3)
+        ]
+    *batches, single, loop, fitdist, survreg = np.min(rounds, axis=0)[:6]
+    fitdist_llf, survreg_llf, *loop_llf = rounds[0][6:]
 
     ours = np.array([lb.fit(x, "lb_mirra").llf for x in samples])
     require_no_lower(ours, loop_llf, "nlminb")
-    truth = {"alpha": 2, "theta": 3}
-    for interval, words in ((None, ""), ("log-wald", ", with errors and coverage")):
-        taken = seconds(lambda interval=interval: lb.simulate("lb_mirra", truth, 200, 1000, 1, interval=interval), 60)
+    for words, taken in zip(works, batches, strict=True):
         show(f"1,000 lb_mirra samples of 200, drawn and fitted{words}", taken, {"R loop over nlminb": loop})
     print(f"    nlminb stopped more than 0.001 below the maximum in {np.mean(ours > np.array(loop_llf) + 1e-3):.0%}")
 
@@ -92,7 +104,7 @@ def beside_r() -> None:
     )
     peers = {"fitdistrplus": fitdist, "survreg": survreg}
     peers["lifelines"] = seconds(lambda: lifelines.WeibullFitter().fit(WINDSHIELD))
-    show("One Weibull fit with standard errors", seconds(lambda: lb.fit(WINDSHIELD, "weibull").bse, 25, 100), peers)
+    show("One Weibull fit with standard errors", single, peers)
 
 
 def beside_python() -> None:
@@ -121,10 +133,12 @@ def beside_python() -> None:
 def alone() -> None:
     show("The default comparison on windshield", seconds(lambda: lb.compare(WINDSHIELD).table), {})
     with tempfile.TemporaryDirectory() as folder:
-        for arguments in (["--help"], ["report", "aluminium_fatigue"]):
-            command = [sys.executable, "-m", "lbreport", *arguments]
-            taken = seconds(lambda command=command: subprocess.check_output(command, cwd=folder), 3)
-            show(f"lbreport {' '.join(arguments)}", taken, {})
+        for name, arguments in (
+            ("lbreport --help", ["-m", "lbreport", "--help"]),
+            ("Importing statsmodels and Matplotlib", ["-c", "import statsmodels.base.model, matplotlib.figure"]),
+        ):
+            command = [sys.executable, *arguments]
+            show(name, seconds(lambda command=command: subprocess.check_output(command, cwd=folder), 5), {})
     for family in ("weibull", "lb_mirra", "birnbaum_saunders"):
         for count in (10**6, 10**7):
             code = LARGE_FIT.format(count=count, family=family)

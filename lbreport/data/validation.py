@@ -149,6 +149,8 @@ def _truncated(
 ) -> dict[str, Array | None]:
     """The bounds, narrowed to each row's truncation limits: a censored value lies within those too."""
     entry, limit = given.get("entry"), given.get("right_truncation")
+    if upper is None and entry is None and limit is None:
+        return {"lower": lower}
     high = lower if upper is None else upper
     idle = (lower == 0) & (high == np.inf)
     if entry is not None:
@@ -195,7 +197,7 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
             "Lifetimes and sizes must be positive and finite",
             "Correct or remove them. If a zero means 'below a limit', give the limit and mark it with "
             "left= (--left); if an infinity means 'still running', give the time so far with event= (--event). "
-            "Zeros are valid with design='current_duration', or zeros=True when reading.",
+            "Zeros are valid only with design='current_duration' (--design), for which as_sample needs zeros=True.",
         )
     if right is None and "left" not in given:
         return x, None

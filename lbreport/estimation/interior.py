@@ -42,7 +42,7 @@ def fit_interior(
     for parameter in (p for p in family.parameters if p.is_shift):
         return Interior(*fit_shift(chart, parameter))
     if chart.free:
-        found = shortcuts.solve(chart) or weibull.solve(chart) or _search_once(chart, hint)
+        found = weibull.solve(chart) or shortcuts.solve(chart) or _search_once(chart, hint)
     else:
         heights = heights_at(chart.height, np.empty((len(data), 0)), samples)
         found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))

@@ -5,16 +5,17 @@ from typing import cast
 
 import numpy as np
 
-from ..designs.observations import Observations, Rows, gather
+from ..designs.observations import Rows, gather
 from ..distributions import GeneralizedGamma, GeneralizedInverseGaussian, Law, Lognormal
 from ..distributions.jets import Array, Jet, Num, as_jet, value_of
 from ..distributions.mixture import Mixture
 from ..distributions.special import gamma_peak, gamma_peak_slopes
+from . import weibull
 from .chart import Chart
 from .likelihood import loglike
 from .newton import Ascent, ascend, best_of, heights_at
 from .starts import peaks
-from .sums import cumulant, cumulants
+from .sums import cumulant
 from .two_gammas import best_mixture
 
 
@@ -116,7 +117,7 @@ class _Solver:
         if self.chart.family.order_name:
             return None
         if not isinstance(law.shape, Jet) and law.shape == 1:
-            power, spread = _weibull_power(self.rows, float(np.sign(value_of(law.power))))
+            power, spread = weibull.plain_power(self.rows, float(np.sign(value_of(law.power))))
             heights = _gamma_profile(self.rows, self.samples, 1.0, power, spread)
             return self._point(self._invert(law.power, power), spread / power, heights)
         chart, rows = self.chart, self.rows
@@ -153,32 +154,3 @@ class _Solver:
         log_odds, rate, heights = best_mixture(self.rows, first.shape, float(value_of(law.gaps[0])))
         offset = np.log(first.shape * (first.shape + law.gaps[0])) / 2 - np.log(rate)
         return self._raw_point((log_odds - value_of(line)) / line.grad[0], offset, heights)
-
-
-def _weibull_power(rows: Rows, sign: float) -> tuple[Array, Array]:
-    """The root of power * cumulant'(power) = 1, which is unique, and the cumulant there."""
-    if rows.x.shape[1] > 50_000 and rows.weight is None:
-        some = Observations(rows.x[:, :: rows.x.shape[1] // 20_000]).groups["exact"]
-        start = _weibull_power(some, sign)[0] if np.all(some.log_variance > 0) else sign
-    else:
-        start = sign * 1.28 / np.sqrt(rows.log_variance)
-    power, spread = start + np.zeros(rows.count.shape), np.empty(rows.count.shape)
-    low, high = np.zeros(power.shape), np.full(power.shape, np.inf)
-    active = np.arange(len(power))
-    for attempt in range(100):
-        p = power[active]
-        value, first, second = cumulants(rows, active, p, slopes=True)
-        step = np.log(p * first) / (-1 - p * second / first)
-        moved = p * np.exp(step)
-        # The slope is at least 1 and seldom above 2, so only an outlier makes the steps swing and need a bracket.
-        if attempt > 3:
-            low[active] = below = np.where(step > 0, sign * p, low[active])
-            high[active] = above = np.where(step > 0, high[active], sign * p)
-            halfway = sign * np.where(above < np.inf, (below + above) / 2, 2 * below)
-            moved = np.where((sign * moved >= below) & (sign * moved <= above), moved, halfway)
-        change = moved - p
-        power[active], spread[active] = moved, value + change * (first + change * second / 2)
-        active = active[~(np.abs(step[:, 0]) < 1e-5)]
-        if not len(active):
-            break
-    return power, spread

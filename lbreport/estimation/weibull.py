@@ -1,14 +1,15 @@
-"""Right-censored Weibull fits and regressions. In (shape, shape * coefficients) the log-likelihood is concave."""
+"""Weibull fits to exact or right-censored values. In (shape, shape * coefficients) the log-likelihood is concave."""
 
 import numpy as np
 
-from ..designs.observations import BLOCK, Observations
+from ..designs.observations import BLOCK, Observations, Rows
 from ..distributions.jets import Array
 from ..families.classical import WEIBULL
 from .chart import Chart
 from .estimates import Estimates
 from .likelihood import loglike
 from .newton import Ascent
+from .sums import cumulants
 
 _MOST_STEPS = 30
 
@@ -35,10 +36,53 @@ def _terms(data: Observations) -> Array:
     return terms
 
 
+def plain_power(rows: Rows, sign: float) -> tuple[Array, Array]:
+    """For exact values: the root of power * cumulant'(power) = 1, which is unique, and the cumulant there."""
+    if rows.x.shape[1] > 50_000 and rows.weight is None:
+        some = Observations(rows.x[:, :: rows.x.shape[1] // 20_000]).groups["exact"]
+        start = plain_power(some, sign)[0] if np.all(some.log_variance > 0) else sign
+    else:
+        start = sign * 1.28 / np.sqrt(rows.log_variance)
+    power, spread = start + np.zeros(rows.count.shape), np.empty(rows.count.shape)
+    low, high = np.zeros(power.shape), np.full(power.shape, np.inf)
+    active = np.arange(len(power))
+    for attempt in range(100):
+        p = power[active]
+        value, first, second = cumulants(rows, active, p, slopes=True)
+        step = np.log(p * first) / (-1 - p * second / first)
+        moved = p * np.exp(step)
+        # The slope is at least 1 and seldom above 2, so only an outlier makes the steps swing and need a bracket.
+        if attempt > 3:
+            low[active] = below = np.where(step > 0, sign * p, low[active])
+            high[active] = above = np.where(step > 0, high[active], sign * p)
+            halfway = sign * np.where(above < np.inf, (below + above) / 2, 2 * below)
+            moved = np.where((sign * moved >= below) & (sign * moved <= above), moved, halfway)
+        change = moved - p
+        power[active], spread[active] = moved, value + change * (first + change * second / 2)
+        active = active[~(np.abs(step[:, 0]) < 1e-5)]
+        if not len(active):
+            break
+    return power, spread
+
+
+def _solve_plain(rows: Rows) -> Ascent | None:
+    if not (rows.log_variance > 0).all():
+        return None
+    shape, spread = plain_power(rows, 1.0)
+    log_shape = np.log(shape)
+    heights = ((log_shape - 1 - spread - rows.mean_log) * rows.count)[:, 0]
+    is_found = np.isfinite(heights)
+    return Ascent(np.concatenate([log_shape, spread / shape], axis=1), np.where(is_found, heights, -np.inf), is_found)
+
+
 def solve(chart: Chart) -> Ascent | None:
     """None unless every sample reaches an ordinary maximum; the general search then says what is wrong."""
     data = chart.data
-    if chart.family is not WEIBULL or chart.held or chart.criterion is not loglike or (ended := _ended(data)) is None:
+    if chart.family is not WEIBULL or chart.held or chart.criterion is not loglike:
+        return None
+    if data.is_plain:
+        return _solve_plain(data.groups["exact"])
+    if (ended := _ended(data)) is None:
         return None
     rows, terms = data.typical, _terms(data)
     count, pull = ended.sum(axis=1), (terms @ ended[..., None])[..., 0]

@@ -29,7 +29,7 @@ _CLOSE = 1e-7
 #: A deviance this far past the cut-off need not be exact.
 _BEYOND = 20.0
 _ACROSS = np.array([-24, -16, -12, *np.arange(-9, 9.1, 1.0), 12, 16, 24])
-_VALUES_PER_CALL = 2**21
+_VALUES_PER_CALL, _POOLED_WIDTH = 2**21, 2**11
 
 
 def cutoff(parameter: Parameter, alpha: float) -> float:
@@ -58,7 +58,11 @@ class Profiler:
         self._inside: dict[tuple[str, float], tuple[Array, Array]] = {}
 
     def _batches(self, count: int) -> Iterator[slice]:
-        step = max(1, _VALUES_PER_CALL // self.estimates.data.lower.shape[1])
+        data, faces = self.estimates.data, self.estimates.faces
+        # The fits of a single sample share its rows, unless covariates or a threshold give each its own.
+        moved = data.exog is not None or any(p.threshold or p.is_shift for f in faces for p in f.family.parameters)
+        shared = len(data) == 1 and not moved
+        step = max(1, _VALUES_PER_CALL // min(data.lower.shape[1], _POOLED_WIDTH if shared else _VALUES_PER_CALL))
         return (slice(start, start + step) for start in range(0, count, step))
 
     def _constrained(self, held: dict[str, Array], owner: Array, level: float) -> tuple[Estimates, Array]:

@@ -100,7 +100,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         return f"<Fit of {self.model.name}: {listed}; llf={self.llf:.4f}, status={self.status}>"
 
     def _series(self, values: Array) -> pd.Series:
-        return pd.Series(values, _labels(self.model.names).view(), copy=True)
+        return pd.Series(values.copy(), _labels(self.model.names).view(), copy=False)
 
     # The estimates
 
