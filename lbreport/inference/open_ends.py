@@ -18,14 +18,15 @@ from .lines import line_for
 _LEVELLED = 0.1
 
 
-def at_fitted_limits(estimates: Estimates, name: str) -> Iterator[Array]:
-    """The position and deviance, for each sample, of each limit that takes this parameter to an end of its range."""
+def at_fitted_limits(estimates: Estimates, name: str, level: float) -> Iterator[Array]:
+    """The position and deviance of each limit that takes this parameter to an end of its range; NaN beyond `level`."""
     samples = np.arange(len(estimates))
     for face, values in zip(estimates.faces, estimates.values, strict=True):
         if name in face.at and not callable(face.at[name]):
             place = line_for(estimates, name).position(np.full((len(samples), 1), face.at[name]))
             height = value_of(loglike(face.family, values, estimates.data, samples))
-            yield np.stack([place, np.where(height < np.inf, 2 * (estimates.llf[:, None] - height), np.nan)])
+            deviance = 2 * (estimates.llf[:, None] - height)
+            yield np.stack([place, np.where((deviance >= 0) & (deviance <= level), deviance, np.nan)])
 
 
 def unfitted_ends(estimates: Estimates, fixed: Collection[str], name: str) -> list[float]:
@@ -42,5 +43,7 @@ def levelled(scan: Array, end: float, level: float) -> Array:
     samples, count = np.arange(len(places)), places.shape[1]
     last = count - 1 - np.argmax(deviance[:, ::-1] <= level, axis=1)
     flat = np.abs(deviance[samples, last] - deviance[samples, last - 1]) < _LEVELLED
-    reached = np.where(flat & (last >= count // 2 + 4), deviance[samples, last], np.nan)
+    reached = np.where(
+        flat & (last >= count // 2 + 4) & (deviance[samples, last] <= level), deviance[samples, last], np.nan
+    )
     return np.stack([np.full(len(samples), end), reached])[..., None]

@@ -148,7 +148,7 @@ class Profiler:
         reach = spread * _NEAR * np.sqrt(level) / 1.96
         grid = np.hstack([best - reach, best + reach])
         grid[:, :: len(_NEAR)] = self._proposals(name, best, grid[:, :: len(_NEAR)], level)
-        found = [np.stack([best, 0 * value.clip(0, 0)]), *at_fitted_limits(estimates, name)]
+        found = [np.stack([best, 0 * value.clip(0, 0)]), *at_fitted_limits(estimates, name, level)]
 
         shapes = [n for n in family.rugged if n != family.scale and n not in self.estimator.fixed]
         unfitted = unfitted_ends(estimates, self.estimator.fixed, name)

@@ -29,6 +29,15 @@ def test_the_deviance_at_each_finite_end_is_the_cutoff(family, covariate):
     np.testing.assert_allclose(2 * (fit.llf - np.array(held)), CUTOFF, atol=2e-6)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_limit_that_fits_badly_does_not_cut_the_search_for_an_end_short(seed):
+    x = np.random.default_rng(seed).gamma(2, 1, 150)
+    fit = lb.fit(x, "generalized_gamma")
+    assert 2 * (fit.llf - lb.fit(x, "lognormal").llf) > CUTOFF
+    lowest = fit.conf_int(method="profile").loc["scale"].iloc[0]
+    assert 2 * (fit.llf - lb.fit(x, "generalized_gamma", fixed={"scale": lowest}).llf) == pytest.approx(CUTOFF)
+
+
 def test_a_peak_that_cannot_be_followed_gives_the_same_ends(monkeypatch):
     sample = followed_up(4, covariate=True)
     quick = lb.fit(sample, "gamma").conf_int(method="profile")
