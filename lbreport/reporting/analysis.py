@@ -165,7 +165,7 @@ class Analysis:
         """R's check of each leading fit, or the reason why it was not run."""
         if not self.check_r:
             return "It was switched off for this report."
-        notify("Checking in R", 0, len(self.leaders))
+        notify("Checking in R", 0, 1)
         try:
             return dict(zip(self.leaders, crosscheck_each(self.leaders.values()), strict=True))
         except (RUnavailableError, DataError) as error:
