@@ -16,6 +16,7 @@ from .starts import grid_starts, least_squares, profiled_alone, starts_around
 
 #: Large samples are searched on this many representative rows, then polished on all of them.
 _THINNED = 1000
+_LARGE, _HUGE = 20_000, 2_000_000
 #: Without covariates they are pooled instead, into this many cells: to find starts, and to climb.
 _FEW_CELLS, _CELLS = 12, 32
 #: For each row, far more than pools get wrong.
@@ -23,13 +24,7 @@ _POOLING_ERROR = 0.005
 
 
 def search(chart: Chart, hint: Values | None = None) -> Ascent:
-    samples, width = np.arange(len(chart.data)), chart.data.lower.shape[1]
-    # Pooling sorts all the rows. For a large plain sample that pays only if many fits share the pools.
-    is_shared = len(samples) == 1 or chart.data.original is not None
-    rough = chart if chart.data.is_plain and width > (2_000_000 if is_shared else 20_000) else chart.pooled(_CELLS)
-    is_pooled = rough is not chart and all(rows.x.shape[1] <= 2 * _THINNED for rows in rough.data.groups.values())
-    if not is_pooled and not (_has_residuals(chart) and width <= 20_000):
-        rough = chart.thinned(_THINNED).pooled(_CELLS)
+    samples, (rough, is_pooled) = np.arange(len(chart.data)), _rough(chart)
     # Along a profile of a three-parameter family the estimate is a good start, and the grid need only find rivals.
     coarse = hint is not None and len(chart.family.parameters) > 2 and bool(chart.held)
     points, owner = _starts(rough, least_squares(rough), coarse)
@@ -46,6 +41,18 @@ def search(chart: Chart, hint: Values | None = None) -> Ascent:
     elif rough is not chart:
         found, owner = _polished(chart, rough, found, owner)
     return best_of(found, owner, len(samples), chart.wants_summit)
+
+
+def _rough(chart: Chart) -> tuple[Chart, bool]:
+    """The chart to search on first, and whether it is pooled, and so has the same coordinates."""
+    data = chart.data
+    width, is_shared = data.lower.shape[1], len(data) == 1 or data.original is not None
+    # Pooling sorts all the rows. For a large plain sample that pays only if many fits share the pools.
+    if not data.is_plain or width <= (_HUGE if is_shared else _LARGE):
+        pooled = chart.pooled(_CELLS)
+        if pooled is not chart and all(rows.x.shape[1] <= 2 * _THINNED for rows in pooled.data.groups.values()):
+            return pooled, True
+    return chart if _has_residuals(chart) and width <= _LARGE else chart.thinned(_THINNED).pooled(_CELLS), False
 
 
 def _has_residuals(chart: Chart) -> bool:
@@ -75,9 +82,9 @@ def _starts(chart: Chart, base: Array, coarse: bool = False) -> tuple[Array, Arr
         rows = _distinct(found, owner, 5)
         points, owner = np.where(found.summit[rows, None], found.points[rows], points[rows]), owner[rows]
     if chart.scale is not None:
-        points[:, chart.free.index(chart.scale)] += value_of(residuals.typical.mean_log - chart.level(values, samples))[
-            owner, 0
-        ]
+        # With weights, the two charts measure the scale from slightly different centres.
+        gap = value_of(residuals.typical.mean_log - chart.level(values, samples))
+        points[:, chart.free.index(chart.scale)] += gap[owner, 0]
     return np.hstack([points, base[owner, count:]]), owner
 
 

@@ -1,11 +1,13 @@
-"""Where a profile likelihood falls to a given depth, found by following one peak (Venzon and Moolgavkar).
+"""Where a profile likelihood falls to a given depth.
 
-Another peak may be higher there, so each answer is only a proposal for a global search to confirm.
+Following one peak (Venzon and Moolgavkar) is quick. Another peak may be higher there, so its answer is only a
+proposal, for a global search to confirm.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.optimize import elementwise
 
 from ..distributions.jets import Array, Num
 from ..estimation import Estimates
@@ -14,7 +16,48 @@ from ..estimation.newton import Objective, ascend, inverse_information, slopes_a
 from ..families.degeneracies import Limit
 from .lines import line_for
 
-_MOST_STEPS = 8
+#: A crossing is found once the root of its deviance is this close to that of the cut-off.
+CLOSE = 1e-7
+_MOST_STEPS, _MOST_PROPOSALS = 8, 4
+#: (positions to hold, their samples) -> the global maxima there, and their deviances.
+Measure = Callable[[dict[str, Array], Array], tuple[Estimates, Array]]
+
+
+def excess_of(deviance: Array, level: float) -> Array:
+    """How far past the cut-off a point lies, on a scale that is nearly linear in the parameter."""
+    return np.asarray(np.sqrt(np.minimum(deviance, 400)) - np.sqrt(level))
+
+
+def roots_in(
+    brackets: Array, known: Array, measure: Measure, name: str, owner: Array, tops: Array, level: float
+) -> Array:
+    """Each bracket is a position inside and one outside, whose excesses are `known`. `tops` are the maxima."""
+    roots, active = np.full(len(owner), np.nan), np.arange(len(owner))
+    for _ in range(_MOST_PROPOSALS):
+        low, high = known[active].T
+        between = brackets[active, 0] + np.diff(brackets[active])[:, 0] * np.clip(low / (low - high), 0.1, 0.9)
+        roots[active] = np.where(np.isnan(roots[active]), between, roots[active])
+        fit, deviance = measure({name: roots[active]}, owner[active])
+        excess = excess_of(deviance, level)
+        end = np.where(excess < 0, 0, 1)
+        brackets[active, end], known[active, end] = roots[active], excess
+        missed = np.flatnonzero(np.abs(excess) > CLOSE)
+        if not len(active := active[missed]):
+            return roots
+        roots[active] = follow(fit.take(missed), name, brackets[active], roots[active], tops[owner[active]], level)
+    start, width = brackets[:, 0], np.diff(brackets)[:, 0]
+
+    def excess_at(share: Array, index: Array) -> Array:
+        index = index.astype(int)
+        if np.all(share == 0) or np.all(share == 1):
+            return np.asarray(known[index, int(share[0])])
+        return excess_of(measure({name: start[index] + share * width[index]}, owner[index])[1], level)
+
+    # At a threshold or a jump no peak can be followed, and every step needs a search.
+    tolerances = {"xatol": 1e-11, "fatol": CLOSE / 10}
+    share = elementwise.find_root(excess_at, (0.0, 1.0), args=(active,), tolerances=tolerances, maxiter=60).x
+    roots[active] = start[active] + share * width[active]
+    return roots
 
 
 def follow(seeds: Estimates, name: str, ends: Array, starts: Array, tops: Array, level: float) -> Array:

@@ -6,9 +6,9 @@ two separate peaks above the cut-off, it spans both.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
@@ -17,15 +17,13 @@ from ..estimation.chart import Chart
 from ..estimation.covariance import Covariance
 from ..estimation.interior import furthest_threshold
 from ..families import Parameter
-from .crossing import follow
+from .crossing import CLOSE, excess_of, follow, roots_in
 from .lines import Line, line_for
 from .open_ends import at_fitted_limits, levelled, unfitted_ends
 from .wald import critical_z
 
 #: Standard errors from the estimate at which a 95% interval's ends are first looked for.
 _NEAR = np.array([1.96, 2.4, 4.5])
-#: An end is found once the root of its deviance is this close to that of the cut-off.
-_CLOSE = 1e-7
 #: A deviance this far past the cut-off need not be exact.
 _BEYOND = 20.0
 _ACROSS = np.array([-24, -16, -12, *np.arange(-9, 9.1, 1.0), 12, 16, 24])
@@ -36,11 +34,6 @@ def cutoff(parameter: Parameter, alpha: float) -> float:
     """The largest deviance inside the interval. At a threshold the deviance is chi-square on 2 degrees."""
     z = critical_z(alpha)
     return float(-2 * np.log(alpha)) if parameter.threshold else z * z
-
-
-def _excess(deviance: Array, level: float) -> Array:
-    """How far past the cut-off a point lies, on a scale that is nearly linear in the parameter."""
-    return np.asarray(np.sqrt(np.minimum(deviance, 400)) - np.sqrt(level))
 
 
 class Profiler:
@@ -162,9 +155,9 @@ class Profiler:
         found.append(np.stack([grid, self._scan(name, grid, level)[0]]))
         for distance in (1, 4, 15):
             places, deviance = np.concatenate(found, axis=2)
-            inside = np.where(_excess(deviance, level) <= _CLOSE, places, np.nan)
+            inside = np.where(excess_of(deviance, level) <= CLOSE, places, np.nan)
             ends = np.column_stack([np.fmin.reduce(inside, axis=1), np.fmax.reduce(inside, axis=1)])
-            outside = np.where(_excess(deviance, level) > _CLOSE, places, np.nan)
+            outside = np.where(excess_of(deviance, level) > CLOSE, places, np.nan)
             open_ended = ~np.column_stack([(outside < ends[:, :1]).any(axis=1), (outside > ends[:, 1:]).any(axis=1)])
             far = (
                 np.abs(ends - self.origin(name)) >= 24
@@ -191,10 +184,10 @@ class Profiler:
 
     def _crossings(self, name: str, places: Array, deviance: Array, level: float) -> Array:
         """The outermost crossing of the cut-off on each side, from a scan that brackets it."""
-        sign, excess = np.array([-1.0, 1.0])[:, None, None], _excess(deviance, level)
+        sign, excess = np.array([-1.0, 1.0])[:, None, None], excess_of(deviance, level)
         outward = sign * places
-        inner = np.fmax.reduce(np.where(excess <= _CLOSE, outward, np.nan), axis=2)
-        outer = np.fmin.reduce(np.where((excess > _CLOSE) & (outward > inner[..., None]), outward, np.nan), axis=2)
+        inner = np.fmax.reduce(np.where(excess <= CLOSE, outward, np.nan), axis=2)
+        outer = np.fmin.reduce(np.where((excess > CLOSE) & (outward > inner[..., None]), outward, np.nan), axis=2)
         ends = np.where(np.isnan(outer), np.inf, inner) * sign[..., 0]
         side, owner = np.nonzero(np.isfinite(outer) & np.isfinite(inner))
         parameter = line_for(self.estimates, name).parameter
@@ -205,42 +198,13 @@ class Profiler:
             side, owner = side[~at_wall], owner[~at_wall]
         brackets = np.column_stack([inner[side, owner], outer[side, owner]]) * sign[side, 0]
         known = excess[owner[:, None], (places[owner, None] == brackets[..., None]).argmax(axis=2)]
-        unsettled = np.flatnonzero(known[:, 0] < -_CLOSE)
+        unsettled = np.flatnonzero(known[:, 0] < -CLOSE)
         for rows in (unsettled[part] for part in self._batches(len(unsettled))):
-            ends[side[rows], owner[rows]] = self._roots(name, owner[rows], brackets[rows], known[rows], level)
-        return np.where(self.estimates.failed[:, None], np.nan, ends.T)
-
-    def _roots(self, name: str, owner: Array, brackets: Array, known: Array, level: float) -> Array:
-        """Each bracket is a position inside and one outside, whose excesses are `known`."""
-        roots, active = np.full(len(owner), np.nan), np.arange(len(owner))
-        for _ in range(4):
-            low, high = known[active].T
-            between = brackets[active, 0] + np.diff(brackets[active])[:, 0] * np.clip(low / (low - high), 0.1, 0.9)
-            roots[active] = np.where(np.isnan(roots[active]), between, roots[active])
-            fit, deviance = self._constrained({name: roots[active]}, owner[active], level)
-            excess = _excess(deviance, level)
-            end = np.where(excess < 0, 0, 1)
-            brackets[active, end], known[active, end] = roots[active], excess
-            missed = np.flatnonzero(np.abs(excess) > _CLOSE)
-            if not len(active := active[missed]):
-                return roots
-            tops = self.estimates.llf[owner[active]]
-            roots[active] = follow(fit.take(missed), name, brackets[active], roots[active], tops, level)
-        start, width = brackets[:, 0], np.diff(brackets)[:, 0]
-
-        def excess_at(share: Array, index: Array) -> Array:
-            index = index.astype(int)
-            if np.all(share == 0) or np.all(share == 1):
-                return np.asarray(known[index, int(share[0])])
-            return _excess(
-                self._constrained({name: start[index] + share * width[index]}, owner[index], level)[1], level
+            measure, tops = partial(self._constrained, level=level), self.estimates.llf
+            ends[side[rows], owner[rows]] = roots_in(
+                brackets[rows], known[rows], measure, name, owner[rows], tops, level
             )
-
-        # At a threshold or a jump no peak can be followed, and every step needs a search.
-        tolerances = {"xatol": 1e-11, "fatol": _CLOSE / 10}
-        share = elementwise.find_root(excess_at, (0.0, 1.0), args=(active,), tolerances=tolerances, maxiter=60).x
-        roots[active] = start[active] + share * width[active]
-        return roots
+        return np.where(self.estimates.failed[:, None], np.nan, ends.T)
 
     @quiet
     def intervals(self, alpha: float) -> Array:
