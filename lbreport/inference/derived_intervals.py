@@ -93,9 +93,11 @@ def profile_intervals(profiler: Profiler, quantity: Quantity, alpha: float) -> A
         signed = signs[:, None, None] * quantity.working(face, cloud, every)
         signed = np.where(np.isnan(signed), -np.inf, signed)
         best = signed.max(axis=1)
-        starts = {name: column[signed.argmax(axis=1).ravel()] for name, column in cloud.items()}
-        climbed = _climb(estimates, face, quantity, starts, level).reshape(2, -1)
-        extremes = np.fmax(extremes, np.fmax(best, climbed))
+        furthest, extremes = signed.argmax(axis=1).ravel(), np.fmax(extremes, best)
+        # With two shapes, the most extreme point can lie on a plateau that no climb leaves. The first is the estimate.
+        for rows in (furthest, 0 * furthest)[: 1 + (len(face.family.parameters) > 2)]:
+            starts = {name: column[rows] for name, column in cloud.items()}
+            extremes = np.fmax(extremes, _climb(estimates, face, quantity, starts, level).reshape(2, -1))
     return np.asarray(quantity.without_runaways(signs[:, None] * extremes, quantity(estimates)).T)
 
 
@@ -134,18 +136,36 @@ def _climb(estimates: Estimates, face: Limit, quantity: Quantity, starts: dict[s
         penalty = np.exp(_STIFFNESS * excess(coordinates, owner)) * (multiplier[owner] / _STIFFNESS)
         return _differenced(signed, coordinates, owner, steps) / size[owner] - penalty
 
-    result, active = np.full(count, np.nan), owner[size[:, 0] > 0]
-    points = points.copy()
-    for _ in range(8):
+    def overshoot(points: Array, owner: Array) -> Array:
+        return -heights_at(lambda c, o: -excess(c, o), points, owner)
+
+    result, attained = np.full((2, count), np.nan)
+    # `sides` holds the latest point inside the region, and the latest outside.
+    points, sides, active = points.copy(), np.stack([first, first]), owner[size[:, 0] > 0]
+    for attempt in range(12):
         if not len(active):
             break
         points[active] = ascend(objective, points[active], active, iterations=40, enough=1e-10).points
-        over = -heights_at(lambda c, o: -excess(c, o), points[active], active)
+        over = overshoot(points[active], active)
         multiplier[active, 0] *= np.exp(_STIFFNESS * np.clip(over, -2, 2))
         # The multiplier is the slope of the extreme against the level, which corrects the last gap.
         correction = np.where(np.abs(over) < 0.05, -over * (multiplier * size)[active, 0], 0.0)
         value = signed(points[active], active)[:, 0] + correction
         result[active] = np.where(over < 0.05, value, result[active])
+        sides[np.where(over > 0, 1, 0), active] = points[active]
+        if attempt > 1:
+            # Where the quantity soars just outside the region, as a mean can, the rounds swing across its edge.
+            inside = _last_inside(overshoot, sides[0, active], sides[1, active], active)
+            attained[active] = np.fmax(attained[active], signed(inside, active)[:, 0])
         points[active[over > 2]] = first[active[over > 2]]
         active = active[(np.abs(over) > 2e-3) & (multiplier[active, 0] > 1e-7)]
-    return result
+    return np.asarray(np.fmax(result, attained))
+
+
+def _last_inside(overshoot: Callable[[Array, Array], Array], inside: Array, outside: Array, owner: Array) -> Array:
+    """By bisection, the point of the region's edge on the way from each point inside to the other."""
+    for _ in range(14):
+        middle = (inside + outside) / 2
+        is_inside = (overshoot(middle, owner) <= 0)[:, None]
+        inside, outside = np.where(is_inside, middle, inside), np.where(is_inside, outside, middle)
+    return inside

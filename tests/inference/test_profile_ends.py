@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, special, stats
 from support.tools import run_r
 
 import lbreport as lb
@@ -60,3 +60,44 @@ def test_an_interval_has_no_end_where_a_limit_fits_well_enough(tmp_path):
     for exog in (None, table[["age", "rx"]]):
         fit = lb.fit(days, "generalized_gamma", event=died, exog=exog)
         assert fit.conf_int(method="profile").loc["shape"].tolist() == [0, np.inf]
+
+
+def deviance_at(fit, law, starts):
+    """Of the best law(u), found by SciPy."""
+    x, ended = fit.sample.values, fit.sample.event
+
+    def cost(u):
+        density, survival = law(u, x)
+        return -np.where(ended, density, survival).sum()
+
+    return 2 * (fit.llf + min(optimize.minimize(cost, start, method="Nelder-Mead").fun for start in starts))
+
+
+def with_survivors(ended, running):
+    return lb.as_sample([*ended, *running], event=[1] * len(ended) + [0] * len(running))
+
+
+def test_a_mean_that_soars_at_the_edge_of_the_region_is_followed_there():
+    running = [321, 111, 240, 300, 231, 109, 187, 283, 320, 117, 235, 348, 211, 394, 218]
+    fit = lb.fit(with_survivors([287, 324, 276, 284, 265], running), "burr")
+    upper = fit.interval("mean")["upper"].iloc[0]
+
+    def burr(u, x):
+        shape, k = np.exp(u[0]), (1 + np.exp(u[1])) * np.exp(-u[0])
+        t = shape * np.log(x * k * special.beta(k - 1 / shape, 1 + 1 / shape) / upper)
+        return np.log(k * shape / x) + t - (k + 1) * np.logaddexp(0, t), -k * np.logaddexp(0, t)
+
+    assert deviance_at(fit, burr, [[4, -1], [6, 0]]) == pytest.approx(CUTOFF, abs=2e-3)
+
+
+def test_a_quantile_limit_is_not_left_on_a_plateau():
+    running = [370, 185, 282, 120, 167, 196, 114, 371, 136, 101, 224, 101, 145, 82]
+    fit = lb.fit(with_survivors([293, 196, 43, 111, 151, 22], running), "generalized_gamma")
+    lower = fit.interval("quantile", 0.1)["lower"].iloc[0]
+
+    def gamma(u, x):
+        shape, k = np.exp(u)
+        law = {"a": k, "c": shape, "scale": lower / stats.gengamma.ppf(0.1, k, shape)}
+        return stats.gengamma.logpdf(x, **law), stats.gengamma.logsf(x, **law)
+
+    assert deviance_at(fit, gamma, [[0, 0], [1, -1.5]]) == pytest.approx(CUTOFF, abs=2e-3)
