@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 
 LIST = ROOT / "tests" / "reference" / "real_data.csv"
 SETS = pd.read_csv(LIST, keep_default_na=False).set_axis(range(1, len(LIST.read_text().splitlines())))
-#: A default report takes minutes on the largest sets, so that is kept for LBREPORT_ALL_REPORTS=1.
+#: A default report takes up to a minute, so most are kept for LBREPORT_ALL_REPORTS=1.
 REPORTED = SETS if os.environ.get("LBREPORT_ALL_REPORTS") else SETS[SETS["name"].isin(["aml", "aircondit7"])]
 
 
