@@ -197,7 +197,7 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
             "Lifetimes and sizes must be positive and finite",
             "Correct or remove them. If a zero means 'below a limit', give the limit and mark it with "
             "left= (--left); if an infinity means 'still running', give the time so far with event= (--event). "
-            "Zeros are valid only with design='current_duration' (--design), for which as_sample needs zeros=True.",
+            "Zeros are valid with design='current_duration' (--design), for which as_sample needs zeros=True.",
         )
     if right is None and "left" not in given:
         return x, None

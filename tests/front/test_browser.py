@@ -248,7 +248,8 @@ def test_recovering_from_bad_data_and_moving_a_slider(browser, app):
     page.mouse.move(corner["x"] + 70, corner["y"], steps=3)
     page.mouse.up()
     expect(image).not_to_have_attribute("src", source)
-    assert image.screenshot() != pixels
+    # The browser shows the old picture until it has decoded the new one.
+    assert any(image.screenshot() != pixels for _ in range(50))
     assert page.locator(".lb-figure").filter(visible=True).count() == 1
 
     expect(page.get_by_label("Sample", exact=True)).to_have_value("your data")
