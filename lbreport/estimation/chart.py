@@ -175,7 +175,7 @@ class Chart:
 
     def pooled(self, cells: int) -> "Chart":
         """A chart with the same coordinates, whose likelihood is quicker and nearly the same."""
-        smooth = self.criterion is loglike and not any(p.threshold or p.is_shift for p in self.family.parameters)
+        smooth = self.criterion is loglike and not self.family.has_moving_support
         small = pooled(self.data, cells) if smooth and not self.family.custom else self.data
         return self._on(small)
 

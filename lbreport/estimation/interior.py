@@ -15,7 +15,7 @@ from .chart import Chart, Criterion, Rivals
 from .likelihood import loglike, select
 from .newton import Ascent, heights_at
 from .search import search
-from .shift import fit_shift
+from .shift import fit_shift, smallest_end
 
 
 @dataclass
@@ -65,11 +65,10 @@ def _search_once(chart: Chart, hint: Values | None) -> Ascent:
 
 def furthest_threshold(parameter: Parameter, data: Observations) -> Array:
     """How far into the data the end of the support can come."""
-    counted = True if data.weights is None else data.weights > 0
     if parameter.threshold == "end" or data.design.starts_at_zero:
+        counted = True if data.weights is None else data.weights > 0
         return np.asarray(np.max(np.where(counted, data.lower, 0.0), axis=1, keepdims=True))
-    upper = data.lower if data.upper is None else data.upper
-    return np.asarray(np.min(np.where(counted, upper, np.inf), axis=1, keepdims=True))
+    return smallest_end(data)
 
 
 def _fit_threshold(

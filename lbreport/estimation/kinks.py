@@ -7,8 +7,6 @@ which can pass for a summit and has no curvature to give standard errors.
 import numpy as np
 
 from ..distributions.jets import Array
-from ..families import Family
-from ..families.degeneracies import Limit
 from .estimates import Estimates
 
 #: Every parameter that runs away is beyond e to this power, or its reciprocal. Where all grow, as they also do for
@@ -16,15 +14,11 @@ from .estimates import Estimates
 _FAR = 6.0
 
 
-def threshold_limits(family: Family) -> list[Limit]:
-    return [face for face in family.edges() if any(p.threshold for p in face.family.parameters)]
-
-
 def among_kinks(estimates: Estimates) -> dict[int, dict[str, float]]:
     """The samples whose maximum is on that way, each with the sign in which its runaway parameters move."""
     found: dict[int, dict[str, float]] = {}
     values = estimates.values[0]
-    for limit in threshold_limits(estimates.family) if estimates.data.exog is not None else ():
+    for limit in estimates.family.threshold_limits if estimates.data.exog is not None else ():
         ends = {name: end for name, end in limit.at.items() if not callable(end)}
         if not ends.keys() <= values.keys() - estimates.held.keys():
             continue

@@ -118,7 +118,7 @@ def _open_faces(family: Family, data: Observations, fixed: Mapping[str, float], 
     inside = (set(fixed) | set(varying)) - set(on_edge)
     faces = [face for face in faces if on_edge.items() <= face.at.items() and not inside & set(face.at)]
     if data.exog is not None:
-        faces = [face for face in faces if not any(p.threshold for p in face.family.parameters)]
+        faces = [face for face in faces if not face.family.has_threshold]
         if not faces or any(p.is_shift for p in family.parameters):
             raise DataError(
                 f"{family.name} cannot take covariates, because its support starts or ends at a "

@@ -87,7 +87,7 @@ def _misfit(orders: tuple[float, ...], family: Family, values: Values, data: Obs
 def _guided_misfit(orders: tuple[float, ...], family: Family, values: Values, data: Observations, owner: Array) -> Num:
     """The misfit, with just enough of the likelihood to choose between exact solutions."""
     misfit = 1e4 * _misfit(orders, family, values, data, owner)
-    if any(p.threshold for p in family.parameters):
+    if family.has_threshold:
         return misfit
     mean = loglike(family, values, data, owner) / gather(data.typical.count, owner)
     unitless = mean + gather(data.typical.mean_log, owner)

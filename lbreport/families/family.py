@@ -100,6 +100,20 @@ class Family:
         return self.root.recipe[1].origin if self.root.recipe else self.root
 
     @property
+    def has_threshold(self) -> bool:
+        """Whether a parameter's estimate is an extreme value, at which the support starts or ends."""
+        return any(p.threshold for p in self.parameters)
+
+    @property
+    def has_moving_support(self) -> bool:
+        """Whether the support depends on a parameter: a threshold or a shift."""
+        return any(p.threshold or p.is_shift for p in self.parameters)
+
+    @cached_property
+    def threshold_limits(self) -> list[Limit]:
+        return [limit for limit in self.edges() if limit.family.has_threshold]
+
+    @property
     def ranges(self) -> str:
         texts = [parameter.range_text for parameter in self.parameters]
         if self.has_joint_bound:

@@ -98,7 +98,7 @@ _JOINT_LIMITS = {
 
 
 def generate(prefix: str, base: Family) -> Family:
-    if any(p.threshold or p.is_shift for p in base.parameters):
+    if base.has_moving_support:
         raise DataError(
             f"{prefix}{base.name} is not offered, because {base.name} has a threshold. Put shifted_ before the other "
             f"prefixes instead, as in shifted_exponentiated_weibull."
@@ -162,7 +162,7 @@ def _limits(prefix: str, family: Family, base: Family, name: str) -> Iterator[Li
         for end in (own.lower, own.upper):
             yield Limit({name: end}, _held(family, name, end))
     for limit in base.limits:
-        if not limit.needs_bias and not any(p.threshold for p in limit.family.parameters):
+        if not limit.needs_bias and not limit.family.has_threshold:
             yield Limit(limit.at, _generate(prefix, limit.family, name))
     if not base.custom:
         yield from _JOINT_LIMITS.get((prefix, base.name), ())

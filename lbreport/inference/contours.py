@@ -35,7 +35,7 @@ _BETWEEN_ANGLES = 1 - np.cos(np.pi / 32)
 def has_contours(estimates: Estimates) -> bool:
     family, chart = estimates.family, _chart(estimates)
     held_with_unit = any(p.unit for p in chart.family.parameters if p.name in chart.held)
-    thresholds = any(p.threshold or p.is_shift for face in estimates.faces for p in face.family.parameters)
+    thresholds = any(face.family.has_moving_support for face in estimates.faces)
     tangled = estimates.redundancy or estimates.diagnoses or (family.depends_on_unit and estimates.data.coefficients)
     few = len(set(chart.free) - set(estimates.data.coefficients)) <= 2
     return chart.scale is not None and few and not (held_with_unit or thresholds or tangled)

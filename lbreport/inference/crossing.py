@@ -67,7 +67,7 @@ def follow(seeds: Estimates, name: str, ends: Array, starts: Array, tops: Array,
     """
     found, line = np.full(len(seeds), np.nan), line_for(seeds, name)
     for face, rows, values in seeds.by_face():
-        if name not in values or any(p.threshold or p.is_shift for p in face.family.parameters):
+        if name not in values or face.family.has_moving_support:
             continue
         held = held_on(face, seeds.family, seeds.held_for(rows)) | {name: values[name]}
         chart, owner = Chart(face.family, seeds.data.take(rows), held), np.arange(len(rows))

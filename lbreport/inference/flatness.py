@@ -22,7 +22,7 @@ def has_bounded_shape(family: Family, held: tuple[str, ...]) -> bool:
 
     That marks a mixing weight, which a sample says little about and whose estimate often sits on an edge.
     """
-    if len(family.parameters) - len(held) < 2 or family.redundancy or any(p.threshold for p in family.parameters):
+    if len(family.parameters) - len(held) < 2 or family.redundancy or family.has_threshold:
         return False
     start, spreads = dict(zip(family.param_names, trial_points(family.parameters)[0], strict=True)), []
     for p in (p for p in family.parameters if p.name not in held):

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..distributions.jets import Array, value_of
 from ..estimation import Estimates
-from ..estimation.kinks import threshold_limits
 from ..estimation.likelihood import loglike
 from .lines import line_for
 
@@ -31,7 +30,7 @@ def at_fitted_limits(estimates: Estimates, name: str, level: float) -> Iterator[
 
 def unfitted_ends(estimates: Estimates, fixed: Collection[str], name: str) -> list[float]:
     """The positions of those that could not be fitted: a limit with a threshold takes no covariates."""
-    limits = threshold_limits(estimates.family)
+    limits = estimates.family.threshold_limits
     ends = [face.at[name] for face in limits if name in face.at and not set(fixed) & set(face.at)]
     line, lost = line_for(estimates, name), estimates.data.exog is not None
     return [float(line.position(np.array(end))) for end in ends if lost and not callable(end)]

@@ -53,7 +53,7 @@ class Profiler:
     def _batches(self, count: int) -> Iterator[slice]:
         data, faces = self.estimates.data, self.estimates.faces
         # The fits of a single sample share its rows, unless covariates or a threshold give each its own.
-        moved = data.exog is not None or any(p.threshold or p.is_shift for f in faces for p in f.family.parameters)
+        moved = data.exog is not None or any(face.family.has_moving_support for face in faces)
         shared = len(data) == 1 and not moved
         step = max(1, _VALUES_PER_CALL // min(data.lower.shape[1], _POOLED_WIDTH if shared else _VALUES_PER_CALL))
         return (slice(start, start + step) for start in range(0, count, step))

@@ -43,7 +43,7 @@ def lucky_winner(comparison: Comparison) -> Iterator[Note]:
         return
     best, label = comparison.best, comparison.criterion_name
     effect = "It is in the answer because you named it." if comparison.named else "The answer does not rest on it."
-    if any(p.threshold for p in best.family.parameters):
+    if best.family.has_threshold:
         yield Note(
             "threshold-winner",
             f"The {best.title} family ranks first by {label}, but that flatters a family whose range starts at the "

@@ -13,7 +13,6 @@ from ..errors import DataError, FitError
 from ..estimation import Estimates, Estimator
 from ..estimation.chart import Chart
 from ..estimation.estimator import METHODS
-from ..estimation.maximise import all_faces
 from ..estimation.newton import heights_at
 from .wording import movements
 
@@ -79,13 +78,8 @@ def failure(model: LifetimeModel, estimator: Estimator, estimates: Estimates) ->
 def _cause(model: LifetimeModel, estimates: Estimates) -> str:
     sample, moving = model.sample, estimates.diagnoses[0].directions
     exact = np.unique(sample.values[sample.event])
-    closed = [
-        face
-        for face in all_faces(model.family)
-        if face.at.keys() & moving.keys()
-        and sample.exog is not None
-        and any(p.threshold for p in face.family.parameters)
-    ]
+    unfitted = model.family.threshold_limits if sample.exog is not None else []
+    closed = [face for face in unfitted if face.at.keys() & moving.keys()]
     if model.observations.has_zeros:
         return "Zeros allow that. Give each as an interval from 0 to the resolution with upper=, or try another family."
     if not len(exact):
