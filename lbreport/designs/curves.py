@@ -62,11 +62,7 @@ class Curve:
 
 
 def product_limit(time: Array, event: Array, weights: Array, entry: Array | None = None) -> Curve:
-    if np.all(time[1:] >= time[:-1]):
-        is_new = np.diff(time, prepend=-np.inf) > 0
-        times, index = time[is_new], np.cumsum(is_new) - 1
-    else:
-        times, index = np.unique(time, return_inverse=True)
+    times, index = np.unique(time, return_inverse=True)
     at_risk = np.cumsum(np.bincount(index, weights)[::-1])[::-1]
     if entry is not None:
         order = np.argsort(entry)
