@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..distributions.jets import Array
 from ..roles import ARRAYS, of_kind
 from .design import Design
 
+T = TypeVar("T")
 #: Elements per block of work; small enough to stay in the processor's cache.
 BLOCK = 32_768
 # Until it has seen a large array freed, glibc hands each block's memory back and faults it in again, which can take
@@ -188,10 +189,15 @@ class Observations:
         if self.original is not None:
             changed = self.original.derived(key, change)
             return self if changed is self.original else changed.repeated(len(self))
-        if key not in self.memo:
-            # Not itself, which would make a cycle and keep large arrays alive.
-            self.memo[key] = None if (changed := change(self)) is self else changed
-        return self if self.memo[key] is None else self.memo[key]
+        # Not itself, which would make a cycle and keep large arrays alive.
+        kept = self.remembered(key, lambda: None if (made := change(self)) is self else made)
+        return self if kept is None else kept
+
+    def remembered(self, key: object, work: Callable[[], T]) -> T:
+        """What `work` finds from these data, kept for the next family."""
+        if key not in self._memo:
+            self._memo[key] = work()
+        return cast(T, self._memo[key])
 
     def columns(self, index: Array) -> Observations:
         """The values at `index`, which has a row for each sample of the result."""
@@ -241,8 +247,7 @@ class Observations:
         return {kind: rows for kind, rows in packed.items() if rows is not None}
 
     @cached_property
-    def memo(self) -> dict[object, Any]:
-        """What others have worked out from these data, kept for the next family."""
+    def _memo(self) -> dict[object, Any]:
         return {}
 
     @cached_property

@@ -1,7 +1,6 @@
 """The best point inside one family, leaving its edges aside."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -56,10 +55,7 @@ def _search_once(chart: Chart, hint: Values | None) -> Ascent:
     if is_lone_scale and not (chart.held or chart.rivals or hint) and chart.criterion is loglike:
         law = family.law({str(chart.scale): 1.0})
         if isinstance(law, GeneralizedGamma):
-            key = ("gamma", law.shape, law.power)
-            if key not in chart.data.memo:
-                chart.data.memo[key] = search(chart)
-            return cast(Ascent, chart.data.memo[key])
+            return chart.data.remembered(("gamma", law.shape, law.power), lambda: search(chart))
     return search(chart, hint)
 
 

@@ -1,7 +1,5 @@
 """Goodness of fit: distances between the fitted and the empirical distribution."""
 
-from typing import cast
-
 import numpy as np
 from scipy import special
 
@@ -127,9 +125,7 @@ def _continuous(face: Limit, values: Values, data: Observations) -> Array:
 
 def _steps_by_value(data: Observations, side: int) -> tuple[Observations, Array, Array]:
     """Where every row has one law, the curve is the same for all families. Only its steps and its end count."""
-    if "steps" not in data.memo:
-        data.memo["steps"] = _sorted_steps(data, side)
-    return cast(tuple[Observations, Array, Array], data.memo["steps"])
+    return data.remembered("steps", lambda: _sorted_steps(data, side))
 
 
 def _sorted_steps(data: Observations, side: int) -> tuple[Observations, Array, Array]:
