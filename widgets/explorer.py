@@ -1,5 +1,6 @@
 """A family and its size-biased form, under sliders."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -89,9 +90,9 @@ class Explorer(Panel):
 
         self._make_sliders(opened.root.check(params or {}))
         self._sample_changed()
-        on_change(self._family_changed, self.family)
-        on_change(self._slider_moved, self.order)
-        on_change(self._sample_changed, self.data)
+        self._on_change(self._family_changed, self.family)
+        self._on_change(self._drop_fit, self.order)
+        self._on_change(self._sample_changed, self.data)
 
     @property
     def result(self) -> LifetimeResults | None:
@@ -120,6 +121,15 @@ class Explorer(Panel):
         self.fitting.wait(timeout)
         return self
 
+    def _on_change(self, action: Callable[[], object], control: w.Widget) -> None:
+        """A fit arrives on another thread, and replaces the sliders and the picture, so it waits for `action`."""
+
+        def undisturbed() -> None:
+            with self.fitting.lock:
+                action()
+
+        on_change(undisturbed, control)
+
     def _make_sliders(self, values: dict[str, float]) -> None:
         old = [*self.sliders.values(), *self.boxes.values(), *self._parameters.children]
         self.sliders = {
@@ -131,7 +141,7 @@ class Explorer(Panel):
             w.HBox(pair) for pair in zip(self.sliders.values(), self.boxes.values(), strict=True)
         ]
         for slider in self.sliders.values():
-            on_change(partial(self._parameter_changed, slider, slider.value), slider)
+            self._on_change(partial(self._slider_changed, slider, slider.value), slider)
         for slider in old:
             slider.close()
 
@@ -145,31 +155,37 @@ class Explorer(Panel):
                 value = parse(box.value, ".") or parse(box.value, ",") or 0.0 if is_number(box.value) else np.nan
                 if family.parameter(name).contains(value):
                     self._make_sliders({key: other.value for key, other in self.sliders.items()} | {name: value})
-                    self._slider_moved()
+                    self._parameter_moved()
                 else:
                     self.message.value = sentences(
                         [f"Type a number with {family.parameter(name).range_text}."], "error"
                     )
 
-        on_change(typed, box)
+        self._on_change(typed, box)
         on_change(lambda: setattr(box, "value", f"{slider.value:.4g}"), slider)
         return box
 
     def _family_changed(self) -> None:
         self._make_sliders({})
-        self._slider_moved()
+        self._drop_fit()
 
     def _sample_changed(self) -> None:
         sample = self.sample
         self._curves.set_sample(None if sample is None else Design().curve(observe(sample)))
         self.fit_button.disabled = sample is None
-        self._slider_moved()
+        self._drop_fit()
 
-    def _parameter_changed(self, slider: w.Widget, start: float) -> None:
-        if self.result is None or has_moved(slider, start):
-            self._slider_moved()
+    def _slider_changed(self, slider: w.Widget, start: float) -> None:
+        if slider in self.sliders.values() and (self.result is None or has_moved(slider, start)):
+            self._parameter_moved()
 
-    def _slider_moved(self) -> None:
+    def _parameter_moved(self) -> None:
+        # A browser may send the end of a drag after a later press of Fit, and the fit does not depend on it.
+        if not self.fitting.busy:
+            self.fitting.clear()
+        self._redraw()
+
+    def _drop_fit(self) -> None:
         self.fitting.clear()
         self._redraw()
 

@@ -14,10 +14,14 @@ from .controls import button, complaint, row, sentences, show
 
 #: A result -> what shows it: HTML, or widgets.
 Display = Callable[[Any], Sequence[str | w.Widget]]
+_STOPPED = sentences(["Stopped, because an input changed."], "hint")
 
 
 class Outcome(w.VBox):
-    """`value` is the result on show, or None. `changed` is called whenever that changes."""
+    """`value` is the result on show, or None. `changed` is called whenever that changes.
+
+    No result arrives while `lock` is held, so hold it to touch anything that `changed` touches.
+    """
 
     def __init__(self, hint: str = "", changed: Callable[[], object] = lambda: None) -> None:
         self.value: Any = None
@@ -27,7 +31,7 @@ class Outcome(w.VBox):
         self.progress = show(row(self.bar, self.cancel_button, self.status), False)
         self.message, self.content = w.HTML(sentences([hint] * bool(hint), "hint")), w.VBox()
         self._job: threading.Thread | None = None
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         super().__init__([self.progress, self.message, self.content])
 
     @property
@@ -36,7 +40,7 @@ class Outcome(w.VBox):
 
     def run(self, label: str, work: Callable[[], Any], display: Display) -> None:
         """Replace what is on show with the result of `work`. The kernel stays free to hear Cancel."""
-        with self._lock:
+        with self.lock:
             self._settle(None, "")
             self.bar.value, self.status.value = 0, f"{label}\u2026"
             show(self.progress, True)
@@ -53,7 +57,7 @@ class Outcome(w.VBox):
             return
         except Exception as error:
             value, parts, message = None, [], complaint(error)
-        with self._lock:
+        with self.lock:
             if job is self._job:
                 self._settle(value, message, parts)
 
@@ -77,11 +81,12 @@ class Outcome(w.VBox):
 
     def clear(self) -> None:
         """Drop the result, and any work in progress, because its inputs have changed."""
-        with self._lock:
-            self._settle(None, sentences([self.hint] * bool(self.hint), "hint"))
+        with self.lock:
+            stopped = self.busy or self.message.value == _STOPPED
+            self._settle(None, _STOPPED if stopped else sentences([self.hint] * bool(self.hint), "hint"))
 
     def cancel(self) -> None:
-        with self._lock:
+        with self.lock:
             if self.busy:
                 self._settle(None, sentences(["Cancelled."], "hint"))
 

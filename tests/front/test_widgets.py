@@ -161,6 +161,39 @@ def test_the_explorer_redraws_and_fits():
     assert explorer.result is None
 
 
+@pytest.fixture
+def held_fit(monkeypatch):
+    """Fits wait until this is set."""
+    release, fit = threading.Event(), lb.fit
+    monkeypatch.setattr(lb, "fit", lambda *args, **options: release.wait(60) and fit(*args, **options))
+    yield release
+    release.set()
+
+
+def test_a_drag_that_is_heard_after_fit_does_not_lose_the_fit(held_fit):
+    explorer = Explorer("weibull", X)
+    dragged = explorer.sliders["shape"]
+    explorer.fit_button.click()
+    dragged.value = 5
+    explorer.boxes["scale"].value = "7"
+    assert dict(explorer.base.params) == {"shape": 5, "scale": 7}
+    held_fit.set()
+    explorer.wait()
+    dragged.value = 6
+    assert explorer.result.llf == lb.fit(X, "weibull").llf
+
+
+def test_work_stopped_by_a_change_of_input_says_so(held_fit):
+    explorer = Explorer("weibull", X)
+    explorer.fit_button.click()
+    explorer.order.value = 1
+    explorer.order.value = 2
+    held_fit.set()
+    assert explorer.wait().result is None and "Stopped, because an input changed" in explorer.fitting.message.value
+    explorer.fit_button.click()
+    assert explorer.wait().result.llf == lb.fit(X, "ab_weibull").llf and not explorer.fitting.message.value
+
+
 def test_a_typed_value_widens_its_slider():
     explorer = Explorer("weibull")
     explorer.boxes["scale"].value = "25000"
