@@ -211,7 +211,9 @@ def _ask_r(requests: Sequence[tuple[Problem, dict[str, Any]]], engine: str) -> l
             calls.append(f"serve({place}, {literal(list(problem.data))}, {literal(model)}, {family}, ask_python)\n")
         code = "\n".join([family_definitions(roots), bundled("designs.R"), bundled("refit.R"), bundled("exchange.R")])
         callback, lean = None if first.family_code else first.loglike, not any(root.custom for root in roots)
-        engines.run(code, "".join(calls), engine, callback, lean)
+        # Compiling R's functions takes longer than it saves, unless there are many coefficients to search.
+        call = "".join(calls) if "exog" in first.data else f"uncompiled({{\n{''.join(calls)}}})"
+        engines.run(code, call, engine, callback, lean)
         return [(np.fromfile(f / "answer.bin", "<f8"), (f / "version.txt").read_text().strip()) for f in folders]
 
 

@@ -6,12 +6,15 @@ serve <- function(folder, columns, model, family, ask_python = NULL) {
   }
   data <- sapply(columns, column, simplify = FALSE)
   if (!is.null(data$exog)) data$exog <- matrix(data$exog, nrow = length(data$lower), byrow = TRUE)
-  # Compiling these functions takes longer than it saves, unless there are many coefficients to search.
-  level <- compiler::enableJIT(if (is.null(data$exog)) 0 else -1)
-  on.exit(compiler::enableJIT(level))
   found <- refit(family, model, data, ask_python)
   writeBin(as.double(c(found$at_points, t(found$runs))), file.path(folder, "answer.bin"), endian = "little")
   writeLines(R.version.string, file.path(folder, "version.txt"))
+}
+
+uncompiled <- function(work) {
+  level <- compiler::enableJIT(0)
+  on.exit(compiler::enableJIT(level))
+  work
 }
 
 # Under Rscript, Python answers on standard input each question put on standard output.
