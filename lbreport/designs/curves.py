@@ -61,6 +61,11 @@ class Curve:
         return self.reweighted(order * np.log(self.times), name)
 
 
+def step_heights(deaths: Array, at_risk: Array) -> Array:
+    """The Kaplan-Meier curve's drop at each time, along the last axis."""
+    return -np.diff(np.cumprod(1 - np.minimum(deaths / np.maximum(at_risk, 1e-300), 1), axis=-1), prepend=1.0)
+
+
 def product_limit(time: Array, event: Array, weights: Array, entry: Array | None = None) -> Curve:
     times, index = np.unique(time, return_inverse=True)
     at_risk = np.cumsum(np.bincount(index, weights)[::-1])[::-1]
@@ -69,8 +74,7 @@ def product_limit(time: Array, event: Array, weights: Array, entry: Array | None
         later = np.r_[np.cumsum(weights[order][::-1])[::-1], 0.0]
         at_risk = at_risk - later[np.searchsorted(entry[order], times, side="left")]
     deaths = np.bincount(index, weights * event)
-    survival = np.cumprod(1 - np.minimum(deaths / np.maximum(at_risk, 1e-300), 1))
-    masses = -np.diff(np.r_[1.0, survival])
+    masses = step_heights(deaths, at_risk)
     start = 0.0 if entry is None else float(entry.min())
     return Curve(times[deaths > 0], masses[deaths > 0], "Kaplan-Meier", start)
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..designs import Observations
+from ..designs.curves import Curve
 from ..distributions.core import numbers
 from ..distributions.jets import Array
 from ..errors import DataError, FitError
@@ -161,10 +162,10 @@ def _modelled(average: Average, question: Question, unit: Unit) -> tuple[Array, 
 
 
 def _nonparametric(unit: Unit, question: Question, seed: int) -> Array:
-    side, times = int(unit.fit.model.sampling.distorts), np.array(question.times)
+    distorts, times = unit.fit.model.sampling.distorts, np.array(question.times)
 
-    def figures(data: Observations) -> Array:
-        curve = unit.curves_of(data)[side]
+    def figures(data: Observations, sampled: Curve) -> Array:
+        curve = data.design.population_curve(data, sampled, unit.fit.bias_order) if distorts else sampled
         reached = curve.is_complete | (times <= data.lower.max())
         survival = np.where(reached, np.maximum(1 - curve.cdf(times), 0), np.nan)
         return np.r_[curve.mean(), curve.quantile(np.array(question.shares)), survival]

@@ -121,15 +121,13 @@ class Unit:
             )
         return replace(data, **moved, exog=None, origin=None)
 
-    def curves_of(self, data: Observations) -> tuple[Curve, Curve]:
-        """The nonparametric estimates of `distribution` and `population`, from these or resampled observations."""
-        sampled = data.design.curve(data)
-        return sampled, data.design.population_curve(data, sampled, self.fit.bias_order)
-
     @cached_property
     @quiet
     def curves(self) -> tuple[Curve, Curve]:
-        return self.curves_of(self.observations)
+        """The nonparametric estimates of `distribution` and `population`."""
+        data = self.observations
+        sampled = data.design.curve(data)
+        return sampled, data.design.population_curve(data, sampled, self.fit.bias_order)
 
 
 @quiet

@@ -8,6 +8,7 @@ import lbreport as lb
 from lbreport.designs import observe
 from lbreport.inference import goodness, nonparametric
 from lbreport.inference.large_samples import Fleet, OrderStatistics
+from lbreport.inference.replication import Plan
 from lbreport.inference.resampling import parametric
 
 
@@ -46,6 +47,19 @@ def test_merging_rows_keeps_the_kaplan_meier_curve():
     expected = stats.ecdf(stats.CensoredData.right_censored(data.lower[0], ~sample.event)).cdf
     assert merged.lower.size < 501 and merged.weights.sum() == 3000
     np.testing.assert_allclose(merged.design.curve(merged).cdf(expected.quantiles), expected.probabilities, atol=1e-12)
+
+
+@pytest.mark.parametrize("step", [1, 40])
+def test_recounting_merged_rows_gives_greenwoods_interval(step):
+    sample = fleet(3000, 1200)
+    time = np.ceil(sample.lower / step)
+    at = np.quantile(time, [0.3, 0.7])
+    found = nonparametric.nonparametric_intervals(
+        observe(lb.as_sample(time, event=sample.event)), lambda _, curve: curve.cdf(at), 0.05, Plan.of(3999, 1)
+    )
+    band = stats.ecdf(stats.CensoredData.right_censored(time, ~sample.event)).cdf.confidence_interval()
+    expected = np.column_stack([band.low.evaluate(at), band.high.evaluate(at)])
+    assert np.all(np.abs(found[:, 1:] - expected) < 0.05 * np.diff(expected))
 
 
 @pytest.mark.parametrize(("null", "alternative"), [("exponential", "weibull"), ("gamma", "lognormal")])
