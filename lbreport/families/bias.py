@@ -74,7 +74,7 @@ def _biased_limits(limits: tuple[Limit, ...], order: float | str) -> tuple[Limit
             biased = size_biased(limit.family, order)
         except DataError:
             continue
-        kept.append(Limit(limit.at, biased, needs_bias=not (biased.order_name or is_proper(biased))))
+        kept.append(replace(limit, family=biased, needs_bias=not (biased.order_name or is_proper(biased))))
     return tuple(kept)
 
 

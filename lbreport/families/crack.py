@@ -29,6 +29,11 @@ def _gamma_limit(shape: float, scale_per_theta: float = 2.0, needs_bias: bool = 
     return Limit({"lam": 0.0}, family, needs_bias)
 
 
+_PART_COLLAPSES = replace(
+    _gamma_limit(0.5),
+    caveat="At that limit part of the population has shrunk to 0, where the sample cannot show it. The population's "
+    "estimates leave that part out; their profile intervals allow for it.",
+)
 _LEVY_LIMIT = Limit(
     {"lam": 0.0, "theta": np.inf},
     Family(
@@ -70,7 +75,7 @@ BIRNBAUM_SAUNDERS = Family(
     lambda lam, theta: crack_mix(lam, theta, 1.0, 1.0),
     scale="theta",
     rugged=("lam", "theta"),
-    limits=(_gamma_limit(0.5),),
+    limits=(_PART_COLLAPSES,),
     title="Birnbaum-Saunders",
     formula=rf"\frac{{1}}{{2}} \left(1 + \frac{{x}}{{\lambda\theta}}\right) g(x), \quad {_IG}",
     source=f"Birnbaum and Saunders (1969), in the parameters of {_SIMMACHAN}",
@@ -83,7 +88,7 @@ CRACK2 = Family(
     lambda lam, theta: crack_mix(lam, theta, theta, 1.0),
     scale="theta",
     rugged=("lam", "theta"),
-    limits=(_gamma_limit(0.5), _LEVY_LIMIT),
+    limits=(_PART_COLLAPSES, _LEVY_LIMIT),
     title="two-parameter crack",
     formula=rf"\frac{{1}}{{1 + \theta}} \left(\theta + \frac{{x}}{{\lambda\theta}}\right) g(x), \quad {_IG}",
     source=f"as compared by {_SIMMACHAN}",

@@ -19,11 +19,13 @@ class Limit:
 
     `at` gives their limits, as numbers or functions of the remaining family's values. Every other
     parameter keeps its name in `family`. With `needs_bias`, only the size-biased forms get there.
+    `caveat` is a sentence for users whose fit ends here.
     """
 
     at: Mapping[str, float | Callable[[Values], Num]]
     family: Family
     needs_bias: bool = False
+    caveat: str = ""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -171,9 +171,7 @@ class Family:
             key = frozenset(limit.at.items()), limit.family.param_names
             if not limit.needs_bias and key not in found:
                 found[key] = limit
-                queue += [
-                    Limit({**limit.at, **inner.at}, inner.family, inner.needs_bias) for inner in limit.family.limits
-                ]
+                queue += [replace(inner, at={**limit.at, **inner.at}) for inner in limit.family.limits]
         return list(found.values())
 
     def check(self, params: Mapping[str, object]) -> dict[str, float]:

@@ -51,7 +51,8 @@ def fit_notes(fit: LifetimeResults) -> list[str]:
                 "boundary",
                 f"The maximum is on the edge of the range, at {joined(f'{name} = {params[name]:g}' for name in edge)}, "
                 f"where {model.family.name} reduces to {limit}. There is no Wald error for {joined(edge)}, "
-                "and any other standard error treats that limit as known. Use profile intervals.",
+                "and any other standard error treats that limit as known. Use profile intervals."
+                + f" {face.caveat}".rstrip(),
             )
         )
     for parameter in face.family.parameters:

@@ -192,3 +192,15 @@ def test_the_front_ends_carry_the_design(arguments, options, capsys):
     assert main(["fit", "windshield", "-f", "weibull", *arguments.split()]) == 0
     assert f"{expected.llf:.3f}" in capsys.readouterr().out
     assert Workbench(X, ["weibull"], **options).result.llf == expected.llf
+
+
+@pytest.mark.parametrize("family", ["birnbaum_saunders", "crack2"])
+def test_a_population_that_partly_collapses_says_so(family):
+    fit = lb.fit(np.random.default_rng(3).gamma(1.3, 2, 200), family, bias=1)
+    theta, lam = fit.params["theta"], 1e-9
+    share = 0.5 if family == "birnbaum_saunders" else 1 / (1 + theta)
+    just_inside = lb.family(family)(lam=lam, theta=theta).mean()
+    estimate, lower, upper = fit.population_table().loc["mean"].iloc[:3]
+    assert estimate == pytest.approx(stats.gamma(0.5, scale=2 * theta).mean())
+    assert lower < just_inside == pytest.approx(share * estimate) and estimate < upper
+    assert any("shrunk to 0" in line for line in lb.models.Comparison.of(fit).answer().limits)
