@@ -24,7 +24,7 @@ class Scheme(Protocol):
     def draw(self, rng: np.random.Generator, count: int) -> Observations: ...
 
 
-def _counts(data: Observations) -> Array | None:
+def whole_counts(data: Observations) -> Array | None:
     if data.weights is None:
         return None
     if np.any(data.weights % 1):
@@ -42,7 +42,7 @@ def is_simply_censored(data: Observations) -> bool:
 
 def one_by_one(data: Observations, most: int | None = None) -> Observations:
     """A row for each counted value; or for a fixed random choice of `most` of them, if there are more."""
-    counts = _counts(data)
+    counts = whole_counts(data)
     total = data.lower.shape[1] if counts is None else int(counts.sum())
     if counts is None and not (most and total > most):
         return data
@@ -62,7 +62,7 @@ class Cases:
         return self.data.lower.shape[1]
 
     def draw(self, rng: np.random.Generator, count: int) -> Observations:
-        counts = _counts(self.data)
+        counts = whole_counts(self.data)
         if counts is None:
             return self.data.columns(rng.integers(self.width, size=(count, self.width)))
         weights = rng.multinomial(counts.sum(), counts / counts.sum(), size=count)
@@ -117,7 +117,7 @@ def parametric(estimates: Estimates, most: int | None = None) -> Scheme:
 
     `most` caps the number of rows, for statistics whose null distribution no longer depends on it.
     """
-    data, counts = estimates.data, _counts(estimates.data)
+    data, counts = estimates.data, whole_counts(estimates.data)
     total = data.lower.shape[1] if counts is None else int(counts.sum())
     edges = bin_edges(data)
     if edges is not None:

@@ -11,11 +11,12 @@ import pandas as pd
 
 from ..distributions.core import quiet
 from ..errors import DataError
+from ..estimation import Estimates
 from ..inference import goodness
 from ..inference.bootstrap import replicate, upper_tail
 from ..inference.large_samples import Fleet
 from ..inference.replication import Plan
-from ..inference.resampling import one_by_one, parametric
+from ..inference.resampling import Scheme, bin_edges, one_by_one, parametric, whole_counts
 from ..inference.rounding import Rounded, find_grid
 from ..notes import Note
 from .caveats import bootstrap_test_caveats
@@ -42,6 +43,21 @@ def _simulated_size(fit: LifetimeResults, row_by_row: bool) -> int:
     return math.ceil(min(size, _MOST_ROWS) if row_by_row else size)
 
 
+def _simulation(fit: LifetimeResults, is_rounded: bool) -> tuple[Estimates, Scheme, float]:
+    """The fit to test, how its replicates are drawn, and how many values each of them stands for."""
+    data, tested = fit.model.observations, fit.estimates
+    if fit.nobs <= LARGEST_BOOTSTRAP_SAMPLE or bin_edges(data) is not None:
+        return tested, parametric(tested), fit.nobs
+    # This refuses weights that are not counts.
+    whole_counts(data)
+    is_fleet = not is_rounded and Fleet.suits(data)
+    size = _simulated_size(fit, row_by_row=not is_fleet)
+    if is_rounded and size < fit.nobs:
+        # Rounding's share of a statistic grows with the sample, so both sides must be of one size.
+        tested = fit.estimator.fit(one_by_one(data, size))
+    return tested, Fleet.like(tested, size) if is_fleet else parametric(tested, most=size), size
+
+
 @quiet
 def goodness_table(
     fit: LifetimeResults, plan: Plan, resolution: float | None, decisive: Collection[str] = goodness.STATISTICS
@@ -49,18 +65,9 @@ def goodness_table(
     """A plan that may stop does so once the verdicts of the `decisive` statistics are certain."""
     data = fit.model.observations
     goodness.require_testable(data)
-    grid, tested = find_grid(data, resolution), fit.estimates
-    scheme = parametric(tested, most=LARGEST_BOOTSTRAP_SAMPLE)
-    size = scheme.width
-    if size == LARGEST_BOOTSTRAP_SAMPLE < fit.nobs:
-        is_fleet = not grid and Fleet.suits(data)
-        size = _simulated_size(fit, row_by_row=not is_fleet)
-        if grid and size < fit.nobs:
-            # Rounding's share of a statistic grows with the sample, so both sides must be of one size.
-            tested = fit.estimator.fit(one_by_one(data, size))
-        if grid or size > scheme.width or is_fleet:
-            scheme = Fleet.like(tested, size) if is_fleet else parametric(tested, most=size)
-    capped = LARGEST_BOOTSTRAP_SAMPLE <= size < fit.nobs
+    grid = find_grid(data, resolution)
+    tested, scheme, size = _simulation(fit, is_rounded=bool(grid))
+    capped = size < fit.nobs
     observed = goodness.distances(tested)[0]
     shrink = np.array([np.sqrt(size / fit.nobs) if capped and not grid else 1, 1, 1])
     drawn = Rounded.like(data, scheme, grid) if grid else scheme

@@ -79,3 +79,11 @@ def test_the_ks_distance_of_a_large_sample_is_scipys(family, digits):
     x = np.round(0.1 + np.random.default_rng(3).gamma(2, 1, 20_001), digits)
     fit = lb.fit(x, family)
     assert fit.ks == pytest.approx(stats.ks_1samp(x, fit.distribution.cdf).statistic, abs=1e-12)
+
+
+@pytest.mark.parametrize("bins", [5000, 6000])
+def test_many_bins_are_not_taken_for_a_capped_sample(bins):
+    edges = np.r_[stats.weibull_min(1.5).ppf(np.arange(bins) / bins), np.inf]
+    counts = np.random.default_rng(1).multinomial(200_000, np.full(bins, 1 / bins))
+    table = lb.fit(edges[:-1], "weibull", upper=edges[1:], weights=counts).gof(39, 1)
+    assert table["pvalue"].min() > 0.1 and "values each" not in table.attrs["method"]
