@@ -64,6 +64,11 @@ class Estimates:
     def failed(self) -> Array:
         return np.asarray(self.face == FAILED)
 
+    @property
+    def unfitted_limits(self) -> list[Limit]:
+        """The family's limits that are not among the `faces` because a threshold takes no covariates."""
+        return [] if self.data.exog is None else self.family.threshold_limits
+
     def by_face(self) -> Iterator[tuple[Limit, Array, dict[str, Array]]]:
         """Each face that holds a maximum, with those samples and their values."""
         for index, face in enumerate(self.faces):

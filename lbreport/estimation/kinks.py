@@ -18,15 +18,14 @@ def among_kinks(estimates: Estimates) -> dict[int, dict[str, float]]:
     """The samples whose maximum is on that way, each with the sign in which its runaway parameters move."""
     found: dict[int, dict[str, float]] = {}
     values = estimates.values[0]
-    for limit in estimates.family.threshold_limits if estimates.data.exog is not None else ():
+    for limit in estimates.unfitted_limits:
         ends = {name: end for name, end in limit.at.items() if not callable(end)}
         if not ends.keys() <= values.keys() - estimates.held.keys():
             continue
         signs, far = {name: 1.0 if end == np.inf else -1.0 for name, end in ends.items()}, estimates.face == 0
+        distance = _FAR if -1 in signs.values() else 2 * _FAR
         for name, sign in signs.items():
-            far &= sign * _position(values[name][:, 0], estimates.parameter(name).lower) > _FAR * (
-                1 if -1 in signs.values() else 2
-            )
+            far &= sign * _position(values[name][:, 0], estimates.parameter(name).lower) > distance
         found |= {int(row): signs for row in np.flatnonzero(far)}
     return found
 

@@ -30,10 +30,8 @@ def at_fitted_limits(estimates: Estimates, name: str, level: float) -> Iterator[
 
 def unfitted_ends(estimates: Estimates, fixed: Collection[str], name: str) -> list[float]:
     """The positions of those that could not be fitted: a limit with a threshold takes no covariates."""
-    limits = estimates.family.threshold_limits
-    ends = [face.at[name] for face in limits if name in face.at and not set(fixed) & set(face.at)]
-    line, lost = line_for(estimates, name), estimates.data.exog is not None
-    return [float(line.position(np.array(end))) for end in ends if lost and not callable(end)]
+    ends = [face.at[name] for face in estimates.unfitted_limits if name in face.at and not set(fixed) & set(face.at)]
+    return [float(line_for(estimates, name).position(np.array(end))) for end in ends if not callable(end)]
 
 
 def levelled(scan: Array, end: float, level: float) -> Array:

@@ -78,8 +78,7 @@ def failure(model: LifetimeModel, estimator: Estimator, estimates: Estimates) ->
 def _cause(model: LifetimeModel, estimates: Estimates) -> str:
     sample, moving = model.sample, estimates.diagnoses[0].directions
     exact = np.unique(sample.values[sample.event])
-    unfitted = model.family.threshold_limits if sample.exog is not None else []
-    closed = [face for face in unfitted if face.at.keys() & moving.keys()]
+    closed = [face for face in estimates.unfitted_limits if face.at.keys() & moving.keys()]
     if model.observations.has_zeros:
         return "Zeros allow that. Give each as an interval from 0 to the resolution with upper=, or try another family."
     if not len(exact):
