@@ -61,9 +61,13 @@ class Curve:
         return self.reweighted(order * np.log(self.times), name)
 
 
+def survival_after(deaths: Array, at_risk: Array) -> Array:
+    """The Kaplan-Meier curve after each time, along the last axis."""
+    return np.cumprod(1 - np.minimum(deaths / np.maximum(at_risk, 1e-300), 1), axis=-1)
+
+
 def step_heights(deaths: Array, at_risk: Array) -> Array:
-    """The Kaplan-Meier curve's drop at each time, along the last axis."""
-    return -np.diff(np.cumprod(1 - np.minimum(deaths / np.maximum(at_risk, 1e-300), 1), axis=-1), prepend=1.0)
+    return -np.diff(survival_after(deaths, at_risk), prepend=1.0)
 
 
 def product_limit(time: Array, event: Array, weights: Array, entry: Array | None = None) -> Curve:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from ..designs import Observations
+from ..designs.curves import survival_after
 from ..designs.design import USE_CASES, tails_at
 from ..distributions import Law
 from ..distributions.core import quiet
@@ -146,7 +147,7 @@ def _kaplan_meier(places: Array, data: Observations) -> tuple[Array, Array, Arra
     weights = np.broadcast_to(1.0 if data.weights is None else data.weights, places.shape)
     event, weights = (np.take_along_axis(a, order, axis=1) for a in (event, weights))
     at_risk = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
-    return order, 1 - np.cumprod(1 - event * weights / np.maximum(at_risk, 1e-300), axis=1), at_risk[:, :1]
+    return order, 1 - survival_after(event * weights, at_risk), at_risk[:, :1]
 
 
 def _from_steps(below: Array, above: Array, after: Array, size: Array) -> Array:
