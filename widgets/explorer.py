@@ -111,11 +111,12 @@ class Explorer(Panel):
 
     def use(self, sample: Sample | None, bias: Any = None, design: str | None = None) -> None:
         """Take other data as "your data". Their groups and covariates are left aside."""
-        self._own, self._design = sample and replace(sample.pooled(), exog=None, exog_names=()), design
-        self.data.options = ["your data"] * (sample is not None) + ["none", *datasets.names()]
-        self.data.index = 0
-        self.order.value = bias if isinstance(bias, Real) else 0
-        self._sample_changed()
+        with self.fitting.lock:
+            self._own, self._design = sample and replace(sample.pooled(), exog=None, exog_names=()), design
+            self.data.options = ["your data"] * (sample is not None) + ["none", *datasets.names()]
+            self.data.index = 0
+            self.order.value = bias if isinstance(bias, Real) else 0
+            self._sample_changed()
 
     def wait(self, timeout: float | None = None) -> "Explorer":
         self.fitting.wait(timeout)
