@@ -8,8 +8,8 @@ import ipywidgets as w
 import pandas as pd
 
 from lbreport.data import Sample, as_sample, datasets, read_sample
-from lbreport.data.files import read_table, sheet_names
 from lbreport.data.frames import as_frame
+from lbreport.data.readers.files import read_table, sheet_names
 from lbreport.designs.registry import design_class
 from lbreport.errors import DataError, DataWarning
 from lbreport.notes import serious

@@ -11,9 +11,9 @@ from ..errors import DataError
 from ..notes import code_of
 from ..roles import ARRAYS, ROLES, given_roles, given_settings, known_keywords, of_kind
 from .extract import Extract
-from .files import read_sample
 from .frames import aligned, as_frame, extract_frame
 from .lifetimes import to_sample
+from .readers.files import read_sample
 from .sample import Sample
 from .validation import build_sample
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..data import Sample, as_sample
 from ..data.columns import find_column, is_one_number
-from ..data.files import read_frame
 from ..data.frames import aligned, as_frame, plain_columns
+from ..data.readers.files import read_frame
 from ..designs.registry import design_class
 from ..errors import DataError
 from ..roles import ROLES, SETTINGS, of_kind

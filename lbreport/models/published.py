@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ..data.columns import listed, name_key
-from ..data.files import read_table
 from ..data.numbers import is_missing, parse, tidy
+from ..data.readers.files import read_table
 from ..errors import DataError
 from ..families import Family, lookup
 from ..typography import joined

@@ -11,10 +11,10 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..errors import DataError
-from .columns import listed, name_key
+from ...errors import DataError
+from ..columns import listed, name_key
+from ..size_limit import check_bytes, check_count
 from .layout import HEAD, Row, Summary, filled, find_layout
-from .size_limit import check_bytes, check_count
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _STRICT_NAMES = {

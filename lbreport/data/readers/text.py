@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import DataError
-from .durations import duration
+from ...errors import DataError
+from ..durations import duration
+from ..numbers import SPACED_THOUSANDS, is_missing, is_number, parse, tidy
+from ..size_limit import check_count
 from .layout import HEAD, Row, is_botched_number, is_comment, is_quantity_or_date
-from .numbers import SPACED_THOUSANDS, is_missing, is_number, parse, tidy
-from .size_limit import check_count
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

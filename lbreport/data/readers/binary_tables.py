@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import DataError
-from .r_files import is_r_file, read_r, with_labels
-from .size_limit import check_bytes, check_count
+from ...errors import DataError
+from ..r_files import is_r_file, read_r, with_labels
+from ..size_limit import check_bytes, check_count
 
 
 def _extra(module: str, what: str) -> Any:

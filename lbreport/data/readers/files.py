@@ -17,21 +17,21 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, require_choice, suggestion
-from ..notes import code_of
-from ..roles import given_roles, given_settings, known_keywords
-from . import datasets
+from ...errors import DataError, require_choice, suggestion
+from ...notes import code_of
+from ...roles import given_roles, given_settings, known_keywords
+from .. import datasets
+from ..columns import listed
+from ..durations import duration, mostly_durations
+from ..extract import Extract, constant, wanted_names
+from ..frames import extract_frame
+from ..lifetimes import to_sample
+from ..numbers import NumberColumn, is_missing
+from ..r_files import is_r_file, object_names
+from ..sample import Sample, counted
+from ..size_limit import check_bytes, check_count, read_limited
 from .binary_tables import read_binary_table
-from .columns import listed
-from .durations import duration, mostly_durations
-from .extract import Extract, constant, wanted_names
-from .frames import extract_frame
 from .layout import HEAD, filled, find_layout, is_comment, is_quantity, padded_rows
-from .lifetimes import to_sample
-from .numbers import NumberColumn, is_missing
-from .r_files import is_r_file, object_names
-from .sample import Sample, counted
-from .size_limit import check_bytes, check_count, read_limited
 from .table import CHUNK, extract
 from .text import Listing, Text, decode
 from .workbook import open_workbook

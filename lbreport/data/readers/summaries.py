@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..distributions.jets import Array
-from ..notes import warning
+from ...distributions.jets import Array
+from ...notes import warning
 
 _MOST_ROWS, _LEAST_ABOVE = 8, 4
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from ..errors import DataError
-from .columns import name_key
-from .dates import is_date
-from .durations import duration, unit_named
-from .numbers import is_missing, is_number, tidy
+from ...errors import DataError
+from ..columns import name_key
+from ..dates import is_date
+from ..durations import duration, unit_named
+from ..numbers import is_missing, is_number, tidy
 
 Row = Sequence[Any]
 #: How many rows are looked at to settle the layout.

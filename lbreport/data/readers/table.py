@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..distributions.jets import Array
-from ..errors import DataError
-from ..roles import ROLES
-from .columns import find_column, listed, name_key, numbered_limits, only_numeric_column
-from .durations import mostly_durations, unit_named
-from .extract import Extract, constant, is_dated, unused_indicator, wanted_names
+from ...distributions.jets import Array
+from ...errors import DataError
+from ...roles import ROLES
+from ..columns import find_column, listed, name_key, numbered_limits, only_numeric_column
+from ..durations import mostly_durations, unit_named
+from ..extract import Extract, constant, is_dated, unused_indicator, wanted_names
+from ..numbers import NumberColumn, decimal_evidence, is_number, parse, tidy
+from ..size_limit import check_count
 from .layout import (
     HEAD,
     Layout,
@@ -29,8 +31,6 @@ from .layout import (
     is_unit,
     mostly,
 )
-from .numbers import NumberColumn, decimal_evidence, is_number, parse, tidy
-from .size_limit import check_count
 from .summaries import summary_rows
 
 CHUNK = 100_000
