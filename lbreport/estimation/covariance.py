@@ -12,13 +12,13 @@ from ..distributions.jets import Array, derivatives
 from ..errors import DataError
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
-from . import weibull
-from .chart import Chart, chart_on, columns
 from .estimates import Estimates
 from .kinks import among_kinks
 from .likelihood import loglike, row_loglikes
-from .newton import inverse_information, slopes_at
 from .origin import log_stretch_to_zero, rescaled_logs
+from .search.newton import inverse_information, slopes_at
+from .shortcuts import weibull
+from .surface import Chart, chart_on, columns
 
 #: The observed or expected information, the sandwich, or the outer product of the scores.
 Source = Literal["observed", "expected", "sandwich", "outer"]

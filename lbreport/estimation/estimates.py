@@ -15,9 +15,9 @@ from ..distributions.jets import Array, Num, value_of
 from ..families import Family, Parameter
 from ..families.degeneracies import Limit, Redundancy
 from ..families.parameter import Values
-from .diagnosis import Diagnosis
 from .likelihood import linear_predictor, loglike, select
 from .origin import at_zero
+from .search.diagnosis import Diagnosis
 
 FAILED = -1
 

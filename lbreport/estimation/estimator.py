@@ -9,12 +9,12 @@ from ..distributions.core import quiet
 from ..errors import DataError
 from ..families import Family
 from ..families.parameter import Values
-from . import distances
-from .bias_correction import correct_bias
+from .alternatives import distances
+from .alternatives.bias_correction import correct_bias
+from .alternatives.moments import match_moments
+from .alternatives.spacings import maximise_spacings
 from .estimates import Estimates
 from .maximise import maximise
-from .moments import match_moments
-from .spacings import maximise_spacings
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from ..distributions import GeneralizedGamma
 from ..distributions.jets import Array, values_of
 from ..families import Family, Parameter
 from ..families.parameter import Values
-from . import shortcuts, weibull
-from .chart import Chart, Criterion, Rivals
 from .likelihood import loglike, select
-from .newton import Ascent, heights_at
-from .search import search
+from .search.multistart import search
+from .search.newton import Ascent, heights_at
 from .shift import fit_shift, smallest_end
+from .shortcuts import closed_forms, weibull
+from .surface import Chart, Criterion, Rivals
 
 
 @dataclass
@@ -41,7 +41,7 @@ def fit_interior(
     for parameter in (p for p in family.parameters if p.is_shift):
         return Interior(*fit_shift(chart, parameter))
     if chart.free:
-        found = weibull.solve(chart) or shortcuts.solve(chart) or _search_once(chart, hint)
+        found = weibull.solve(chart) or closed_forms.solve(chart) or _search_once(chart, hint)
     else:
         heights = heights_at(chart.height, np.empty((len(data), 0)), samples)
         found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))

@@ -12,11 +12,11 @@ from ..errors import DataError
 from ..families import Family
 from ..families.degeneracies import Limit, Redundancy
 from ..families.parameter import Values
-from .chart import Criterion, Rivals, held_on
+from .convergence import settle
 from .estimates import FAILED, Estimates
-from .gate import settle
 from .interior import fit_interior
 from .likelihood import loglike
+from .surface import Criterion, Rivals, held_on
 
 #: Two heights are tied within this, plus so much rounding for each value and each unit of log-likelihood.
 _LEAST_NOISE, _ROUNDING = 1e-10, 1e-14

@@ -8,11 +8,11 @@ from scipy import special
 from ..designs import Design, Observations
 from ..distributions.jets import Array, value_of, values_of
 from ..families import Parameter
-from . import shortcuts
-from .chart import Chart, bounds
 from .likelihood import select
-from .newton import Ascent, ascend, heights_at
-from .search import search
+from .search.multistart import search
+from .search.newton import Ascent, ascend, heights_at
+from .shortcuts import closed_forms
+from .surface import Chart, bounds
 
 #: Log-odds of the threshold over its distance from the smallest value.
 _PLACES = np.array([-7, -4, -2.5, *np.arange(-1.5, 6.1, 0.5), 7, 8, 9.5, 11])
@@ -47,7 +47,7 @@ def _held_at(chart: Chart, parameter: Parameter, shift: Array, owner: Array) -> 
     data, rows = chart.data.take(owner), np.arange(len(owner))
     held = {name: select(value, owner) for name, value in chart.held.items()}
     base = Chart(root.recipe[1], _excesses(data, shift), held)
-    start = base.at((shortcuts.solve(base) or search(base)).points, rows) if base.free else {}
+    start = base.at((closed_forms.solve(base) or search(base)).points, rows) if base.free else {}
     fixed = Chart(chart.family, data, held | {parameter.name: shift}, chart.criterion)
     if not fixed.free:
         heights = heights_at(fixed.height, np.empty((len(rows), 0)), rows)

@@ -15,9 +15,9 @@ from ..designs.pooling import FINE_CELLS
 from ..distributions.core import quiet
 from ..distributions.jets import Array, Num, value_of, values_of
 from ..estimation import Estimates
-from ..estimation.chart import Chart, bounds, held_on
 from ..estimation.likelihood import loglike
-from ..estimation.newton import Objective, ascend, heights_at, inverse_information, slopes_at
+from ..estimation.search.newton import Objective, ascend, heights_at, inverse_information, slopes_at
+from ..estimation.surface import Chart, bounds, held_on
 from .quantities import Quantity
 
 #: Where the first slices go, in standard errors from the estimate.

@@ -11,8 +11,8 @@ from scipy.optimize import elementwise
 
 from ..distributions.jets import Array, Num
 from ..estimation import Estimates
-from ..estimation.chart import Chart, bounds, held_on
-from ..estimation.newton import Objective, ascend, inverse_information, slopes_at
+from ..estimation.search.newton import Objective, ascend, inverse_information, slopes_at
+from ..estimation.surface import Chart, bounds, held_on
 from ..families.degeneracies import Limit
 from .lines import line_for
 

@@ -8,9 +8,9 @@ import numpy as np
 from ..distributions.core import quiet
 from ..distributions.jets import Array, Num, compose, value_of
 from ..estimation import Estimates
-from ..estimation.chart import Chart, held_on
 from ..estimation.covariance import Source, chart_covariance, regular_chart
-from ..estimation.newton import ascend, heights_at, slopes_at
+from ..estimation.search.newton import ascend, heights_at, slopes_at
+from ..estimation.surface import Chart, held_on
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
 from .profile import Profiler

@@ -15,10 +15,10 @@ from ..distributions.core import quiet
 from ..distributions.jets import value_of
 from ..errors import DataError
 from ..estimation import Estimates, maximise
-from ..estimation.chart import Chart, held_on
 from ..estimation.covariance import ideal_sample
 from ..estimation.maximise import prepare
-from ..estimation.soundness import is_regular
+from ..estimation.search.numerical_checks import is_regular
+from ..estimation.surface import Chart, held_on
 from ..families import Family
 
 #: Not inside; inside, away from the edges; on an edge with a finite, regular information; on another edge.

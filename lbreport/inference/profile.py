@@ -13,9 +13,9 @@ import numpy as np
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..estimation import Estimates, Estimator, covariance, maximise
-from ..estimation.chart import Chart
 from ..estimation.covariance import Covariance
 from ..estimation.interior import furthest_threshold
+from ..estimation.surface import Chart
 from ..families import Parameter
 from .crossing import CLOSE, excess_of, follow, roots_in
 from .lines import Line, line_for

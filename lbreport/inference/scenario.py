@@ -17,7 +17,7 @@ from ..distributions.law import Density
 from ..estimation import Estimates, Estimator, covariance
 from ..estimation.covariance import ideal_sample
 from ..estimation.likelihood import loglike
-from ..estimation.newton import inverse_information
+from ..estimation.search.newton import inverse_information
 from ..families import Member
 from ..families.parameter import Values
 from .bootstrap import bias_corrected, choose_scheme, parameters, replicate

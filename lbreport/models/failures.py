@@ -11,9 +11,9 @@ from ..distributions.core import quiet
 from ..distributions.jets import value_of
 from ..errors import DataError, FitError
 from ..estimation import Estimates, Estimator
-from ..estimation.chart import Chart
 from ..estimation.estimator import METHODS
-from ..estimation.newton import heights_at
+from ..estimation.search.newton import heights_at
+from ..estimation.surface import Chart
 from .wording import movements
 
 if TYPE_CHECKING:

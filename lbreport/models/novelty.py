@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..errors import DataError
-from ..estimation.soundness import is_redundant
+from ..estimation.search.numerical_checks import is_redundant
 from ..families import Family, built_in
 from ..families.generators import GENERATORS
 from ..families.registry import BUILT_IN

@@ -18,9 +18,9 @@ from ..designs import resolve
 from ..distributions.jets import value_of
 from ..errors import DataError
 from ..estimation import Estimates
-from ..estimation.diagnosis import Diagnosis
 from ..estimation.likelihood import loglike
 from ..estimation.maximise import prepare
+from ..estimation.search.diagnosis import Diagnosis
 from ..families import Family, built_in, lookup
 from ..inference.study import Study
 from ..notes import Note, code_of, severity_of

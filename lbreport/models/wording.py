@@ -8,8 +8,8 @@ import numpy as np
 
 from ..distributions.core import quiet
 from ..estimation import Estimates
+from ..estimation.alternatives.moments import moment_orders
 from ..estimation.kinks import among_kinks
-from ..estimation.moments import moment_orders
 from ..families.limits import describe
 from ..notes import Note, warning
 from ..typography import joined

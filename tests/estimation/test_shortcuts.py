@@ -8,8 +8,11 @@ from scipy import stats
 
 import lbreport as lb
 from lbreport.designs import observe, pooling
-from lbreport.estimation import chart, maximise, search, weibull
+from lbreport.estimation import maximise
+from lbreport.estimation import surface as chart
 from lbreport.estimation.kinks import among_kinks
+from lbreport.estimation.search import multistart as search
+from lbreport.estimation.shortcuts import weibull
 
 
 def suspended(seed, count):

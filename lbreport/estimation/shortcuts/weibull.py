@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..designs.observations import BLOCK, Observations, Rows
-from ..distributions.jets import Array
-from ..families.classical import WEIBULL
-from .chart import Chart
-from .estimates import Estimates
-from .likelihood import loglike
-from .newton import Ascent
-from .sums import cumulants
+from ...designs.observations import BLOCK, Observations, Rows
+from ...distributions.jets import Array
+from ...families.classical import WEIBULL
+from ..estimates import Estimates
+from ..likelihood import loglike
+from ..search.newton import Ascent
+from ..sums import cumulants
+from ..surface import Chart
 
 _MOST_STEPS = 30
 

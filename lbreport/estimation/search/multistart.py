@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..designs.observations import gather
-from ..designs.pooling import FINE_CELLS
-from ..distributions.jets import Array, value_of
-from ..families.parameter import Values
-from .chart import Chart, bounds
-from .likelihood import linear_predictor, loglike
+from ...designs.observations import gather
+from ...designs.pooling import FINE_CELLS
+from ...distributions.jets import Array, value_of
+from ...families.parameter import Values
+from ..likelihood import linear_predictor, loglike
+from ..surface import Chart, bounds
 from .newton import Ascent, ascend, best_of, heights_at
-from .soundness import only_sound
+from .numerical_checks import only_sound
 from .starts import grid_starts, least_squares, profiled_alone, starts_around
 
 #: Large samples are searched on this many representative rows, then polished on all of them.

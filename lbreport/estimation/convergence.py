@@ -4,11 +4,11 @@ import numpy as np
 
 from ..designs.pooling import FINE_CELLS
 from ..distributions.jets import Array
-from .chart import Chart, Criterion, chart_on
-from .diagnosis import Diagnosis, diagnose
 from .estimates import FAILED, Estimates
 from .kinks import among_kinks
-from .newton import heights_at
+from .search.diagnosis import Diagnosis, diagnose
+from .search.newton import heights_at
+from .surface import Chart, Criterion, chart_on
 
 #: Rows that are all censored have a likelihood of at most 1, and this near it the fit has put all its mass on them.
 _CERTAIN = -1e-6

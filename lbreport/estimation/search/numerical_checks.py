@@ -7,13 +7,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..designs.observations import gather
-from ..distributions.jets import Array
-from ..distributions.law import Density
-from ..errors import DataError
-from ..families import Family
-from ..families.validation import trial_points
-from .chart import Chart
+from ...designs.observations import gather
+from ...distributions.jets import Array
+from ...distributions.law import Density
+from ...errors import DataError
+from ...families import Family
+from ...families.validation import trial_points
+from ..surface import Chart
 from .newton import Ascent, ascend, heights_at, principal_axes, slopes_at
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..designs import Observations
-from ..distributions.jets import Array, Jet, Num, derivatives, value_of
-from ..errors import DataError
-from ..families import Family
-from .estimates import FAILED, Estimates
-from .maximise import maximise
+from ...designs import Observations
+from ...distributions.jets import Array, Jet, Num, derivatives, value_of
+from ...errors import DataError
+from ...families import Family
+from ..estimates import FAILED, Estimates
+from ..maximise import maximise
 
 
 def first_order_bias(family: Family, params: Mapping[str, float], free: list[str]) -> Array:

@@ -6,19 +6,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..designs.observations import Observations, gather
-from ..distributions import GeneralizedGamma, GeneralizedInverseGaussian
-from ..distributions.core import quiet
-from ..distributions.jets import Array, Jet, Num, as_jet, value_of, values_of, where
-from ..families import Family
-from ..families.parameter import Values
-from .chart import Chart, bounds, held_on
-from .estimates import FAILED, Estimates
-from .likelihood import loglike
-from .maximise import prepare
-from .newton import ascend
-from .search import search
-from .sums import cumulant
+from ...designs.observations import Observations, gather
+from ...distributions import GeneralizedGamma, GeneralizedInverseGaussian
+from ...distributions.core import quiet
+from ...distributions.jets import Array, Jet, Num, as_jet, value_of, values_of, where
+from ...families import Family
+from ...families.parameter import Values
+from ..estimates import FAILED, Estimates
+from ..likelihood import loglike
+from ..maximise import prepare
+from ..search.multistart import search
+from ..search.newton import ascend
+from ..sums import cumulant
+from ..surface import Chart, bounds, held_on
 
 
 def moment_orders(family: Family, count: int) -> tuple[float, ...]:

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..distributions.jets import Array, value_of
-from .chart import Chart, bounds
+from ...distributions.jets import Array, value_of
+from ..sums import cumulant
+from ..surface import Chart, bounds
 from .newton import Objective, ascend, heights_at
-from .sums import cumulant
 
 _SHAPES = np.array([-24, -18, -14, -11, -9, *np.arange(-7.5, 7.6, 0.75), 9, 11, 14, 18, 24])
 _FEW_SHAPES = np.array([-14, -8, -5, -3, -1.5, 0, 1.5, 3, 5, 8, 14])

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..distributions.jets import Array, value_of
-from .chart import Chart, bounds
+from ...distributions.jets import Array, value_of
+from ..surface import Chart, bounds
 from .newton import ascend, principal_axes, slopes_at
-from .soundness import is_redundant, is_sound
+from .numerical_checks import is_redundant, is_sound
 
 #: A change in log-likelihood smaller than _LEVEL is none, and one larger than _STEEP is a slope.
 _LEVEL, _STEEP = 1e-6, 1e-3

@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from ..data.size_limit import MAX_VALUES
-from ..designs import Observations
-from ..designs.observations import gather
-from ..distributions import Law
-from ..distributions.generated import log_quantile
-from ..distributions.jets import Array, Jet, Num, value_of
-from ..errors import DataError
-from ..families import Family
-from ..families.parameter import Values
-from .estimates import Estimates
-from .maximise import maximise
+from ...data.size_limit import MAX_VALUES
+from ...designs import Observations
+from ...designs.observations import gather
+from ...distributions import Law
+from ...distributions.generated import log_quantile
+from ...distributions.jets import Array, Jet, Num, value_of
+from ...errors import DataError
+from ...families import Family
+from ...families.parameter import Values
+from ..estimates import Estimates
+from ..maximise import maximise
 
 #: The misfit of each ordered value x, whose rank is i of n. Each sum curves about as a log-likelihood does.
 Misfit = Callable[[Law, Array, Array, Array], Num]

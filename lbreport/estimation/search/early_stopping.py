@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ..distributions.jets import Array
+from ...distributions.jets import Array
 
 #: A climb is credited with this many times the gain that it promises, or that it has lately made.
 _CREDIT = 30.0

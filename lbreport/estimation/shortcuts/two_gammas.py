@@ -13,9 +13,9 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import CubicHermiteSpline
 
-from ..designs.observations import BLOCK, Rows, gather
-from ..distributions.jets import Array, value_of
-from .sums import averages, cumulant, powers
+from ...designs.observations import BLOCK, Rows, gather
+from ...distributions.jets import Array, value_of
+from ..sums import averages, cumulant, powers
 
 #: The balance is analytic in a strip of width pi, so cubic pieces of this length follow it closely.
 _GRID = np.array([-30, -20, -13, -9, -6.5, -5, *np.arange(-4, 4.1, 0.8), 5, 6.5, 9, 13, 20, 30])

@@ -5,17 +5,17 @@ from typing import cast
 
 import numpy as np
 
-from ..designs.observations import Rows, gather
-from ..distributions import GeneralizedGamma, GeneralizedInverseGaussian, Law, Lognormal
-from ..distributions.jets import Array, Jet, Num, as_jet, value_of
-from ..distributions.mixture import Mixture
-from ..distributions.special import gamma_peak, gamma_peak_slopes
+from ...designs.observations import Rows, gather
+from ...distributions import GeneralizedGamma, GeneralizedInverseGaussian, Law, Lognormal
+from ...distributions.jets import Array, Jet, Num, as_jet, value_of
+from ...distributions.mixture import Mixture
+from ...distributions.special import gamma_peak, gamma_peak_slopes
+from ..likelihood import loglike
+from ..search.newton import Ascent, ascend, best_of, heights_at
+from ..search.starts import peaks
+from ..sums import cumulant
+from ..surface import Chart
 from . import weibull
-from .chart import Chart
-from .likelihood import loglike
-from .newton import Ascent, ascend, best_of, heights_at
-from .starts import peaks
-from .sums import cumulant
 from .two_gammas import best_mixture
 
 

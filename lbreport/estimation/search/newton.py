@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..distributions.jets import Array, Num, Real, derivatives, value_of
-from .chart import columns
-from .race import Race
+from ...distributions.jets import Array, Num, Real, derivatives, value_of
+from ..surface import columns
+from .early_stopping import Race
 
 #: (a column for each coordinate, the sample each candidate is for) -> a column of heights.
 Objective = Callable[[Sequence[Num], Array], Num]

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..designs import Observations
-from ..errors import DataError
-from ..families import Family
-from .estimates import Estimates
-from .maximise import maximise
+from ...designs import Observations
+from ...errors import DataError
+from ...families import Family
+from ..estimates import Estimates
+from ..maximise import maximise
 
 
 def maximise_spacings(family: Family, data: Observations, fixed: Mapping[str, float]) -> Estimates:

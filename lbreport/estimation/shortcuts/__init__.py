@@ -1,0 +1,1 @@
+"""Quicker solutions for special cases. Each gives what the general search would."""
