@@ -15,7 +15,7 @@ _HOMES = {
     "families": ("Family", "Parameter", "define_family"),
     "data": ("Sample", "as_sample", "datasets", "read_sample"),
     "designs.stationarity": ("stationarity_test",),
-    "inference.simulation": ("simulate",),
+    "inference.studies.simulation": ("simulate",),
     "inference.replication": ("watching",),
     "models": ("compare", "fit", "lr_test"),
     "models.audit": ("audit",),
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .families import Family, Parameter, define_family
     from .families import lookup as family
     from .inference.replication import watching
-    from .inference.simulation import simulate
+    from .inference.studies.simulation import simulate
     from .models import compare, fit, lr_test
     from .models.audit import audit
     from .models.storage import load, save

@@ -11,8 +11,8 @@ from lbreport.designs import DESIGNS
 from lbreport.errors import DataError
 from lbreport.estimation.estimator import METHODS
 from lbreport.families import Family, lookup, names
-from lbreport.inference.simulation import INTERVALS
-from lbreport.inference.study import Study
+from lbreport.inference.studies.simulation import INTERVALS
+from lbreport.inference.studies.study import Study
 from lbreport.roles import ROLES, of_kind
 
 from .controls import NOTHING, Panel, button, listing, on_change, picture, python_call, row, sentences, show, table

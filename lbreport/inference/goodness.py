@@ -15,7 +15,7 @@ from ..estimation import Estimates
 from ..estimation.likelihood import linear_predictor
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
-from .resampling import bin_edges
+from .resampling.schemes import bin_edges
 
 STATISTICS = ("ks", "cvm", "ad")
 _STRIDE = 64

@@ -11,10 +11,10 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..estimation import Estimates, Estimator
 from ..estimation.likelihood import row_loglikes
-from .bootstrap import Replicates, verdict_is_certain
-from .large_samples import OrderStatistics
 from .replication import Plan
-from .resampling import Scheme, parametric
+from .resampling.bootstrap import Replicates, verdict_is_certain
+from .resampling.large_samples import OrderStatistics
+from .resampling.schemes import Scheme, parametric
 
 #: A larger plain sample is simulated by its order statistics.
 _MOST_VALUES = 20_000

@@ -15,8 +15,8 @@ from ..designs.curves import Curve
 from ..distributions.core import numbers
 from ..distributions.jets import Array
 from ..errors import DataError, FitError
-from ..inference.nonparametric import nonparametric_intervals
 from ..inference.replication import Plan
+from ..inference.resampling.nonparametric import nonparametric_intervals
 from ..notes import Note, code_of, serious, warning
 from ..typography import capital, joined, percent, plain_number, with_interval
 from . import cautions

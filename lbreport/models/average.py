@@ -16,11 +16,11 @@ from ..data.sample import counted
 from ..distributions.core import quiet
 from ..errors import DataError
 from ..families.panel import PANEL
-from ..inference.bootstrap import bias_corrected, choose_scheme, replicate
-from ..inference.contours import Contours, has_contours
-from ..inference.derived_intervals import delta_intervals
+from ..inference.profiles.contours import Contours, has_contours
+from ..inference.profiles.extremes import delta_intervals
 from ..inference.quantities import Quantity
 from ..inference.replication import Plan, notify
+from ..inference.resampling.bootstrap import bias_corrected, choose_scheme, replicate
 from ..inference.tail_areas import Limits, averaged, root_levels
 from ..typography import joined
 from .intervals import QUANTITY_METHODS, IntervalOptions, labelled, quantity_intervals

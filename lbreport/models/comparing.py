@@ -10,7 +10,7 @@ from ..designs import observe
 from ..errors import Cancelled, DataError, FitError, require_choice
 from ..families import Family, built_in, lookup, names
 from ..inference.replication import notify
-from ..inference.rounding import check_resolution
+from ..inference.resampling.rounding import check_resolution
 from ..roles import given_columns, known_keywords
 from .comparison import Comparison, default_families, fit_sample
 from .criteria import CRITERIA

@@ -13,11 +13,11 @@ from ..distributions.core import quiet
 from ..errors import DataError
 from ..estimation import Estimates
 from ..inference import goodness
-from ..inference.bootstrap import replicate, upper_tail
-from ..inference.large_samples import Fleet
 from ..inference.replication import Plan
-from ..inference.resampling import Scheme, bin_edges, one_by_one, parametric, whole_counts
-from ..inference.rounding import Rounded, find_grid
+from ..inference.resampling.bootstrap import replicate, upper_tail
+from ..inference.resampling.large_samples import Fleet
+from ..inference.resampling.rounding import Rounded, find_grid
+from ..inference.resampling.schemes import Scheme, bin_edges, one_by_one, parametric, whole_counts
 from ..notes import Note
 from .caveats import bootstrap_test_caveats
 

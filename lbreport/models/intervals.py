@@ -11,10 +11,10 @@ import pandas as pd
 from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError, require_choice
-from ..inference.bootstrap import Statistic, bias_corrected, choose_scheme, parameters, replicate
-from ..inference.derived_intervals import delta_intervals
+from ..inference.profiles.extremes import delta_intervals
 from ..inference.quantities import Quantity
 from ..inference.replication import Plan
+from ..inference.resampling.bootstrap import Statistic, bias_corrected, choose_scheme, parameters, replicate
 from ..inference.wald import critical_z, wald_intervals
 from .caveats import interval_caveats
 from .uncertainty import source_of

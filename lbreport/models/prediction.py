@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError
-from ..inference.derived_intervals import delta_errors
+from ..inference.profiles.extremes import delta_errors
 from .quantities import requested
 from .uncertainty import source_of
 

@@ -11,9 +11,9 @@ import pandas as pd
 from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError
-from ..inference.derived_intervals import profile_intervals
-from ..inference.lines import line_for
-from ..inference.profile import Profiler, cutoff
+from ..inference.profiles.extremes import profile_intervals
+from ..inference.profiles.links import line_for
+from ..inference.profiles.parameters import Profiler, cutoff
 from ..inference.quantities import ParameterAtZero, Quantity
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from ..distributions.core import numbers
 from ..distributions.jets import Array
 from ..errors import DataError, require_choice
-from ..inference.lines import line_for
-from ..inference.profile import Profiler
+from ..inference.profiles.links import line_for
+from ..inference.profiles.parameters import Profiler
 from ..inference.quantities import KINDS, Quantity
 from .population import require_population
 

@@ -9,9 +9,9 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError, require_choice
 from ..inference import nesting
-from ..inference.bootstrap import upper_tail
 from ..inference.ratio import bootstrap_ratio, chi_square_tail, edge_tail, vuong
 from ..inference.replication import Plan
+from ..inference.resampling.bootstrap import upper_tail
 from ..notes import Note
 from ..typography import p_equals
 from .caveats import bootstrap_test_caveats, chi_square_caveats

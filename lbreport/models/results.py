@@ -25,8 +25,8 @@ from ..estimation.covariance import Covariance, Source
 from ..families import Family
 from ..families.panel import Candidate
 from ..inference import goodness
-from ..inference.bootstrap import Replicates, choose_scheme, parameters, replicate
 from ..inference.replication import Plan
+from ..inference.resampling.bootstrap import Replicates, choose_scheme, parameters, replicate
 from ..notes import coded
 from . import prediction, uncertainty, wald_tests
 from .criteria import criteria

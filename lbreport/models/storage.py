@@ -22,7 +22,7 @@ from ..estimation.likelihood import loglike
 from ..estimation.maximise import prepare
 from ..estimation.search.diagnosis import Diagnosis
 from ..families import Family, built_in, lookup
-from ..inference.study import Study
+from ..inference.studies.study import Study
 from ..notes import Note, code_of, severity_of
 from ..roles import ARRAYS
 from .audit import AuditResult

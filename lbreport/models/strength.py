@@ -17,10 +17,10 @@ from ..estimation import Estimator
 from ..families import Family
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
-from ..inference.bootstrap import Replicates, bias_corrected, choose_scheme
-from ..inference.derived_intervals import delta_errors
+from ..inference.profiles.extremes import delta_errors
 from ..inference.replication import Plan
-from ..inference.resampling import Scheme
+from ..inference.resampling.bootstrap import Replicates, bias_corrected, choose_scheme
+from ..inference.resampling.schemes import Scheme
 from ..inference.wald import critical_z
 from .results import LifetimeResults
 from .uncertainty import source_of

@@ -13,8 +13,8 @@ from ..estimation.estimates import natural_params
 from ..estimation.interior import furthest_threshold
 from ..estimation.likelihood import loglike
 from ..families.degeneracies import Limit
-from ..inference.lines import line_for
-from ..inference.profile import Profiler
+from ..inference.profiles.links import line_for
+from ..inference.profiles.parameters import Profiler
 from ..models import LifetimeResults
 from .source import family_code
 

@@ -15,8 +15,8 @@ from ..data import datasets
 from ..errors import DataError, DataWarning, FitError, require_choice
 from ..families import Family
 from ..inference.replication import notify, settle_seed, whole_number
-from ..inference.rounding import check_resolution
-from ..inference.study import Study
+from ..inference.resampling.rounding import check_resolution
+from ..inference.studies.study import Study
 from ..models import Comparison, Groups, LifetimeResults, compare
 from ..models.answer import Question
 from ..models.audit import AuditResult

@@ -13,7 +13,7 @@ from ..atomic import PathLike
 from ..data import Sample, as_sample, datasets
 from ..errors import DataError, FitError, RUnavailableError
 from ..families import Family, lookup
-from ..inference.simulation import parameter_grid, simulate
+from ..inference.studies.simulation import parameter_grid, simulate
 from ..models import Comparison, LifetimeResults, compare
 from ..models.claimed_details import distances
 from ..models.novelty import novelty_notes

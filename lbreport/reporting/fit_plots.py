@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ..distributions.core import quiet
 from ..distributions.jets import Array
-from ..inference.lines import line_for
+from ..inference.profiles.links import line_for
 from ..models import LifetimeResults
 from ..typography import percent
 from .canvas import COLOURS, GREY, INK, PALE, label, legend, log_axis, pen

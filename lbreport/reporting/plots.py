@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..distributions import Distribution
 from ..errors import DataError, FitError, require_choice
-from ..inference.study import Study
+from ..inference.studies.study import Study
 from ..models import Comparison, Groups, LifetimeResults
 from . import fit_plots
 from .canvas import GREY, PANEL, WIDE_PANEL, Canvas, legend, log_axis, panels, pen

@@ -11,7 +11,7 @@ from ..distributions import Distribution
 from ..distributions.core import quiet
 from ..errors import DataError, require_choice, suggestion
 from ..families import Family, Member, lookup
-from ..inference.simulation import parameter_grid
+from ..inference.studies.simulation import parameter_grid
 from .canvas import Canvas, label, legend, panels, pen
 
 Grid = Mapping[str, Any] | Sequence[Mapping[str, float]]

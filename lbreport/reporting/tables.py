@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError
-from ..inference.study import Study
+from ..inference.studies.study import Study
 from ..models import Comparison, Groups, LifetimeResults
 from ..models.audit import AuditResult
 from ..models.average import Average

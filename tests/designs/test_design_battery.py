@@ -10,7 +10,7 @@ from support.tools import program
 
 import lbreport as lb
 from lbreport.designs import DESIGNS, resolve
-from lbreport.inference.scenario import Observer
+from lbreport.inference.studies.scenario import Observer
 
 pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 

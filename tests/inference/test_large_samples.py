@@ -6,10 +6,11 @@ from scipy import stats
 
 import lbreport as lb
 from lbreport.designs import observe
-from lbreport.inference import goodness, nonparametric
-from lbreport.inference.large_samples import Fleet, OrderStatistics
+from lbreport.inference import goodness
 from lbreport.inference.replication import Plan
-from lbreport.inference.resampling import parametric
+from lbreport.inference.resampling import nonparametric
+from lbreport.inference.resampling.large_samples import Fleet, OrderStatistics
+from lbreport.inference.resampling.schemes import parametric
 
 
 def fleet(units, failures, seed=0, **options):

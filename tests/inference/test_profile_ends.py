@@ -7,7 +7,8 @@ from scipy import optimize, special, stats
 from support.tools import run_r
 
 import lbreport as lb
-from lbreport.inference import crossing, profile
+from lbreport.inference.profiles import crossing
+from lbreport.inference.profiles import parameters as profile
 
 CUTOFF = stats.chi2.ppf(0.95, 1)
 

@@ -5,17 +5,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array, Num, compose, value_of
-from ..estimation import Estimates
-from ..estimation.covariance import Source, chart_covariance, regular_chart
-from ..estimation.search.newton import ascend, heights_at, slopes_at
-from ..estimation.surface import Chart, held_on
-from ..families.degeneracies import Limit
-from ..families.parameter import Values
-from .profile import Profiler
-from .quantities import Quantity
-from .wald import critical_z
+from ...distributions.core import quiet
+from ...distributions.jets import Array, Num, compose, value_of
+from ...estimation import Estimates
+from ...estimation.covariance import Source, chart_covariance, regular_chart
+from ...estimation.search.newton import ascend, heights_at, slopes_at
+from ...estimation.surface import Chart, held_on
+from ...families.degeneracies import Limit
+from ...families.parameter import Values
+from ..quantities import Quantity
+from ..wald import critical_z
+from .parameters import Profiler
 
 _STIFFNESS = 3.0
 

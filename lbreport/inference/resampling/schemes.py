@@ -5,14 +5,14 @@ from typing import Protocol
 
 import numpy as np
 
-from ..designs import Design, Observations
-from ..designs.censoring import Censoring
-from ..designs.design import USE_CASES
-from ..distributions import Law
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..errors import DataError
-from ..estimation import Estimates
+from ...designs import Design, Observations
+from ...designs.censoring import Censoring
+from ...designs.design import USE_CASES
+from ...distributions import Law
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...errors import DataError
+from ...estimation import Estimates
 
 _MOST_ROWS = 20_000_000
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..atomic import PathLike, check_writable
-from ..distributions.jets import Array
-from ..errors import DataError
-from .replication import settle_seed
+from ...atomic import PathLike, check_writable
+from ...distributions.jets import Array
+from ...errors import DataError
+from ..replication import settle_seed
 
 FORMAT_VERSION = 1
 

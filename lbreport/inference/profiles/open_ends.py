@@ -8,10 +8,10 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ..distributions.jets import Array, value_of
-from ..estimation import Estimates
-from ..estimation.likelihood import loglike
-from .lines import line_for
+from ...distributions.jets import Array, value_of
+from ...estimation import Estimates
+from ...estimation.likelihood import loglike
+from .links import line_for
 
 #: A deviance that changes by less than this in a unit step has reached its limit.
 _LEVELLED = 0.1

@@ -10,21 +10,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..atomic import PathLike
-from ..data.size_limit import check_count
-from ..designs import resolve
-from ..distributions.core import numbers
-from ..distributions.jets import Array
-from ..errors import DataError, require_choice
-from ..estimation import Estimator
-from ..estimation.estimator import METHODS, method_key
-from ..families import Family, lookup
-from ..roles import given_roles
+from ...atomic import PathLike
+from ...data.size_limit import check_count
+from ...designs import resolve
+from ...distributions.core import numbers
+from ...distributions.jets import Array
+from ...errors import DataError, require_choice
+from ...estimation import Estimator
+from ...estimation.estimator import METHODS, method_key
+from ...families import Family, lookup
+from ...roles import given_roles
+from ..replication import chunk_sizes, run_jobs, settle_seed, stream, whole_number
+from ..wald import critical_z
 from .checkpoint import Checkpoint
-from .replication import chunk_sizes, run_jobs, settle_seed, stream, whole_number
 from .scenario import STATUSES, Observer, Scenario
 from .study import Study, summarise
-from .wald import critical_z
 
 INTERVALS = ("log-wald", "wald", "profile", "bootstrap")
 

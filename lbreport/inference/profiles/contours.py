@@ -11,14 +11,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from ..designs.pooling import FINE_CELLS
-from ..distributions.core import quiet
-from ..distributions.jets import Array, Num, value_of, values_of
-from ..estimation import Estimates
-from ..estimation.likelihood import loglike
-from ..estimation.search.newton import Objective, ascend, heights_at, inverse_information, slopes_at
-from ..estimation.surface import Chart, bounds, held_on
-from .quantities import Quantity
+from ...designs.pooling import FINE_CELLS
+from ...distributions.core import quiet
+from ...distributions.jets import Array, Num, value_of, values_of
+from ...estimation import Estimates
+from ...estimation.likelihood import loglike
+from ...estimation.search.newton import Objective, ascend, heights_at, inverse_information, slopes_at
+from ...estimation.surface import Chart, bounds, held_on
+from ..quantities import Quantity
 
 #: Where the first slices go, in standard errors from the estimate.
 _NEAR = np.array([-5.2, -4.0, -2.9, -1.9, -0.9, 0, 0.9, 1.9, 2.9, 4.0, 5.2])

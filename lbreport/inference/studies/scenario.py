@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from ..designs import Design, Observations
-from ..designs.design import draw_within, values_within
-from ..distributions import Law
-from ..distributions.core import quiet
-from ..distributions.jets import Array, Jet, derivatives
-from ..distributions.law import Density
-from ..estimation import Estimates, Estimator, covariance
-from ..estimation.covariance import ideal_sample
-from ..estimation.likelihood import loglike
-from ..estimation.search.newton import inverse_information
-from ..families import Member
-from ..families.parameter import Values
-from .bootstrap import bias_corrected, choose_scheme, parameters, replicate
-from .profile import Profiler
-from .replication import Plan
-from .wald import wald_intervals
+from ...designs import Design, Observations
+from ...designs.design import draw_within, values_within
+from ...distributions import Law
+from ...distributions.core import quiet
+from ...distributions.jets import Array, Jet, derivatives
+from ...distributions.law import Density
+from ...estimation import Estimates, Estimator, covariance
+from ...estimation.covariance import ideal_sample
+from ...estimation.likelihood import loglike
+from ...estimation.search.newton import inverse_information
+from ...families import Member
+from ...families.parameter import Values
+from ..profiles.parameters import Profiler
+from ..replication import Plan
+from ..resampling.bootstrap import bias_corrected, choose_scheme, parameters, replicate
+from ..wald import wald_intervals
 
 STATUSES = ("ok", "boundary", "unidentified", "failed")
 #: The quantiles that show a design where its samples will lie, and the logits of those that stand for a truncated law.

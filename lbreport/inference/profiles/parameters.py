@@ -10,17 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array, value_of
-from ..estimation import Estimates, Estimator, covariance, maximise
-from ..estimation.covariance import Covariance
-from ..estimation.interior import furthest_threshold
-from ..estimation.surface import Chart
-from ..families import Parameter
+from ...distributions.core import quiet
+from ...distributions.jets import Array, value_of
+from ...estimation import Estimates, Estimator, covariance, maximise
+from ...estimation.covariance import Covariance
+from ...estimation.interior import furthest_threshold
+from ...estimation.surface import Chart
+from ...families import Parameter
+from ..wald import critical_z
 from .crossing import CLOSE, excess_of, follow, roots_in
-from .lines import Line, line_for
+from .links import Line, line_for
 from .open_ends import at_fitted_limits, levelled, unfitted_ends
-from .wald import critical_z
 
 #: Standard errors from the estimate at which a 95% interval's ends are first looked for.
 _NEAR = np.array([1.96, 2.4, 4.5])

@@ -5,10 +5,10 @@ from numbers import Real
 
 import numpy as np
 
-from ..designs import Observations
-from ..distributions.jets import Array
-from ..errors import DataError
-from .resampling import Scheme
+from ...designs import Observations
+from ...distributions.jets import Array
+from ...errors import DataError
+from .schemes import Scheme
 
 #: Rounding adds about n (step / spread)^2 / 14 to the Anderson-Darling statistic. Below this it cannot show.
 _VISIBLE = 0.05

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..designs import Observations
-from ..designs.curves import Curve, step_heights
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from .replication import Plan
-from .resampling import Cases, is_simply_censored, one_by_one
+from ...designs import Observations
+from ...designs.curves import Curve, step_heights
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ..replication import Plan
+from .schemes import Cases, is_simply_censored, one_by_one
 
 #: A larger sample is resampled at this size, and the spread shrunk by the square root of the ratio.
 _LARGEST = 20_000

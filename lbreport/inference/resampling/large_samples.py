@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..designs import Design, Observations
-from ..designs.curves import product_limit
-from ..designs.observations import rank_cuts
-from ..distributions import Law
-from ..distributions.core import quiet
-from ..distributions.jets import Array, value_of
-from ..estimation import Estimates
-from .resampling import is_simply_censored
+from ...designs import Design, Observations
+from ...designs.curves import product_limit
+from ...designs.observations import rank_cuts
+from ...distributions import Law
+from ...distributions.core import quiet
+from ...distributions.jets import Array, value_of
+from ...estimation import Estimates
+from .schemes import is_simply_censored
 
 _GROUPS = 256
 #: A cumulative hazard by which every unit has failed.

@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.optimize import elementwise
 
-from ..distributions.jets import Array, Num
-from ..estimation import Estimates
-from ..estimation.search.newton import Objective, ascend, inverse_information, slopes_at
-from ..estimation.surface import Chart, bounds, held_on
-from ..families.degeneracies import Limit
-from .lines import line_for
+from ...distributions.jets import Array, Num
+from ...estimation import Estimates
+from ...estimation.search.newton import Objective, ascend, inverse_information, slopes_at
+from ...estimation.surface import Chart, bounds, held_on
+from ...families.degeneracies import Limit
+from .links import line_for
 
 #: A crossing is found once the root of its deviance is this close to that of the cut-off.
 CLOSE = 1e-7

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..typography import percent, significant
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...typography import percent, significant
 
 
 @dataclass(frozen=True, eq=False, repr=False)

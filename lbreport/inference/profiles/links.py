@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..distributions.jets import Array, Num
-from ..estimation import Estimates
-from ..families import Parameter
+from ...distributions.jets import Array, Num
+from ...estimation import Estimates
+from ...families import Parameter
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..errors import DataError, FitError, require_choice
-from ..estimation import Estimates, Estimator
-from .replication import Plan
-from .resampling import Cases, Scheme, parametric
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...errors import DataError, FitError, require_choice
+from ...estimation import Estimates, Estimator
+from ..replication import Plan
+from .schemes import Cases, Scheme, parametric
 
 #: Estimates of a batch -> a row of numbers for each sample.
 Statistic = Callable[[Estimates], Array]

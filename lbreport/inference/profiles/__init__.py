@@ -1,0 +1,1 @@
+"""Profile likelihoods: of parameters, and of anything that follows from them."""

@@ -1,0 +1,1 @@
+"""Bootstraps: how replicates are drawn, refitted and turned into intervals."""
