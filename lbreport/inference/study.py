@@ -1,0 +1,5 @@
+"""A released import path."""
+
+from .studies.study import Study
+
+__all__ = ["Study"]
