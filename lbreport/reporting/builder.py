@@ -26,7 +26,8 @@ from ..roles import given_columns, known_keywords
 from . import tables
 from .analysis import Analysis
 from .document import Block, Blocks, Callout, Document, Facts, Figure, Gallery, Paragraph, Section
-from .groups import groups_document, survival_curves
+from .group_curves import survival_curves
+from .groups import groups_document
 from .output import Report
 from .plots import STUDY_FIGURES, single_panel, study_panel
 from .sections import SECTIONS, versions

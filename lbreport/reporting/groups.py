@@ -1,55 +1,13 @@
-"""The report and the figure for several groups."""
+"""The report on several groups."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-from matplotlib.axes import Axes
-
-from ..errors import DataError, FitError
-from ..models import Comparison
 from ..models.answer import Question
 from ..models.groups import Groups, Result
-from ..models.population import average_covariates
 from ..notes import serious
-from .canvas import label, legend, log_axis, pen
 from .document import Block, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
-from .fit_view import thinned_steps
-
-_MOST_CURVES = 7
-
-
-def survival_curves(groups: Groups, axes: Axes) -> None:
-    """Each group's fitted survival, over its nonparametric curve where that is for the same thing."""
-    at = average_covariates(groups.sample)
-    values = groups.sample.values[groups.sample.values > 0]
-    logged = values.max() > 60 * np.median(values)
-    x = (
-        np.geomspace(values.min(), values.max(), 200)
-        if logged
-        else np.linspace(values.max() / 500, values.max() * 1.05, 200)
-    )
-    for index, (name, result) in enumerate(list(groups.results.items())[:_MOST_CURVES]):
-        try:
-            unit = (result.average.leader if isinstance(result, Comparison) else result).unit(at)
-            fitted, curve = unit.population.sf(x), unit.curves[1]
-        except (DataError, FitError):
-            continue
-        axes.plot(x, fitted, label=label(name), **pen(index))
-        if len(curve.times) and not curve.condition:
-            times, after, _ = thinned_steps(curve)
-            axes.step(
-                np.r_[x[0], times],
-                1 - np.r_[0, after],
-                where="post",
-                color=pen(index)["color"],
-                linewidth=0.7,
-                alpha=0.55,
-            )
-    axes.set(xlabel=label(groups.sample.name), ylabel="Survival", ylim=(0, 1.02), xlim=(x[0] * logged, x[-1]))
-    if logged:
-        log_axis(axes)
-    legend(axes, title=label(groups.sample.group_name), title_fontsize=8)
+from .group_curves import MOST_CURVES
 
 
 def groups_document(
@@ -63,7 +21,7 @@ def groups_document(
     sample, alpha = groups.sample, question.alpha
     answers = groups.answers(question.quantiles, question.times, alpha=alpha, exog=question.exog)
     limits = [*groups.limits(answers), *serious(sample.notes)]
-    shown = f" The first {_MOST_CURVES} groups are shown." * (len(groups.results) > _MOST_CURVES)
+    shown = f" The first {MOST_CURVES} groups are shown." * (len(groups.results) > MOST_CURVES)
     table = Table.of("groups", groups.caption(alpha), groups.brief(answers))
     opening: list[Block] = [
         Callout(tuple(groups.verdict(alpha))),

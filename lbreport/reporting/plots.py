@@ -13,7 +13,7 @@ from ..models import Comparison, Groups, LifetimeResults
 from . import fit_plots
 from .canvas import GREY, PANEL, WIDE_PANEL, Canvas, legend, log_axis, panels, pen
 from .fit_view import FitView
-from .groups import survival_curves
+from .group_curves import survival_curves
 from .margins import fit_margins
 from .probability import probability
 from .properties import plot_curves
