@@ -14,7 +14,7 @@ import ipywidgets as w
 import pandas as pd
 
 from lbreport.errors import DataError, FitError, RUnavailableError
-from lbreport.reporting.canvas import render
+from lbreport.reporting.figures.canvas import render
 from lbreport.roles import ROLES
 from lbreport.typography import significant
 

@@ -9,8 +9,8 @@ from PIL import Image
 
 from lbreport.designs import Curve
 from lbreport.distributions import Distribution
-from lbreport.reporting.canvas import DRAWING, GREY, PALE, Canvas, pen, style
-from lbreport.reporting.fit_plots import bin_count
+from lbreport.reporting.figures.canvas import DRAWING, GREY, PALE, Canvas, pen, style
+from lbreport.reporting.figures.fit_plots import bin_count
 from lbreport.reporting.properties import CURVES
 
 _KINDS = ("pdf", "cdf", "sf", "hazard")

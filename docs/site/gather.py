@@ -7,7 +7,7 @@ from pathlib import Path
 
 import lbreport as lb
 from lbreport.families import Family
-from lbreport.reporting.canvas import render
+from lbreport.reporting.figures.canvas import render
 from lbreport.widgets.sliders import starting_value
 
 ROOT = Path(__file__).parents[2]

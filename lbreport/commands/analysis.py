@@ -345,7 +345,7 @@ def strength(args: Namespace) -> None:
 
 def plot(args: Namespace) -> None:
     from ..reporting import plot as draw
-    from ..reporting.canvas import render
+    from ..reporting.figures.canvas import render
 
     check_output(args, ".png", ".svg", ".pdf")
     if args.kind and "probability" not in options.words(args.kind):

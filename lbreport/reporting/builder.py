@@ -24,13 +24,13 @@ from ..models.intervals import METHODS, IntervalOptions
 from ..models.population import average_covariates
 from ..roles import given_columns, known_keywords
 from . import tables
-from .analysis import Analysis
 from .document import Block, Blocks, Callout, Document, Facts, Figure, Gallery, Paragraph, Section
-from .group_curves import survival_curves
-from .groups import groups_document
-from .output import Report
-from .plots import STUDY_FIGURES, single_panel, study_panel
-from .sections import SECTIONS, versions
+from .figures.group_curves import survival_curves
+from .figures.plots import STUDY_FIGURES, single_panel, study_panel
+from .formats.output import Report
+from .sections.analysis import Analysis
+from .sections.contents import SECTIONS, versions
+from .sections.groups import groups_document
 
 _GROUP_SECTIONS = ("finding", "fits", "reliability")
 

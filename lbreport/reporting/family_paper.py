@@ -20,14 +20,15 @@ from ..models.novelty import novelty_notes
 from ..notes import serious
 from ..rbridge.check import crosscheck_each
 from ..typography import decimals, joined, p_equals, significant
-from . import fit_plots, tables
-from .canvas import typeset
+from . import tables
 from .document import Block, Blocks, Callout, Document, Equation, Facts, Figure, Gallery, Paragraph, Section, Table
-from .fit_view import FitView
-from .output import Report
-from .plots import leaders, single_panel, study_panel
+from .figures import fit_plots
+from .figures.canvas import typeset
+from .figures.fit_view import FitView
+from .figures.plots import leaders, single_panel, study_panel
+from .formats.output import Report
 from .properties import CURVES, Grid, plot_curves, property_table
-from .sections import versions
+from .sections.contents import versions
 
 RIVALS = ("exponential", "lindley", "weibull", "gamma", "lognormal", "loglogistic")
 _PROPERTIES = ("mean", "median", "mode", "std", "cv", "skewness", "kurtosis", "entropy", "gini")

@@ -12,7 +12,7 @@ from ..distributions.core import quiet
 from ..errors import DataError, require_choice, suggestion
 from ..families import Family, Member, lookup
 from ..inference.studies.simulation import parameter_grid
-from .canvas import Canvas, label, legend, panels, pen
+from .figures.canvas import Canvas, label, legend, panels, pen
 
 Grid = Mapping[str, Any] | Sequence[Mapping[str, float]]
 DEFAULT_PROPERTIES = ("mean", "std", "cv", "skewness", "kurtosis")

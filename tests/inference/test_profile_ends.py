@@ -8,7 +8,7 @@ from support.tools import run_r
 
 import lbreport as lb
 from lbreport.inference.profiles import crossing
-from lbreport.inference.profiles import parameters as profile
+from lbreport.inference.profiles import parameters
 
 CUTOFF = stats.chi2.ppf(0.95, 1)
 
@@ -42,7 +42,7 @@ def test_a_limit_that_fits_badly_does_not_cut_the_search_for_an_end_short(seed):
 def test_a_peak_that_cannot_be_followed_gives_the_same_ends(monkeypatch):
     sample = followed_up(4, covariate=True)
     quick = lb.fit(sample, "gamma").conf_int(method="profile")
-    for module in (profile, crossing):
+    for module in (parameters, crossing):
         monkeypatch.setattr(module, "follow", lambda seeds, *_: np.full(len(seeds), np.nan))
     np.testing.assert_allclose(lb.fit(sample, "gamma").conf_int(method="profile"), quick, rtol=1e-6)
 

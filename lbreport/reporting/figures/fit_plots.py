@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..inference.profiles.links import line_for
-from ..models import LifetimeResults
-from ..typography import percent
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...inference.profiles.links import line_for
+from ...models import LifetimeResults
+from ...typography import percent
 from .canvas import COLOURS, GREY, INK, PALE, label, legend, log_axis, pen
 from .fit_view import FitView, thinned_steps
 from .probability import probability

@@ -8,10 +8,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..errors import require_choice
-from ..typography import capital, percent
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...errors import require_choice
+from ...typography import capital, percent
 from .canvas import COLOURS, INK, PALE, legend, log_axis, pen
 from .fit_view import FitView, thinned_steps
 

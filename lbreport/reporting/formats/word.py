@@ -12,9 +12,9 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
-from ..typography import printable
-from .canvas import render, typeset
-from .document import Callout, Document, Equation, Facts, Gallery, Heading, Paragraph, Table, Verbatim
+from ...typography import printable
+from ..document import Callout, Document, Equation, Facts, Gallery, Heading, Paragraph, Table, Verbatim
+from ..figures.canvas import render, typeset
 
 #: Word's margins inside a cell, in inches.
 _PADDING = 0.16

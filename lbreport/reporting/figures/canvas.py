@@ -14,7 +14,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
-from ..typography import printable
+from ...typography import printable
 
 #: Okabe and Ito's colours, which stay distinct under colour blindness; dashes do the same in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..data import Sample, datasets
-from ..errors import DataError, FitError, RUnavailableError
-from ..families import Family, lookup
-from ..inference.replication import notify
-from ..models import Comparison, LifetimeResults, RatioTest, fit, lr_test
-from ..models.answer import Answer, Question, answer
-from ..models.average import Average
-from ..rbridge.check import Crosscheck, crosscheck_each
-from .fit_view import FitView
-from .plots import featured, leaders
+from ...data import Sample, datasets
+from ...errors import DataError, FitError, RUnavailableError
+from ...families import Family, lookup
+from ...inference.replication import notify
+from ...models import Comparison, LifetimeResults, RatioTest, fit, lr_test
+from ...models.answer import Answer, Question, answer
+from ...models.average import Average
+from ...rbridge.check import Crosscheck, crosscheck_each
+from ..figures.fit_view import FitView
+from ..figures.plots import featured, leaders
 
 #: The simpler family that readers will ask about.
 _SPECIAL_CASES = {

@@ -10,11 +10,11 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure as Canvas
 
-from ..atomic import PathLike
-from ..errors import DataError
-from ..typography import latex, printable
-from .canvas import render, typeset
-from .document import Table
+from ...atomic import PathLike
+from ...errors import DataError
+from ...typography import latex, printable
+from ..document import Table
+from ..figures.canvas import render, typeset
 
 
 class Raw(str):

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..models.answer import Question
-from ..models.groups import Groups, Result
-from ..notes import serious
-from .document import Block, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
-from .group_curves import MOST_CURVES
+from ...models.answer import Question
+from ...models.groups import Groups, Result
+from ...notes import serious
+from ..document import Block, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
+from ..figures.group_curves import MOST_CURVES
 
 
 def groups_document(

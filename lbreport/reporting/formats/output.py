@@ -8,15 +8,15 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from .. import atomic
-from ..atomic import PathLike
-from ..errors import DataError
-from ..models import storage
-from ..typography import csv_text
-from .canvas import render, typeset
-from .document import Document, Table
+from ... import atomic
+from ...atomic import PathLike
+from ...errors import DataError
+from ...models import storage
+from ...typography import csv_text
+from ..document import Document, Table
+from ..figures.canvas import render, typeset
+from ..tables import main_table
 from .markup import fill
-from .tables import main_table
 
 FORMATS = (".html", ".pdf", ".docx", ".tex", ".md", ".json")
 _OTHER_SUFFIXES = {".htm": ".html", ".markdown": ".md", ".latex": ".tex"}

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import __version__
-from ..estimation.estimator import METHODS
-from ..typography import capital, decimals
-from . import tables
+from ... import __version__
+from ...estimation.estimator import METHODS
+from ...typography import capital, decimals
+from .. import tables
+from ..document import Blocks, Equation, Facts, Heading, Paragraph, Table, Verbatim
+from ..figures.canvas import typeset
 from .analysis import Analysis
-from .answer_sections import finding, population, reliability
-from .canvas import typeset
-from .document import Blocks, Equation, Facts, Heading, Paragraph, Table, Verbatim
-from .figure_section import figures
-from .testing_sections import gof, tests
+from .answer import finding, population, reliability
+from .gallery import figures
+from .testing import gof, tests
 
 
 def data(analysis: Analysis) -> Blocks:

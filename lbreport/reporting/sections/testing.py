@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..models import RatioTest
-from ..notes import code_of
-from ..typography import decimals, joined, p_value
+from ...models import RatioTest
+from ...notes import code_of
+from ...typography import decimals, joined, p_value
+from ..document import Blocks, Paragraph, Table
 from .analysis import Analysis
-from .document import Blocks, Paragraph, Table
 
 _STATISTICS = {"ks": "KS", "cvm": "CvM", "ad": "AD"}
 _KNOWN = "KS p, parameters known"

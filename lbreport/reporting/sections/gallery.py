@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..models import LifetimeResults
-from . import fit_plots
+from ...models import LifetimeResults
+from ..document import Blocks, Figure, Gallery, Paragraph
+from ..figures import fit_plots
+from ..figures.plots import free_parameters, single_panel
 from .analysis import Analysis
-from .document import Blocks, Figure, Gallery, Paragraph
-from .plots import free_parameters, single_panel
 
 _CAPTIONS = {
     "density": "Fitted densities over the data.",

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.population import average_covariates
-from ..notes import code_of, serious
-from . import tables
+from ...models.population import average_covariates
+from ...notes import code_of, serious
+from .. import tables
+from ..document import Blocks, Callout, Figure, Gallery, Table
+from ..figures.plots import single_panel
+from ..figures.probability import probability
 from .analysis import Analysis
-from .document import Blocks, Callout, Figure, Gallery, Table
-from .plots import single_panel
-from .probability import probability
 
 _SHARES = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
 
