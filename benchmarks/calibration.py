@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 from scipy import stats
 
 import lbreport as lb
-from lbreport.models import RatioTest
+from lbreport.comparison import RatioTest
 
 TRUTHS = {
     "lb_mirra": {"alpha": 2, "theta": 3},

@@ -14,73 +14,49 @@ _HOMES = {
     "distributions": ("Distribution", "stochastic_orders"),
     "families": ("Family", "Parameter", "define_family"),
     "data": ("Sample", "as_sample", "datasets", "read_sample"),
-    "designs.stationarity": ("stationarity_test",),
-    "inference.studies.simulation": ("simulate",),
+    "designs.stationarity": ("StationarityTest", "stationarity_test"),
     "inference.replication": ("watching",),
-    "models": ("compare", "fit", "lr_test"),
-    "models.audit": ("audit",),
-    "models.storage": ("load", "save"),
-    "models.strength": ("stress_strength",),
-    "rbridge": ("crosscheck", "r_functions", "r_script", "to_r"),
-    "reporting": ("export_table", "paper", "plot", "plot_curves", "property_table", "report"),
+    "inference.studies.simulation": ("simulate",),
+    "inference.studies.study": ("Study",),
+    "models": ("LifetimeModel", "LifetimeResults"),
+    "comparison": ("Answer", "Comparison", "Groups", "RatioTest", "lr_test"),
+    "comparison.strength": ("stress_strength",),
+    "api": ("compare", "fit"),
+    "papers.audit": ("AuditResult", "audit"),
+    "saving": ("load", "save"),
+    "rbridge": ("Crosscheck", "crosscheck", "r_functions", "r_script", "to_r"),
+    "reporting": ("Report", "export_table", "paper", "plot", "plot_curves", "property_table", "report"),
 }
 _MODULES = ("data", "designs", "distributions", "estimation", "families", "inference", "models", "rbridge", "reporting")
 
 if TYPE_CHECKING:
+    from . import families, models
+    from .api import compare, fit
+    from .comparison import Answer, Comparison, Groups, RatioTest, lr_test
+    from .comparison.strength import stress_strength
     from .data import Sample, as_sample, datasets, read_sample
-    from .designs.stationarity import stationarity_test
+    from .designs.stationarity import StationarityTest, stationarity_test
     from .distributions import Distribution, stochastic_orders
     from .families import Family, Parameter, define_family
     from .families import lookup as family
     from .inference.replication import watching
     from .inference.studies.simulation import simulate
-    from .models import compare, fit, lr_test
-    from .models.audit import audit
-    from .models.storage import load, save
-    from .models.strength import stress_strength
-    from .rbridge import crosscheck, r_functions, r_script, to_r
-    from .reporting import export_table, paper, plot, plot_curves, property_table, report
+    from .inference.studies.study import Study
+    from .models import LifetimeModel, LifetimeResults
+    from .papers.audit import AuditResult, audit
+    from .rbridge import Crosscheck, crosscheck, r_functions, r_script, to_r
+    from .reporting import Report, export_table, paper, plot, plot_curves, property_table, report
+    from .saving import load, save
 
+# Written out, since editors read it without running it.
 __all__ = [
-    "Cancelled",
-    "CrosscheckWarning",
-    "DataError",
-    "DataWarning",
-    "Distribution",
-    "Family",
-    "FitError",
-    "Parameter",
-    "RUnavailableError",
-    "Sample",
-    "as_sample",
-    "audit",
-    "compare",
-    "crosscheck",
-    "datasets",
-    "define_family",
-    "export_table",
-    "families",
-    "family",
-    "fit",
-    "load",
-    "lr_test",
-    "models",
-    "paper",
-    "plot",
-    "plot_curves",
-    "property_table",
-    "r_functions",
-    "r_script",
-    "read_sample",
-    "report",
-    "save",
-    "simulate",
-    "stationarity_test",
-    "stochastic_orders",
-    "stress_strength",
-    "to_r",
-    "watching",
-]
+    "Answer", "AuditResult", "Cancelled", "Comparison", "Crosscheck", "CrosscheckWarning", "DataError", "DataWarning",
+    "Distribution", "Family", "FitError", "Groups", "LifetimeModel", "LifetimeResults", "Parameter",
+    "RUnavailableError", "RatioTest", "Report", "Sample", "StationarityTest", "Study", "as_sample", "audit", "compare",
+    "crosscheck", "datasets", "define_family", "export_table", "families", "family", "fit", "load", "lr_test", "models",
+    "paper", "plot", "plot_curves", "property_table", "r_functions", "r_script", "read_sample", "report", "save",
+    "simulate", "stationarity_test", "stochastic_orders", "stress_strength", "to_r", "watching",
+]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ import ipywidgets as w
 import pandas as pd
 
 import lbreport as lb
-from lbreport.models import audit
+from lbreport.papers import audit
 from lbreport.typography import decimals
 
 from .controls import Panel, button, heading, on_change, row, sentences, show, table

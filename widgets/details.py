@@ -8,8 +8,9 @@ import ipywidgets as w
 import pandas as pd
 
 import lbreport as lb
-from lbreport.models import Comparison, LifetimeResults
-from lbreport.models.intervals import METHODS
+from lbreport.comparison import Comparison
+from lbreport.models import LifetimeResults
+from lbreport.models.post_estimation.intervals import METHODS
 from lbreport.typography import p_value, percent
 
 from .controls import button, on_change, picture, python_call, row, sentences, set_options, table

@@ -6,10 +6,10 @@ from typing import Any
 import ipywidgets as w
 
 import lbreport as lb
+from lbreport.comparison import Comparison
+from lbreport.comparison.answer import Answer
 from lbreport.data.numbers import parse
 from lbreport.errors import DataError, FitError
-from lbreport.models import Comparison
-from lbreport.models.answer import Answer
 
 from .controls import NOTHING, column, on_change, picture, python_call, row, sentences, table
 from .outcome import Outcome

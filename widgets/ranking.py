@@ -2,7 +2,7 @@
 
 import ipywidgets as w
 
-from lbreport.models import Comparison
+from lbreport.comparison import Comparison
 from lbreport.typography import capital
 
 from .choosers import RowChooser

@@ -7,10 +7,11 @@ import ipywidgets as w
 import pandas as pd
 
 import lbreport as lb
+from lbreport.comparison import Comparison, Groups, RatioTest
+from lbreport.comparison.answer import Answer
 from lbreport.data import Sample
 from lbreport.families import Family
-from lbreport.models import Comparison, Groups, LifetimeResults, RatioTest
-from lbreport.models.answer import Answer
+from lbreport.models import LifetimeResults
 from lbreport.rbridge import Crosscheck
 from lbreport.reporting import Report
 from lbreport.typography import capital

@@ -9,16 +9,17 @@ from typing import Any
 import pandas as pd
 
 from .. import atomic, models
+from ..comparison import Comparison, Groups
 from ..data import Sample, read_sample
 from ..designs.stationarity import stationarity_test
 from ..errors import DataError, FitError
 from ..families import lookup
 from ..inference.replication import settle_seed
-from ..models import Comparison, Groups, LifetimeResults
-from ..models.storage import dumps, to_record
+from ..models import LifetimeResults
 from ..models.summary import FitSummary
 from ..notes import severity_of
 from ..roles import ROLES
+from ..saving.files import dumps, to_record
 from ..typography import percent, significant
 from . import idle, options
 from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code
@@ -195,7 +196,7 @@ def report(args: Namespace) -> int:
     args.output = args.output or "report.html"
     check_output(args, *DOCUMENTS, ".json")
     if args.data.lower().endswith(".json") and Path(args.data).is_file():
-        from ..models.storage import load
+        from ..saving.files import load
 
         settled = ("family", "bias", "design", "column", *options.READING, *ROLES)
         idle.refuse(args, f"{args.data} is a finished result", *settled)
@@ -316,7 +317,7 @@ def stationarity(args: Namespace) -> None:
 
 
 def strength(args: Namespace) -> None:
-    from ..models.strength import stress_strength
+    from ..comparison.strength import stress_strength
 
     check_output(args, *TABLES, *_PLAIN)
     families = options.words(args.family)
@@ -363,7 +364,7 @@ def plot(args: Namespace) -> None:
 
 
 def audit(args: Namespace) -> None:
-    from ..models.audit import audit as check
+    from ..papers.audit import audit as check
 
     check_output(args, *DOCUMENTS, ".csv", *_PLAIN)
     found = check(options.sample(args), args.table, **_design(args))

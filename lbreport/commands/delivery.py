@@ -59,6 +59,6 @@ def deliver_code(args: Namespace, code: str) -> None:
 
 
 def _json(record: Any) -> str:
-    from ..models.storage import dumps
+    from ..saving.files import dumps
 
     return dumps(record)

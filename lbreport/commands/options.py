@@ -56,7 +56,7 @@ def sample(args: Namespace) -> Any:
     """The sample, with any note that its design adds."""
     from ..data import read_sample
     from ..designs.registry import design_class
-    from ..models.intake import sample_and_design
+    from ..models.inputs import sample_and_design
 
     roles = given_roles(vars(args) | {"exog": words(args.exog) or None})
     reading: dict[str, Any] = {name: getattr(args, name) for name in READING} | {

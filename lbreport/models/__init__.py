@@ -1,33 +1,26 @@
-"""The statsmodels face: a model class per family, results, comparison and audit.
+"""One fit, in statsmodels' manner.
 
 `LengthBiasedMirra`, `Weibull`, `WeightedAilamujia` and so on are made when first asked for.
 """
 
+from importlib import import_module
+from typing import Any
+
 from ..families import names
-from . import storage
-from .comparing import compare
-from .comparison import Comparison
-from .fitting import fit
-from .groups import Groups
 from .model import LifetimeModel, class_name, model_class
-from .ratio_test import RatioTest, lr_test
 from .results import LifetimeResults
 
-__all__ = [
-    "Comparison",
-    "Groups",
-    "LifetimeModel",
-    "LifetimeResults",
-    "RatioTest",
-    "compare",
-    "fit",
-    "lr_test",
-    "model_class",
-    "storage",
-]
+#: Released here, and now exported by `lbreport` itself.
+_RELEASED = ("Comparison", "Groups", "RatioTest", "compare", "fit", "lr_test")
+__all__ = ["LifetimeModel", "LifetimeResults", "model_class"]
+__all__ += [*_RELEASED, "storage"]
 
 
-def __getattr__(name: str) -> type[LifetimeModel]:
+def __getattr__(name: str) -> Any:
+    if name in _RELEASED:
+        return getattr(import_module("..", __name__), name)
+    if name in ("answer", "audit", "storage"):
+        return import_module(f".{name}", __name__)
     # Loglogistic and LogLogistic are both natural spellings.
     families = {class_name(family).lower(): family for family in names()} if name[:1].isupper() else {}
     if name.lower() not in families:

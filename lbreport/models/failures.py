@@ -14,7 +14,7 @@ from ..estimation import Estimates, Estimator
 from ..estimation.estimator import METHODS
 from ..estimation.search.newton import heights_at
 from ..estimation.surface import Chart
-from .wording import movements
+from .fit_notes import movements
 
 if TYPE_CHECKING:
     from .model import LifetimeModel

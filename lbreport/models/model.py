@@ -27,9 +27,9 @@ from ..roles import given_columns, known_keywords
 from .covariates import new_covariates, terms_of
 from .failures import failure
 from .formula import Formula, read_formula
-from .intake import sample_and_design
+from .inputs import sample_and_design
+from .post_estimation.uncertainty import check_options
 from .results import LifetimeResults
-from .uncertainty import check_options
 
 _OPTIMISERS = {"newton", "nm", "bfgs", "lbfgs", "powell", "cg", "ncg", "basinhopping", "minimize"}
 #: statsmodels' options for those. None could improve on the global search, so they are accepted and ignored.

@@ -28,15 +28,15 @@ from ..inference import goodness
 from ..inference.replication import Plan
 from ..inference.resampling.bootstrap import Replicates, choose_scheme, parameters, replicate
 from ..notes import coded
-from . import prediction, uncertainty, wald_tests
 from .criteria import criteria
-from .goodness_table import goodness_table
-from .intervals import IntervalOptions, parameter_intervals, quantity_intervals
-from .population import Unit, one_row, population_frame
-from .profiles import Profiles
-from .quantities import requested
+from .fit_notes import fit_notes
+from .post_estimation import prediction, uncertainty, wald_tests
+from .post_estimation.goodness_table import goodness_table
+from .post_estimation.intervals import IntervalOptions, parameter_intervals, quantity_intervals
+from .post_estimation.population import Unit, one_row, population_frame
+from .post_estimation.profiles import Profiles
+from .post_estimation.requests import requested
 from .summary import FitSummary
-from .wording import fit_notes
 
 if TYPE_CHECKING:
     from .model import LifetimeModel

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..comparison import Comparison
 from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import CrosscheckWarning
-from ..models import Comparison, LifetimeResults
+from ..models import LifetimeResults
 from ..notes import Note
 from ..typography import decimals, significant
 from . import engines

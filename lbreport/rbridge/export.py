@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__, atomic
+from ..comparison import Comparison
 from ..errors import DataError
 from ..families import Family, Parameter, lookup
-from ..models import Comparison, LifetimeResults
+from ..models import LifetimeResults
 from .engines import R_LOCK, library_path_kept, load_rpy2
 from .problem import Problem
 from .source import bundled, family_code, family_definitions, literal

@@ -10,18 +10,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..api import compare
 from ..atomic import PathLike
+from ..comparison import Comparison, Groups
+from ..comparison.answer import Question
 from ..data import datasets
 from ..errors import DataError, DataWarning, FitError, require_choice
 from ..families import Family
 from ..inference.replication import notify, settle_seed, whole_number
 from ..inference.resampling.rounding import check_resolution
 from ..inference.studies.study import Study
-from ..models import Comparison, Groups, LifetimeResults, compare
-from ..models.answer import Question
-from ..models.audit import AuditResult
-from ..models.intervals import METHODS, IntervalOptions
-from ..models.population import average_covariates
+from ..models import LifetimeResults
+from ..models.post_estimation.intervals import METHODS, IntervalOptions
+from ..models.post_estimation.population import average_covariates
+from ..papers.audit import AuditResult
 from ..roles import given_columns, known_keywords
 from . import tables
 from .document import Block, Blocks, Callout, Document, Facts, Figure, Gallery, Paragraph, Section

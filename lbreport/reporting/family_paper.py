@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..api import compare
 from ..atomic import PathLike
+from ..comparison import Comparison
 from ..data import Sample, as_sample, datasets
 from ..errors import DataError, FitError, RUnavailableError
 from ..families import Family, lookup
 from ..inference.studies.simulation import parameter_grid, simulate
-from ..models import Comparison, LifetimeResults, compare
-from ..models.claimed_details import distances
-from ..models.novelty import novelty_notes
+from ..models import LifetimeResults
 from ..notes import serious
+from ..papers.claimed_details import distances
+from ..papers.novelty import novelty_notes
 from ..rbridge.check import crosscheck_each
 from ..typography import decimals, joined, p_equals, significant
 from . import tables

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..comparison import Comparison, Groups
+from ..comparison.average import Average
+from ..comparison.ranking import CRITERIA
 from ..errors import DataError
 from ..inference.studies.study import Study
-from ..models import Comparison, Groups, LifetimeResults
-from ..models.audit import AuditResult
-from ..models.average import Average
-from ..models.comparison import CRITERIA
+from ..models import LifetimeResults
+from ..papers.audit import AuditResult
 from ..rbridge import Crosscheck
 from ..typography import capital, decimals, p_value, percent, significant
 from .document import Table

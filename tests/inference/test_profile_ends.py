@@ -7,8 +7,7 @@ from scipy import optimize, special, stats
 from support.tools import run_r
 
 import lbreport as lb
-from lbreport.inference.profiles import crossing
-from lbreport.inference.profiles import parameters
+from lbreport.inference.profiles import crossing, parameters
 
 CUTOFF = stats.chi2.ppf(0.95, 1)
 

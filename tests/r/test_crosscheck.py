@@ -12,7 +12,6 @@ from support.tools import ROOT, program
 
 import lbreport as lb
 from lbreport.distributions import gamma_mix
-from lbreport.estimation.shortcuts import closed_forms
 from lbreport.rbridge import engines
 from lbreport.rbridge.doctor import diagnose
 

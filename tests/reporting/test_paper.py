@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lbreport as lb
-from lbreport.models.novelty import novelty_notes
+from lbreport.papers.novelty import novelty_notes
 
 pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 

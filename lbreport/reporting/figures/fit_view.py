@@ -8,13 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.interpolate import PchipInterpolator
 
+from ...comparison.average import Average
 from ...data import datasets
 from ...designs import Curve
 from ...distributions import Distribution
 from ...distributions.jets import Array
 from ...errors import DataError
 from ...models import LifetimeResults
-from ...models.average import Average
 from ...typography import percent
 from .canvas import COLOURS, GREY, label, legend, log_axis, pen
 

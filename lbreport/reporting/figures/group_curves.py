@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...comparison import Comparison
+from ...comparison.groups import Groups
 from ...errors import DataError, FitError
-from ...models import Comparison
-from ...models.groups import Groups
-from ...models.population import average_covariates
+from ...models.post_estimation.population import average_covariates
 from .canvas import label, legend, log_axis, pen
 from .fit_view import thinned_steps
 

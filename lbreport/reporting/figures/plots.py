@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...comparison import Comparison, Groups
 from ...distributions import Distribution
 from ...errors import DataError, FitError, require_choice
 from ...inference.studies.study import Study
-from ...models import Comparison, Groups, LifetimeResults
+from ...models import LifetimeResults
 from ..properties import plot_curves
 from . import fit_plots
 from .canvas import GREY, PANEL, WIDE_PANEL, Canvas, legend, log_axis, panels, pen

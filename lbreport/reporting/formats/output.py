@@ -8,10 +8,9 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from ... import atomic
+from ... import atomic, saving
 from ...atomic import PathLike
 from ...errors import DataError
-from ...models import storage
 from ...typography import csv_text
 from ..document import Document, Table
 from ..figures.canvas import render, typeset
@@ -82,7 +81,7 @@ class Report:
         """Every file that makes up the report called `name`, by relative path, the main one last."""
         suffix = _OTHER_SUFFIXES.get(Path(name).suffix.lower(), Path(name).suffix.lower())
         if suffix == ".json":
-            return {name: storage.dumps(storage.to_record(self.subject)).encode()}
+            return {name: saving.dumps(saving.to_record(self.subject)).encode()}
         if suffix in (".html", ".pdf", ".docx"):
             return {
                 name: self.html().encode() if suffix == ".html" else self.pdf() if suffix == ".pdf" else self.word()

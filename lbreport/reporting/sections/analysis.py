@@ -7,13 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from ...api import fit
+from ...comparison import Comparison, RatioTest, lr_test
+from ...comparison.answer import Answer, Question, answer
+from ...comparison.average import Average
 from ...data import Sample, datasets
 from ...errors import DataError, FitError, RUnavailableError
 from ...families import Family, lookup
 from ...inference.replication import notify
-from ...models import Comparison, LifetimeResults, RatioTest, fit, lr_test
-from ...models.answer import Answer, Question, answer
-from ...models.average import Average
+from ...models import LifetimeResults
 from ...rbridge.check import Crosscheck, crosscheck_each
 from ..figures.fit_view import FitView
 from ..figures.plots import featured, leaders

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.population import average_covariates
+from ...models.post_estimation.population import average_covariates
 from ...notes import code_of, serious
 from .. import tables
 from ..document import Blocks, Callout, Figure, Gallery, Table

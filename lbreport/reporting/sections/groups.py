@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...models.answer import Question
-from ...models.groups import Groups, Result
+from ...comparison.answer import Question
+from ...comparison.groups import Groups, Result
 from ...notes import serious
 from ..document import Block, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
 from ..figures.group_curves import MOST_CURVES

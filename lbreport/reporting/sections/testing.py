@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...models import RatioTest
+from ...comparison import RatioTest
 from ...notes import code_of
 from ...typography import decimals, joined, p_value
 from ..document import Blocks, Paragraph, Table

@@ -16,7 +16,7 @@ from ..typography import plain_number
 from .average import Average
 
 if TYPE_CHECKING:
-    from .comparison import Comparison
+    from .ranking import Comparison
 
 #: With fewer values or failures, no test has power and no interval is calibrated.
 FEW = 10

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from ..inference.flatness import has_bounded_shape
+from ...inference.flatness import has_bounded_shape
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 
 def _is_weak_mixture(result: LifetimeResults) -> bool:

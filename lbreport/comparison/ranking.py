@@ -19,17 +19,17 @@ from ..families.panel import PANEL
 from ..inference.goodness import STATISTICS
 from ..inference.nesting import contains, same_model
 from ..inference.replication import Plan, notify
+from ..models.criteria import CRITERIA
+from ..models.formula import Formula
+from ..models.model import model_class
+from ..models.post_estimation.goodness_table import goodness_table
+from ..models.post_estimation.intervals import IntervalOptions
+from ..models.results import LifetimeResults
 from ..notes import Note, serious
 from ..typography import decimals, joined, significant
 from . import cautions
 from .answer import Answer, Question, answer, evidence, is_rejected
 from .average import Average
-from .criteria import CRITERIA
-from .formula import Formula
-from .goodness_table import goodness_table
-from .intervals import IntervalOptions
-from .model import model_class
-from .results import LifetimeResults
 
 #: Families this close to the best are not told apart by the data.
 AS_GOOD = 2.0

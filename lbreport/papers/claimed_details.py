@@ -8,9 +8,9 @@ import numpy as np
 from ..data.columns import name_key
 from ..errors import DataError
 from ..inference import goodness
+from ..models.results import LifetimeResults
 from ..typography import significant
 from .published import Claim, Printed
-from .results import LifetimeResults
 
 DISTANCES = {"ks": "KS", "w_star": "W*", "a_star": "A*"}
 _SYMBOLS = {

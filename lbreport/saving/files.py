@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__, atomic
+from ..comparison.groups import Groups
+from ..comparison.ranking import Comparison, default_families
 from ..data import Sample
 from ..designs import resolve
 from ..distributions.jets import value_of
@@ -23,14 +25,12 @@ from ..estimation.maximise import prepare
 from ..estimation.search.diagnosis import Diagnosis
 from ..families import Family, built_in, lookup
 from ..inference.studies.study import Study
+from ..models.formula import Formula
+from ..models.model import model_class
+from ..models.results import LifetimeResults
 from ..notes import Note, code_of, severity_of
+from ..papers.audit import AuditResult
 from ..roles import ARRAYS
-from .audit import AuditResult
-from .comparison import Comparison, default_families
-from .formula import Formula
-from .groups import Groups
-from .model import model_class
-from .results import LifetimeResults
 
 #: The latest format that this release reads. A file is given the earliest that can hold it.
 FORMAT_VERSION = 2

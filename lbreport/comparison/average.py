@@ -22,12 +22,12 @@ from ..inference.quantities import Quantity
 from ..inference.replication import Plan, notify
 from ..inference.resampling.bootstrap import bias_corrected, choose_scheme, replicate
 from ..inference.tail_areas import Limits, averaged, root_levels
+from ..models.post_estimation.intervals import QUANTITY_METHODS, IntervalOptions, labelled, quantity_intervals
+from ..models.post_estimation.population import population_frame
+from ..models.post_estimation.requests import requested
+from ..models.results import LifetimeResults
 from ..typography import joined
-from .intervals import QUANTITY_METHODS, IntervalOptions, labelled, quantity_intervals
-from .population import population_frame
-from .quantities import requested
-from .reach import beyond_data, reach_notes
-from .results import LifetimeResults
+from .extrapolation import beyond_data, reach_notes
 
 #: A family whose weight is below this share of alpha cannot move a limit visibly, and is not profiled.
 _NEGLIGIBLE = 0.01

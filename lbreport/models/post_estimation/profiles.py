@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..errors import DataError
-from ..inference.profiles.extremes import profile_intervals
-from ..inference.profiles.links import line_for
-from ..inference.profiles.parameters import Profiler, cutoff
-from ..inference.quantities import ParameterAtZero, Quantity
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...errors import DataError
+from ...inference.profiles.extremes import profile_intervals
+from ...inference.profiles.links import line_for
+from ...inference.profiles.parameters import Profiler, cutoff
+from ...inference.quantities import ParameterAtZero, Quantity
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 
 class Profiles:

@@ -15,13 +15,13 @@ from scipy import special
 from ..data import Sample
 from ..errors import DataError, FitError
 from ..inference.replication import notify
+from ..models.post_estimation.population import average_covariates
+from ..models.results import LifetimeResults
 from ..notes import Note, warning
 from ..typography import joined, p_equals, percent, significant
 from .answer import Answer
-from .comparison import Comparison
-from .population import average_covariates
+from .ranking import Comparison
 from .ratio_test import RatioTest
-from .results import LifetimeResults
 
 Result = LifetimeResults | Comparison
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ..comparison.groups import for_each_group
+from ..comparison.ranking import Comparison, default_families, fit_sample
 from ..data import Sample
 from ..designs import observe
 from ..errors import Cancelled, DataError, FitError, require_choice
 from ..families import Family, built_in, lookup, names
 from ..inference.replication import notify
 from ..inference.resampling.rounding import check_resolution
+from ..models.criteria import CRITERIA
+from ..models.formula import read_formula
+from ..models.inputs import sample_and_design
 from ..roles import given_columns, known_keywords
-from .comparison import Comparison, default_families, fit_sample
-from .criteria import CRITERIA
-from .formula import read_formula
-from .groups import for_each_group
-from .intake import sample_and_design
 
 
 @known_keywords

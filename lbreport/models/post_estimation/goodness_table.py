@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..distributions.core import quiet
-from ..errors import DataError
-from ..estimation import Estimates
-from ..inference import goodness
-from ..inference.replication import Plan
-from ..inference.resampling.bootstrap import replicate, upper_tail
-from ..inference.resampling.large_samples import Fleet
-from ..inference.resampling.rounding import Rounded, find_grid
-from ..inference.resampling.schemes import Scheme, bin_edges, one_by_one, parametric, whole_counts
-from ..notes import Note
+from ...distributions.core import quiet
+from ...errors import DataError
+from ...estimation import Estimates
+from ...inference import goodness
+from ...inference.replication import Plan
+from ...inference.resampling.bootstrap import replicate, upper_tail
+from ...inference.resampling.large_samples import Fleet
+from ...inference.resampling.rounding import Rounded, find_grid
+from ...inference.resampling.schemes import Scheme, bin_edges, one_by_one, parametric, whole_counts
+from ...notes import Note
 from .caveats import bootstrap_test_caveats
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 #: Beyond this many values, the null distribution of a statistic is simulated at this size.
 LARGEST_BOOTSTRAP_SAMPLE = 5000

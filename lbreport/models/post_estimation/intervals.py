@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..errors import DataError, require_choice
-from ..inference.profiles.extremes import delta_intervals
-from ..inference.quantities import Quantity
-from ..inference.replication import Plan
-from ..inference.resampling.bootstrap import Statistic, bias_corrected, choose_scheme, parameters, replicate
-from ..inference.wald import critical_z, wald_intervals
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...errors import DataError, require_choice
+from ...inference.profiles.extremes import delta_intervals
+from ...inference.quantities import Quantity
+from ...inference.replication import Plan
+from ...inference.resampling.bootstrap import Statistic, bias_corrected, choose_scheme, parameters, replicate
+from ...inference.wald import critical_z, wald_intervals
 from .caveats import interval_caveats
 from .uncertainty import source_of
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 METHODS = {"log-wald": "log-Wald", "wald": "Wald", "profile": "profile likelihood", "bootstrap": "bootstrap"}
 QUANTITY_METHODS = {"profile": "profile likelihood", "delta": "delta method", "bootstrap": "bootstrap"}

@@ -12,20 +12,20 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from ..api.fitting import fit
 from ..data import Sample
 from ..data.numbers import decimal_evidence
 from ..distributions.core import quiet
 from ..errors import DataError, FitError
 from ..families import Family
 from ..inference.replication import notify
+from ..models.criteria import criteria
+from ..models.inputs import sample_and_design
+from ..models.results import LifetimeResults
 from ..roles import given_columns, known_keywords
 from ..typography import decimals, joined
 from .claimed_details import DISTANCES, distance_findings, error_faults, matched_estimates
-from .criteria import criteria
-from .fitting import fit
-from .intake import sample_and_design
 from .published import Claim, Printed, family_named, read_claims
-from .results import LifetimeResults
 
 LABELS = {
     "llf": "log-likelihood",

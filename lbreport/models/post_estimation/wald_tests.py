@@ -10,11 +10,11 @@ import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
 from statsmodels.stats.contrast import WaldTestResults
 
-from ..distributions.jets import Array
-from ..errors import DataError
+from ...distributions.jets import Array
+from ...errors import DataError
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 
 def prepared(fit: LifetimeResults, r_matrix: Any) -> tuple[Any, tuple[Array, Array]]:

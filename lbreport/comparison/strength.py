@@ -22,8 +22,8 @@ from ..inference.replication import Plan
 from ..inference.resampling.bootstrap import Replicates, bias_corrected, choose_scheme
 from ..inference.resampling.schemes import Scheme
 from ..inference.wald import critical_z
-from .results import LifetimeResults
-from .uncertainty import source_of
+from ..models.post_estimation.uncertainty import source_of
+from ..models.results import LifetimeResults
 
 
 @quiet

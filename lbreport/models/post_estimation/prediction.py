@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..distributions.core import quiet
-from ..distributions.jets import Array
-from ..errors import DataError
-from ..inference.profiles.extremes import delta_errors
-from .quantities import requested
+from ...distributions.core import quiet
+from ...distributions.jets import Array
+from ...errors import DataError
+from ...inference.profiles.extremes import delta_errors
+from .requests import requested
 from .uncertainty import source_of
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 
 def rows_for(fit: LifetimeResults, exog: Any, transform: bool) -> tuple[Array | None, pd.Index]:

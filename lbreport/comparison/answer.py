@@ -17,16 +17,16 @@ from ..distributions.jets import Array
 from ..errors import DataError, FitError
 from ..inference.replication import Plan
 from ..inference.resampling.nonparametric import nonparametric_intervals
+from ..models.post_estimation.population import Unit
+from ..models.results import LifetimeResults
 from ..notes import Note, code_of, serious, warning
 from ..typography import capital, joined, percent, plain_number, with_interval
 from . import cautions
 from .average import Average
-from .population import Unit
-from .reach import CONSEQUENCE
-from .results import LifetimeResults
+from .extrapolation import CONSEQUENCE
 
 if TYPE_CHECKING:
-    from .comparison import Comparison
+    from .ranking import Comparison
 
 #: A family is not relied on if its goodness-of-fit test has a smaller p-value.
 REJECTED = 0.05

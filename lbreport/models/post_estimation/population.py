@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..data import Sample
-from ..designs import Curve, Observations
-from ..designs.design import tails_at
-from ..distributions import Distribution
-from ..distributions.core import numbers, quiet
-from ..distributions.jets import Array
-from ..distributions.sampled import stretched
-from ..errors import DataError, FitError
-from ..estimation.likelihood import linear_predictor
-from ..families import Member
-from ..notes import Note
-from ..roles import of_kind
+from ...data import Sample
+from ...designs import Curve, Observations
+from ...designs.design import tails_at
+from ...distributions import Distribution
+from ...distributions.core import numbers, quiet
+from ...distributions.jets import Array
+from ...distributions.sampled import stretched
+from ...errors import DataError, FitError
+from ...estimation.likelihood import linear_predictor
+from ...families import Member
+from ...notes import Note
+from ...roles import of_kind
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 
 def average_covariates(sample: Sample) -> Array | None:

@@ -12,10 +12,10 @@ from ..inference import nesting
 from ..inference.ratio import bootstrap_ratio, chi_square_tail, edge_tail, vuong
 from ..inference.replication import Plan
 from ..inference.resampling.bootstrap import upper_tail
+from ..models.post_estimation.caveats import bootstrap_test_caveats, chi_square_caveats
+from ..models.results import LifetimeResults
 from ..notes import Note
 from ..typography import p_equals
-from .caveats import bootstrap_test_caveats, chi_square_caveats
-from .results import LifetimeResults
 
 
 @dataclass(frozen=True, repr=False)

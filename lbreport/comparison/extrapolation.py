@@ -14,7 +14,7 @@ from ..notes import Note, warning
 from ..typography import joined, plain_number
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..models.results import LifetimeResults
 
 #: With fewer values than this beyond a point, the families' tails decide the answer there, and coverage can drop.
 _ENOUGH_BEYOND = 4

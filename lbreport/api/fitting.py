@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..comparison.groups import for_each_group
 from ..data import Sample
 from ..families import Family
+from ..models.formula import read_formula
+from ..models.inputs import sample_and_design
+from ..models.model import model_class
+from ..models.results import LifetimeResults
 from ..roles import given_columns, known_keywords
-from .formula import read_formula
-from .groups import for_each_group
-from .intake import sample_and_design
-from .model import model_class
-from .results import LifetimeResults
 
 
 @known_keywords

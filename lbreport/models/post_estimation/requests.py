@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..distributions.core import numbers
-from ..distributions.jets import Array
-from ..errors import DataError, require_choice
-from ..inference.profiles.links import line_for
-from ..inference.profiles.parameters import Profiler
-from ..inference.quantities import KINDS, Quantity
+from ...distributions.core import numbers
+from ...distributions.jets import Array
+from ...errors import DataError, require_choice
+from ...inference.profiles.links import line_for
+from ...inference.profiles.parameters import Profiler
+from ...inference.quantities import KINDS, Quantity
 from .population import require_population
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 _SYNONYMS = {"sf": "survival", "reliability": "survival", "ppf": "quantile"}
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..distributions.core import quiet
-from ..errors import DataError, require_choice
-from ..estimation import covariance
-from ..estimation.covariance import Covariance, Source
+from ...distributions.core import quiet
+from ...errors import DataError, require_choice
+from ...estimation import covariance
+from ...estimation.covariance import Covariance, Source
 
 if TYPE_CHECKING:
-    from .results import LifetimeResults
+    from ..results import LifetimeResults
 
 
 def check_options(method: str, information: str, cov_type: str) -> None:

@@ -1,0 +1,1 @@
+"""Other people's tables of fits, and whether a family is new."""
