@@ -5,7 +5,7 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -68,9 +68,6 @@ class LifetimeResults(GenericLikelihoodModelResults):
     >>> fit.interval("median").round(2).iloc[0].tolist()
     [2.45, 2.19, 2.71]
     """
-
-    #: How to write and read JSON. The storage module, which knows every kind of result, supplies both.
-    json_format: ClassVar[tuple[Callable[..., Any], Callable[..., Any]]]
 
     def __init__(
         self,
@@ -476,14 +473,18 @@ class LifetimeResults(GenericLikelihoodModelResults):
         if hasattr(fname, "write"):
             pickle.dump(self, fname)
         elif str(fname).lower().endswith(".json"):
-            self.json_format[0](self, fname)
+            from ..saving import save  # The one upward import: statsmodels puts saving on the result.
+
+            save(self, fname)
         else:
             atomic.write(fname, pickle.dumps(self))
 
     @classmethod
     def load(cls, fname: Any) -> Any:
         """From JSON, or from a pickle, which must be one that you trust."""
-        return cls.json_format[1](fname) if str(fname).lower().endswith(".json") else super().load(fname)
+        from ..saving import load
+
+        return load(fname) if str(fname).lower().endswith(".json") else super().load(fname)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "profiles"} | {"_cache": {}}

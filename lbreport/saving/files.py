@@ -377,6 +377,3 @@ def _restored_fit(record: dict[str, Any], sample: Sample, families: Mapping[str,
         model.family, data, held, [face], np.zeros(1, int), [values], np.array([llf]), redundancy, diagnoses
     )
     return LifetimeResults(model, estimator, estimates, **settings)
-
-
-LifetimeResults.json_format = (save, load)

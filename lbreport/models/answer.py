@@ -1,0 +1,5 @@
+"""A released import path."""
+
+from ..comparison.answer import Answer
+
+__all__ = ["Answer"]

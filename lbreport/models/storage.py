@@ -1,0 +1,3 @@
+"""A released import path."""
+
+from ..saving import *  # noqa: F403
