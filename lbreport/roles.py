@@ -1,10 +1,10 @@
-"""The columns that can accompany the values. The API, command line, widgets and storage all read this table."""
+"""The options that say what the data are. Signatures, help, the command line and the widgets all read this table."""
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, wraps
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Annotated, Any, Literal, ParamSpec, TypedDict, TypeVar, get_args
 
 from .errors import DataError, suggestion
 
@@ -16,47 +16,63 @@ R = TypeVar("R")
 class Role:
     """
     label: its name on screen.
-    kind: a "flag" of 0 or 1; a "time" in the unit of the values; a "limit", which is a time that may
-        be one number for all rows; a "count"; "covariates"; a "date", which may be one for all rows; or "groups".
+    kind: a "flag" of 0 or 1; a "time" in the unit of the values; a "limit", which is a time that may be one number
+        for all rows; a "count"; "covariates"; a "date", which may be one for all rows; "groups"; or no column at all,
+        but a "setting" that says how to read them.
     """
 
-    name: str
     label: str
+    kind: Literal["flag", "time", "limit", "count", "covariates", "date", "groups", "setting"]
     meaning: str
-    kind: Literal["flag", "time", "limit", "count", "covariates", "date", "groups"]
+    name: str = ""
 
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
 
-ROLES = {
-    role.name: role
-    for role in (
-        Role("event", "Event", "1 if the end was seen, 0 if right-censored; also TRUE/FALSE or R's 2/1", "flag"),
-        Role("censored", "Censored", "1 if right-censored: the opposite of event", "flag"),
-        Role("left", "Left-censored", "1 if the value is only an upper limit", "flag"),
-        Role("upper", "Upper bounds", "upper bounds, which makes the values lower bounds", "time"),
-        Role("entry", "Entry", "the age on coming under observation, or the smallest size measured", "limit"),
-        Role("weights", "Counts", "how often each row occurred", "count"),
-        Role("exog", "Covariates", "covariates, which stretch or shrink the lifetime", "covariates"),
-        Role(
-            "right_truncation", "Seen only up to", "the largest value at which each row could have been seen", "limit"
-        ),
-        Role("start", "Start date", "when each life began; with end, it takes the place of a column of values", "date"),
-        Role("end", "End date", "when each life ended; empty if it has not", "date"),
-        Role("as_of", "Running as of", "the date at which lives with no end are censored", "date"),
-        Role("by", "Groups", "groups to analyse apart, and to test for a difference", "groups"),
-    )
-}
-#: Options that say how to read those columns.
-SETTINGS = {
-    "failure": "the values of the event column that mean failure; all others are censored",
-    "unit": "for lifetimes from dates or durations: seconds, minutes, hours, days, weeks, months or years",
-    "date_order": "day-first, month-first or year-first, if the dates could be read in two ways",
-}
-#: The arrays of a sample. Flags are folded into its bounds. The order is that of the checksum.
-ARRAYS = ("lower", *(name for name, role in ROLES.items() if role.kind in ("time", "limit", "count", "covariates")))
+class DataOptions(TypedDict, total=False):
+    """A new role is one entry here. Saved checksums follow this order, so an array goes after the others."""
+
+    event: Annotated[
+        Any, Role("Event", "flag", "1 if the end was seen, 0 if right-censored; also TRUE/FALSE or R's 2/1")
+    ]
+    censored: Annotated[Any, Role("Censored", "flag", "1 if right-censored: the opposite of event")]
+    left: Annotated[Any, Role("Left-censored", "flag", "1 if the value is only an upper limit")]
+    upper: Annotated[
+        Any, Role("Upper bounds", "time", "upper bounds, which makes the values lower bounds; inf leaves one open")
+    ]
+    entry: Annotated[Any, Role("Entry", "limit", "the age on coming under observation, or the smallest size measured")]
+    weights: Annotated[Any, Role("Counts", "count", "how often each row occurred")]
+    exog: Annotated[Any, Role("Covariates", "covariates", "covariates, which stretch or shrink the lifetime")]
+    right_truncation: Annotated[
+        Any, Role("Seen only up to", "limit", "the largest value at which each row could have been seen")
+    ]
+    start: Annotated[
+        Any, Role("Start date", "date", "when each life began; with end, it takes the place of a column of values")
+    ]
+    end: Annotated[Any, Role("End date", "date", "when each life ended; empty if it has not")]
+    as_of: Annotated[Any, Role("Running as of", "date", "the date at which lives with no end are censored")]
+    failure: Annotated[
+        Any, Role("Failure", "setting", "the values of the event column that mean failure; all others are censored")
+    ]
+    unit: Annotated[
+        str | None,
+        Role("Unit", "setting", "for dates or durations: seconds, minutes, hours, days, weeks, months or years"),
+    ]
+    date_order: Annotated[
+        str | None,
+        Role("Date order", "setting", "day-first, month-first or year-first, if the dates could be read in two ways"),
+    ]
+
+
+class GroupedOptions(DataOptions, total=False):
+    by: Annotated[Any, Role("Groups", "groups", "groups to analyse apart, and to test for a difference")]
+
+
+_TABLE = {name: replace(get_args(hint)[1], name=name) for name, hint in GroupedOptions.__annotations__.items()}
+ROLES = {name: role for name, role in _TABLE.items() if role.kind != "setting"}
+SETTINGS = {name: role.meaning for name, role in _TABLE.items() if role.kind == "setting"}
 
 
 @cache
@@ -64,28 +80,42 @@ def of_kind(*kinds: str) -> tuple[str, ...]:
     return tuple(name for name, role in ROLES.items() if role.kind in kinds)
 
 
-def given_roles(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a call's arguments that are columns, and were given."""
-    return {name: arguments[name] for name in ROLES if arguments.get(name) is not None}
+#: The arrays of a sample. Flags are folded into its bounds.
+ARRAYS = ("lower", *of_kind("time", "limit", "count", "covariates"))
 
 
-def given_columns(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The same, with the column of the values and the settings."""
-    return {name: arguments[name] for name in (*ROLES, "column", *SETTINGS) if arguments.get(name) is not None}
+def given(options: Mapping[str, Any], **more: Any) -> dict[str, Any]:
+    """Those that are not None."""
+    return {name: value for name, value in {**more, **options}.items() if value is not None}
 
 
-def given_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: arguments[name] for name in SETTINGS if arguments.get(name) is not None}
+def given_roles(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in ROLES if options.get(name) is not None}
+
+
+def given_settings(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in SETTINGS if options.get(name) is not None}
 
 
 def known_keywords(function: Callable[P, R]) -> Callable[P, R]:
-    """Answer a misspelt keyword with a DataError that offers the nearest."""
-    names = set(inspect.signature(function).parameters)
+    """Spell out **options: Unpack[...] in the signature and the help, and offer the nearest name for a misspelt one."""
+    signature = inspect.signature(function)
+    parameters = dict(signature.parameters)
+    if "options" in parameters:
+        (table,) = get_args(parameters.pop("options").annotation)
+        added = {name: hint for name, hint in table.__annotations__.items() if name not in parameters}
+        for name, hint in added.items():
+            parameters[name] = inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=get_args(hint)[0]
+            )
+        entries = "".join(f"\n{name}\n    {_TABLE[name].meaning}." for name in added)
+        function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\nOther Parameters\n----------------{entries}"
+        function.__signature__ = signature.replace(parameters=list(parameters.values()))  # type: ignore[attr-defined]
 
     @wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:
-        for name in kwargs.keys() - names:
-            raise DataError(f"Unknown option {name!r}.{suggestion(name, names)}")
+        for name in kwargs.keys() - parameters.keys():
+            raise DataError(f"Unknown option {name!r}.{suggestion(name, parameters)}")
         return function(*args, **kwargs)
 
     return checked

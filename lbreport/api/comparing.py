@@ -1,11 +1,9 @@
 """`compare`: fit many families to one sample."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Unpack, overload
 
-from ..comparison.groups import for_each_group
+from ..comparison.groups import Groups, for_each_group
 from ..comparison.ranking import Comparison, default_families, fit_sample
 from ..data import Sample
 from ..designs import observe
@@ -14,15 +12,28 @@ from ..families import Family, built_in, lookup, names
 from ..inference.replication import notify
 from ..inference.resampling.rounding import check_resolution
 from ..models.criteria import CRITERIA
-from ..models.formula import read_formula
-from ..models.inputs import sample_and_design
-from ..roles import given_columns, known_keywords
+from ..roles import DataOptions, given, known_keywords
+from .fitting import ModelOptions, read_request
+
+Families = Iterable[str | Family] | str | None
 
 
+class CompareOptions(ModelOptions, total=False):
+    criterion: str
+    seed: int
+    resolution: float | None
+
+
+@overload
+def compare(
+    data: Any, families: Families = None, *, by: None = None, **options: Unpack[CompareOptions]
+) -> Comparison: ...
+@overload
+def compare(data: Any, families: Families = None, *, by: object, **options: Unpack[CompareOptions]) -> Groups: ...
 @known_keywords
 def compare(
     data: Any,
-    families: Iterable[str | Family] | str | None = None,
+    families: Families = None,
     *,
     bias: Any = None,
     design: str | None = None,
@@ -31,22 +42,9 @@ def compare(
     resolution: float | None = None,
     formula: str | None = None,
     column: str | int | None = None,
-    event: Any = None,
-    censored: Any = None,
-    left: Any = None,
-    upper: Any = None,
-    entry: Any = None,
-    right_truncation: Any = None,
-    weights: Any = None,
-    exog: Any = None,
-    start: Any = None,
-    end: Any = None,
-    as_of: Any = None,
     by: Any = None,
-    failure: Any = None,
-    unit: str | None = None,
-    date_order: str | None = None,
-) -> Any:
+    **options: Unpack[DataOptions],
+) -> Comparison | Groups:
     """Fit each family and rank them. One failure never stops the others.
 
     The other options are those of `fit`. The result is a `Comparison`, or with `by` a `Groups` of them.
@@ -75,10 +73,7 @@ def compare(
     """
     require_choice("criterion", criterion, CRITERIA)
     check_resolution(resolution)
-    columns, specification = given_columns(locals()), None
-    if formula is not None:
-        data, specification, _ = read_formula(formula, data, {**columns, "design": design}, 2)
-    sample, sampling = sample_and_design(data, {} if specification else columns, bias, design, grouped=True)
+    sample, sampling, specification = read_request(data, formula, given(options, column=column, by=by), bias, design)
     # Trouble with the design is the caller's, and no one family's.
     sampling.sampled(built_in("gamma"))
     bias = observe(sample, sampling).design.selection.option
@@ -103,7 +98,7 @@ def compare(
     return rank(sample) if sample.groups is None else for_each_group(sample, rank)
 
 
-def _chosen(families: Iterable[str | Family] | str | None, biased: bool) -> dict[str, Family | None]:
+def _chosen(families: Families, biased: bool) -> dict[str, Family | None]:
     """Families by name; None for a biased form that does not exist, which gets a failed row."""
     if families is None:
         families = default_families(biased)

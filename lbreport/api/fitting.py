@@ -1,18 +1,39 @@
 """`fit`, the front door."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack, overload
 
-from ..comparison.groups import for_each_group
+from ..comparison.groups import Groups, for_each_group
 from ..data import Sample
+from ..designs import Design
 from ..families import Family
-from ..models.formula import read_formula
+from ..models.formula import Formula, read_formula
 from ..models.inputs import sample_and_design
 from ..models.model import model_class
 from ..models.results import LifetimeResults
-from ..roles import given_columns, known_keywords
+from ..roles import DataOptions, given, known_keywords
 
 
+class ModelOptions(DataOptions, total=False):
+    bias: Any
+    design: str | None
+    formula: str | None
+    column: str | int | None
+
+
+class FitOptions(ModelOptions, total=False):
+    fixed: Mapping[str, float] | None
+    method: str
+    information: str
+    cov_type: str
+    n_boot: int
+    seed: int | None
+
+
+@overload
+def fit(data: Any, family: str | Family, *, by: None = None, **options: Unpack[FitOptions]) -> LifetimeResults: ...
+@overload
+def fit(data: Any, family: str | Family, *, by: object, **options: Unpack[FitOptions]) -> Groups: ...
 @known_keywords
 def fit(
     data: Any,
@@ -28,22 +49,9 @@ def fit(
     seed: int | None = 0,
     formula: str | None = None,
     column: str | int | None = None,
-    event: Any = None,
-    censored: Any = None,
-    left: Any = None,
-    upper: Any = None,
-    entry: Any = None,
-    right_truncation: Any = None,
-    weights: Any = None,
-    exog: Any = None,
-    start: Any = None,
-    end: Any = None,
-    as_of: Any = None,
     by: Any = None,
-    failure: Any = None,
-    unit: str | None = None,
-    date_order: str | None = None,
-) -> Any:
+    **options: Unpack[DataOptions],
+) -> LifetimeResults | Groups:
     """Fit a family at the highest maximum of its likelihood, or raise FitError if there is none.
 
     Columns are given as values or, for a DataFrame or a file, as names.
@@ -71,34 +79,8 @@ def fit(
         "time ~ age + sex", for a DataFrame.
     column
         Which column holds the values.
-    event
-        1 if observed, 0 if right-censored (or R's 2 and 1).
-    censored
-        The opposite.
-    left
-        1 if the value is only an upper limit.
-    upper
-        Upper bounds, which makes the values lower bounds. 0 and inf (or NaN) leave an end open.
-    entry
-        The age at which each unit came under observation, or the smallest size measured.
-    right_truncation
-        The largest value at which each row could have been seen.
-    weights
-        How often each row occurred.
-    exog
-        Covariates of an accelerated failure time model, with no constant column.
-    start, end
-        Two dates, in place of `column`.
-    as_of
-        The date at which an empty end is censored.
     by
         Groups to fit apart. The result is then a `Groups`, in place of a `LifetimeResults`.
-    failure
-        The values of `event` that mean failure, such as ["wear", "crack"]; all others are censored.
-    unit
-        In which to count dates and durations, such as "hours". For dates the default is days.
-    date_order
-        "day-first", "month-first" or "year-first", if the dates could be read in two ways.
 
     Returns
     -------
@@ -110,10 +92,8 @@ def fit(
     >>> fit.params.round(3).to_dict()
     {'shape': 2.374, 'scale': 2.863}
     """
-    columns, specification, cls = given_columns(locals()), None, model_class(family)
-    if formula is not None:
-        data, specification, _ = read_formula(formula, data, {**columns, "design": design}, 2)
-    sample = sample_and_design(data, {} if specification else columns, bias, design, grouped=True)[0]
+    cls = model_class(family)
+    sample, _, specification = read_request(data, formula, given(options, column=column, by=by), bias, design)
 
     def fit_one(sample: Sample) -> LifetimeResults:
         model = cls(sample, bias=bias, design=design, fixed=fixed)
@@ -122,3 +102,13 @@ def fit(
         return model.fit(method=method, information=information, cov_type=cov_type, n_boot=n_boot, seed=seed)
 
     return fit_one(sample) if sample.groups is None else for_each_group(sample, fit_one)
+
+
+def read_request(
+    data: Any, formula: str | None, columns: Mapping[str, Any], bias: Any, design: str | None
+) -> tuple[Sample, Design, Formula | None]:
+    """A formula may use the names of whoever called `fit` or `compare`, three frames up."""
+    specification = None
+    if formula is not None:
+        data, specification, _ = read_formula(formula, data, {**columns, "design": design}, 3)
+    return *sample_and_design(data, {} if specification else columns, bias, design, grouped=True), specification

@@ -2,14 +2,14 @@
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from ..errors import DataError
 from ..notes import code_of
-from ..roles import ARRAYS, ROLES, given_roles, given_settings, known_keywords, of_kind
+from ..roles import ARRAYS, ROLES, GroupedOptions, given_roles, given_settings, known_keywords, of_kind
 from .extract import Extract
 from .frames import aligned, as_frame, extract_frame
 from .lifetimes import to_sample
@@ -23,22 +23,8 @@ def as_sample(
     data: Any = None,
     column: str | int | None = None,
     *,
-    event: Any = None,
-    censored: Any = None,
-    left: Any = None,
-    upper: Any = None,
-    entry: Any = None,
-    right_truncation: Any = None,
-    weights: Any = None,
-    exog: Any = None,
-    start: Any = None,
-    end: Any = None,
-    as_of: Any = None,
-    by: Any = None,
-    failure: Any = None,
-    unit: str | None = None,
-    date_order: str | None = None,
     zeros: bool = False,
+    **options: Unpack[GroupedOptions],
 ) -> Sample:
     """A Sample from a list, array, Series, DataFrame, scipy CensoredData, Sample or file.
 
@@ -59,15 +45,15 @@ def as_sample(
     >>> lb.as_sample([3, 5, 8], event=["F", "S", "F"]).counts
     {'exact': 2.0, 'right-censored': 1.0}
     """
-    roles, settings = given_roles(locals()), given_settings(locals())
+    roles, settings = given_roles(options), given_settings(options)
     data = data if isinstance(data, Sample) else as_frame(data)
     if isinstance(data, (str, os.PathLike)):
         return read_sample(data, column, **roles, **settings, zeros=zeros)
-    if data is None and np.ndim(start if end is None else end):
-        given = start if end is None else end
-        data = pd.DataFrame(index=given.index if isinstance(given, pd.Series) else range(len(given)))
+    dates: Any = roles.get("end", roles.get("start"))
+    if data is None and np.ndim(dates):
+        data = pd.DataFrame(index=dates.index if isinstance(dates, pd.Series) else range(len(dates)))
     if isinstance(data, pd.DataFrame):
-        return to_sample(extract_frame(data, column, roles, failure is not None), settings, data.index, zeros)
+        return to_sample(extract_frame(data, column, roles, "failure" in settings), settings, data.index, zeros)
     if roles.keys() & set(of_kind("date")):
         raise DataError(
             "With start= and end=, give a table or a file as the data, or None if they are the dates themselves."

@@ -11,7 +11,7 @@ from ..data import as_sample
 from ..distributions.jets import Array
 from ..errors import DataError
 from ..notes import Note, warning
-from ..roles import given_roles, known_keywords
+from ..roles import known_keywords
 from ..typography import p_equals
 
 _FEWEST = 5
@@ -87,7 +87,8 @@ def stationarity_test(
     >>> lb.stationarity_test([4, 6, 3, 9, 5, 7], entry=[1, 4, 2, 3, 4, 2]).calibrated_pvalue > 0.05
     True
     """
-    sample = as_sample(data.sample if hasattr(data, "llf") else data, column, **given_roles(locals()))
+    data = data.sample if hasattr(data, "llf") else data
+    sample = as_sample(data, column, entry=entry, event=event, censored=censored, weights=weights)
     if sample.groups is not None:
         raise DataError("The test is of one cohort. Leave out by=, or test each of sample.split() in turn.")
     if sample.entry is None or sample.right_truncation is not None or set(sample.counts) - {"exact", "right-censored"}:

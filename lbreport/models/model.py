@@ -1,12 +1,10 @@
 """The statsmodels model of a lifetime family."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self, Unpack
 
 import numpy as np
 import pandas as pd
@@ -23,7 +21,7 @@ from ..estimation.likelihood import linear_predictor, loglike, row_loglikes
 from ..estimation.origin import covariate_origin, log_stretch_to_zero, rescaled
 from ..families import Family, lookup
 from ..families.degeneracies import Limit
-from ..roles import given_columns, known_keywords
+from ..roles import DataOptions, given, known_keywords
 from .covariates import new_covariates, terms_of
 from .failures import failure
 from .formula import Formula, read_formula
@@ -56,7 +54,7 @@ class LifetimeModel(GenericLikelihoodModel):
     declared_family: ClassVar[Family]
 
     @known_keywords
-    def __init__(
+    def __init__(  # type: ignore[misc]
         self,
         endog: Any,
         exog: Any = None,
@@ -66,22 +64,10 @@ class LifetimeModel(GenericLikelihoodModel):
         fixed: Mapping[str, float] | None = None,
         missing: str = "drop",
         column: str | int | None = None,
-        event: Any = None,
-        censored: Any = None,
-        left: Any = None,
-        upper: Any = None,
-        entry: Any = None,
-        right_truncation: Any = None,
-        weights: Any = None,
-        start: Any = None,
-        end: Any = None,
-        as_of: Any = None,
-        failure: Any = None,
-        unit: str | None = None,
-        date_order: str | None = None,
+        **options: Unpack[DataOptions],
     ) -> None:
         require_choice("way with missing values", missing, ("drop", "raise", "none"))
-        sample, sampling = sample_and_design(endog, given_columns(locals()), bias, design)
+        sample, sampling = sample_and_design(endog, given(options, column=column, exog=exog), bias, design)
         if missing == "raise" and sample.n_missing:
             raise DataError(f"{sample.n_missing} rows have missing values. Fill them in, or use missing='drop'.")
         #: The family that the search works with: the declared one, with any size bias applied.
@@ -142,7 +128,7 @@ class LifetimeModel(GenericLikelihoodModel):
     @classmethod
     def from_formula(
         cls, formula: str, data: Any, subset: Any = None, drop_cols: Any = None, *, eval_env: int = 0, **options: Any
-    ) -> LifetimeModel:
+    ) -> Self:
         """From "time ~ age + C(sex)". Options such as event= take column names or values."""
         sample, specification, options = read_formula(formula, data, options, eval_env + 1, subset, drop_cols)
         model = cls(sample, **options)

@@ -1,12 +1,10 @@
 """Checking a published table of fits against the data."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -22,7 +20,7 @@ from ..inference.replication import notify
 from ..models.criteria import criteria
 from ..models.inputs import sample_and_design
 from ..models.results import LifetimeResults
-from ..roles import given_columns, known_keywords
+from ..roles import DataOptions, given, known_keywords
 from ..typography import decimals, joined
 from .claimed_details import DISTANCES, distance_findings, error_faults, matched_estimates
 from .published import Claim, Printed, family_named, read_claims
@@ -87,20 +85,7 @@ def audit(
     bias: Any = None,
     design: str | None = None,
     column: str | int | None = None,
-    event: Any = None,
-    censored: Any = None,
-    left: Any = None,
-    upper: Any = None,
-    entry: Any = None,
-    right_truncation: Any = None,
-    weights: Any = None,
-    exog: Any = None,
-    start: Any = None,
-    end: Any = None,
-    as_of: Any = None,
-    failure: Any = None,
-    unit: str | None = None,
-    date_order: str | None = None,
+    **options: Unpack[DataOptions],
 ) -> AuditResult:
     """Confirm or refute each row of a published table, allowing for its rounding.
 
@@ -122,10 +107,8 @@ def audit(
     >>> lb.audit("windshield", [{"Model": "Weibull", "AIC": "250.1"}]).heading
     'Of 1 published fits: 1 refuted.'
     """
-    sample, (claims, labels) = (
-        sample_and_design(data, given_columns(locals()), bias, design)[0],
-        read_claims(published, {*LABELS, *DISTANCES}),
-    )
+    sample = sample_and_design(data, given(options, column=column), bias, design)[0]
+    claims, labels = read_claims(published, {*LABELS, *DISTANCES})
     decimal = decimal_evidence([cell for claim in claims for cell in claim.figures.values()]) or "."
     rows, fits = [], {}
     for done, claim in enumerate(claims):

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from ..models import LifetimeResults
 from ..models.post_estimation.intervals import METHODS, IntervalOptions
 from ..models.post_estimation.population import average_covariates
 from ..papers.audit import AuditResult
-from ..roles import given_columns, known_keywords
+from ..roles import GroupedOptions, given, known_keywords
 from . import tables
 from .document import Block, Blocks, Callout, Document, Facts, Figure, Gallery, Paragraph, Section
 from .figures.group_curves import survival_curves
@@ -62,21 +62,7 @@ def report(
     criterion: str | None = None,
     formula: str | None = None,
     column: str | int | None = None,
-    event: Any = None,
-    censored: Any = None,
-    left: Any = None,
-    upper: Any = None,
-    entry: Any = None,
-    right_truncation: Any = None,
-    weights: Any = None,
-    exog: Any = None,
-    start: Any = None,
-    end: Any = None,
-    as_of: Any = None,
-    by: Any = None,
-    failure: Any = None,
-    unit: str | None = None,
-    date_order: str | None = None,
+    **options: Unpack[GroupedOptions],
 ) -> Report:
     """A report to `.save()` as .html, .pdf, .docx, .tex or .md.
 
@@ -115,12 +101,11 @@ def report(
     >>> list(made.tables)
     ['estimates_weibull']
     """
-    chosen = {"bias": bias, "design": design, "criterion": criterion, "formula": formula}
-    options = given_columns(locals()) | {name: value for name, value in chosen.items() if value is not None}
+    chosen = given(options, bias=bias, design=design, criterion=criterion, formula=formula, column=column)
     is_table = isinstance(data, pd.DataFrame) and "title" in data.attrs
-    given = [name for name, value in {"families": families, **options}.items() if value is not None]
-    if given and (is_table or isinstance(data, (Study, AuditResult, Comparison, LifetimeResults, Groups))):
-        raise DataError(f"This is a finished result, so {given[0]}= cannot change it. Pass the data instead.")
+    changes = list(given(chosen, families=families))
+    if changes and (is_table or isinstance(data, (Study, AuditResult, Comparison, LifetimeResults, Groups))):
+        raise DataError(f"This is a finished result, so {changes[0]}= cannot change it. Pass the data instead.")
     asked = {"sections": sections, "n_boot": n_boot, "at": at, "resolution": resolution, "interval": interval}
     idle = [name for name, value in asked.items() if value is not None] + ["quantiles"] * bool(np.size(quantiles))
     if idle and (is_table or isinstance(data, (Study, AuditResult))):
@@ -145,7 +130,7 @@ def report(
         kind = {"method": interval, "resampling": resampling, "n_boot": n_boot, "seed": seed, "n_jobs": n_jobs}
         question = replace(question, intervals=kind)
     settings = whole_number(3 if top is None else top, "top", 1), question, n_boot, seed, check_r, n_jobs
-    subject = data if isinstance(data, (Comparison, LifetimeResults, Groups)) else compare(data, families, **options)
+    subject = data if isinstance(data, (Comparison, LifetimeResults, Groups)) else compare(data, families, **chosen)
     if isinstance(subject, Groups):
         if at is None:
             question = replace(question, exog=average_covariates(subject.sample))

@@ -28,8 +28,9 @@ from .figures import fit_plots
 from .figures.canvas import typeset
 from .figures.fit_view import FitView
 from .figures.plots import leaders, single_panel, study_panel
+from .figures.property_curves import plot_curves
 from .formats.output import Report
-from .properties import CURVES, Grid, plot_curves, property_table
+from .properties import CURVES, Grid, property_table
 from .sections.contents import versions
 
 RIVALS = ("exponential", "lindley", "weibull", "gamma", "lognormal", "loglogistic")

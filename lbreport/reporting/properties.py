@@ -1,4 +1,4 @@
-"""Tables and curves of a family's properties over a grid of parameter values."""
+"""Tables of a family's properties over a grid of parameter values."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..distributions import Distribution
-from ..distributions.core import quiet
-from ..errors import DataError, require_choice, suggestion
+from ..errors import DataError, suggestion
 from ..families import Family, Member, lookup
 from ..inference.studies.simulation import parameter_grid
-from .figures.canvas import Canvas, label, legend, panels, pen
 
 Grid = Mapping[str, Any] | Sequence[Mapping[str, float]]
 DEFAULT_PROPERTIES = ("mean", "std", "cv", "skewness", "kurtosis")
@@ -41,7 +39,7 @@ _PLAIN = (
     "gini",
 )
 _WITH_ARGUMENT = (*CURVES, "moment", "central_moment", "renyi_entropy", "tsallis_entropy", "mgf", "ppf", "isf")
-_OTHER_NAMES = {
+OTHER_NAMES = {
     "sd": "std",
     "variance": "var",
     "survival": "sf",
@@ -55,7 +53,7 @@ def _evaluator(text: str) -> Callable[[Distribution], float]:
     if text == "median_deviation":
         return lambda d: d.mean_deviation("median")
     match = re.fullmatch(r"\s*(\w+)\s*(?:\(\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*\))?\s*", str(text))
-    name = _OTHER_NAMES.get(match[1], match[1]) if match else text
+    name = OTHER_NAMES.get(match[1], match[1]) if match else text
     if not match or name not in (_PLAIN if match[2] is None else _WITH_ARGUMENT):
         raise DataError(
             f"Unknown property {text!r}.{suggestion(text, _PLAIN)} Choose from {', '.join(_PLAIN)}, median_deviation; "
@@ -65,7 +63,7 @@ def _evaluator(text: str) -> Callable[[Distribution], float]:
     return lambda d: float(getattr(d, name)(*arguments))
 
 
-def _members(family: str | Family, params: Grid | None, named: Mapping[str, Any]) -> list[Member]:
+def members_of(family: str | Family, params: Grid | None, named: Mapping[str, Any]) -> list[Member]:
     return [lookup(family)(**values) for values in parameter_grid(named if params is None else params)]
 
 
@@ -114,75 +112,8 @@ def property_table(
     table = pd.DataFrame(
         [
             member.params | {name: value(function, member) for name, function in wanted.items()}
-            for member in _members(family, params, named)
+            for member in members_of(family, params, named)
         ]
     )
     table.attrs["title"] = f"Properties of the {lookup(family).title} distribution"
     return table
-
-
-@quiet
-def plot_curves(
-    family: str | Family | Sequence[Distribution],
-    params: Grid | None = None,
-    curves: Sequence[str] | str = ("pdf", "cdf", "sf", "hazard"),
-    x: Any = None,
-    **named: Any,
-) -> Canvas:
-    """A panel for each of `curves`, with a line for each combination of parameters or each distribution given.
-
-    Parameters
-    ----------
-    family
-        A family, or a list of distributions.
-    params
-        Values, as for `property_table`.
-    curves
-        Such as "pdf", "hazard" or "lorenz".
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Examples
-    --------
-    >>> len(lb.plot_curves("lb_mirra", alpha=[1, 5], theta=2, curves="pdf").axes[0].lines)
-    2
-    """
-    kinds = [_OTHER_NAMES.get(kind, kind) for kind in ([curves] if isinstance(curves, str) else curves)]
-    for kind in kinds:
-        require_choice("curve", kind, CURVES)
-    shown: Sequence[Distribution]
-    if isinstance(family, (str, Family)):
-        shown = members = _members(family, params, named)
-        varying = [name for name in members[0].params if len({m.params[name] for m in members}) > 1] or list(
-            members[0].params
-        )
-        names = [", ".join(f"{name} = {m.params[name]:g}" for name in varying) for m in members]
-    else:
-        shown, names = family, [d.name for d in family]
-    top = max(min(d.ppf(0.995), 5 * d.ppf(0.75)) for d in shown)
-    canvas, all_axes = panels(len(kinds))
-    for kind, axes in zip(kinds, all_axes, strict=True):
-        shares = kind in ("lorenz", "bonferroni")
-        points = (
-            np.linspace(0, 1, 201)
-            if shares
-            else np.linspace(top / 400, top, 300)
-            if x is None
-            else np.asarray(x, float)
-        )
-        heights = np.array([getattr(d, kind)(points) for d in shown])
-        for index, (name, y) in enumerate(zip(names, heights, strict=True)):
-            axes.plot(points, y, label=label(name), **pen(index))
-        finite = heights[np.isfinite(heights)]
-        # A pole at one end would flatten everything else.
-        ceiling = min(finite.max(), 4 * np.quantile(finite, 0.9 if kind != "pdf" else 0.99)) if len(finite) else 1.0
-        axes.set(
-            xlabel="Share of the population" if shares else "x",
-            ylabel=CURVES[kind],
-            ylim=(0, 1.05 * ceiling or 1.0),
-            xlim=(0 if x is None else points.min(), points.max()),
-        )
-    legend(all_axes[0])
-    return canvas

@@ -32,6 +32,8 @@ from ..notes import Note, code_of, severity_of
 from ..papers.audit import AuditResult
 from ..roles import ARRAYS
 
+Saved = LifetimeResults | Comparison | Groups | Study | AuditResult
+
 #: The latest format that this release reads. A file is given the earliest that can hold it.
 FORMAT_VERSION = 2
 _FIRST_WARNINGS = {"Possible slip": "possible-slip", "Dropped": "missing-rows", "Every value": "unused-indicator"}
@@ -225,7 +227,7 @@ def save(result: Any, path: atomic.PathLike) -> Path:
     return atomic.write(path, json.dumps(plain(to_record(result)), allow_nan=False) + "\n")
 
 
-def load(path: atomic.PathLike, families: Iterable[Family] = ()) -> Any:
+def load(path: atomic.PathLike, families: Iterable[Family] = ()) -> Saved:
     """Read what `save` wrote, without refitting. Define your own families first, or pass them.
 
     Parameters

@@ -12,6 +12,7 @@ from support.tools import ROOT, program
 
 import lbreport as lb
 from lbreport.distributions import gamma_mix
+from lbreport.estimation.shortcuts import closed_forms
 from lbreport.rbridge import engines
 from lbreport.rbridge.doctor import diagnose
 
@@ -70,7 +71,9 @@ def test_a_planted_wrong_optimum_is_caught(monkeypatch):
     x = lb.family("lb_mirra")(6, 3).rvs(500, random_state=1)
     right = lb.fit(x, "lb_mirra")
     # Blind to the interior, the search settles on the local maximum at an edge.
-    monkeypatch.setattr(shortcuts, "best_mixture", lambda *_: (np.ones((1, 1)), np.ones((1, 1)), np.array([-np.inf])))
+    monkeypatch.setattr(
+        closed_forms, "best_mixture", lambda *_: (np.ones((1, 1)), np.ones((1, 1)), np.array([-np.inf]))
+    )
     wrong = lb.fit(x, "lb_mirra")
     assert wrong.llf < right.llf - 0.01
     with pytest.warns(lb.CrosscheckWarning, match="R found better"):

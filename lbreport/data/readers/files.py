@@ -12,14 +12,14 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from ...errors import DataError, require_choice, suggestion
 from ...notes import code_of
-from ...roles import given_roles, given_settings, known_keywords
+from ...roles import GroupedOptions, given_roles, given_settings, known_keywords
 from .. import datasets
 from ..columns import listed
 from ..durations import duration, mostly_durations
@@ -46,27 +46,13 @@ def read_sample(
     source: Source,
     column: Column = None,
     *,
-    event: Column = None,
-    censored: Column = None,
-    left: Column = None,
-    upper: Column = None,
-    entry: Column | float = None,
-    right_truncation: Column | float = None,
-    weights: Column = None,
-    exog: list[str] | str | None = None,
-    start: Any = None,
-    end: Any = None,
-    as_of: Any = None,
-    by: Any = None,
-    failure: Any = None,
-    unit: str | None = None,
-    date_order: str | None = None,
     sheet: Column = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     name: str | None = None,
     zeros: bool = False,
+    **options: Unpack[GroupedOptions],
 ) -> Sample:
     """Read a text file, a workbook, or an R, Stata, SPSS or Parquet file; "-"; a bundled set; or pasted numbers.
 
@@ -91,16 +77,16 @@ def read_sample(
     >>> lb.read_sample("90 min, 2 h, 3 h").values.tolist()
     [1.5, 2.0, 3.0]
     """
-    roles, settings = given_roles(locals()), given_settings(locals())
+    roles, settings = given_roles(options), given_settings(options)
     for role, value in roles.items():
         if role != "exog" and not isinstance(value, (str, int)) and constant(role, value, ()) is None:
             raise DataError(f"When reading a file, {role}= is the name of one of its columns.")
-    if exog is not None:
+    if (exog := roles.get("exog")) is not None:
         roles["exog"] = [exog] if isinstance(exog, str) else list(exog)
     if decimal is not None:
         require_choice("decimal mark", decimal, (".", ","))
     raw, what = _load(source)
-    found, what = _extract(raw, name or what, column, roles, sheet, decimal, delimiter, encoding, failure is not None)
+    found, what = _extract(raw, name or what, column, roles, sheet, decimal, delimiter, encoding, "failure" in settings)
     del raw
     place = f"column {found.name!r} of " if found.name and "start" not in roles else ""
     sample = to_sample(found, settings, None, zeros)

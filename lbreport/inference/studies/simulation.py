@@ -19,7 +19,7 @@ from ...errors import DataError, require_choice
 from ...estimation import Estimator
 from ...estimation.estimator import METHODS, method_key
 from ...families import Family, lookup
-from ...roles import given_roles
+from ...roles import given
 from ..replication import chunk_sizes, run_jobs, settle_seed, stream, whole_number
 from ..wald import critical_z
 from .checkpoint import Checkpoint
@@ -89,7 +89,7 @@ def simulate(
     >>> study.table["parameter"].tolist()
     ['shape', 'scale']
     """
-    limits = _limits(given_roles(locals()))
+    limits = _limits(given({}, entry=entry, right_truncation=right_truncation))
     sizes = [whole_number(size, "n", 2) for size in _listed(n)]
     reps, methods = whole_number(reps, "reps", 2), list(dict.fromkeys(map(method_key, _listed(method))))
     if not sizes or not methods:
@@ -152,8 +152,8 @@ def simulate(
     return _collect(scenarios, _run(scenarios, layout, seed, store, n_jobs, progress), settings)
 
 
-def _limits(given: Mapping[str, Any]) -> dict[str, Array]:
-    limits = {role: numbers(values, role).ravel() for role, values in given.items()}
+def _limits(options: Mapping[str, Any]) -> dict[str, Array]:
+    limits = {role: numbers(values, role).ravel() for role, values in options.items()}
     count = max(map(len, limits.values()), default=1)
     start, end = (np.resize(limits.get(k, v), count) for k, v in (("entry", 0.0), ("right_truncation", np.inf)))
     if not np.all((start >= 0) & (start < end)):

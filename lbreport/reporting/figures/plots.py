@@ -11,13 +11,13 @@ from ...distributions import Distribution
 from ...errors import DataError, FitError, require_choice
 from ...inference.studies.study import Study
 from ...models import LifetimeResults
-from ..properties import plot_curves
 from . import fit_plots
 from .canvas import GREY, PANEL, WIDE_PANEL, Canvas, legend, log_axis, panels, pen
 from .fit_view import FitView
 from .group_curves import survival_curves
 from .margins import fit_margins
 from .probability import probability
+from .property_curves import plot_curves
 
 STUDY_FIGURES = {
     "bias": "Bias",
