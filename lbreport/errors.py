@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
-class _Coded:
-    """`code` tells programs what kind of trouble it is, whatever the wording. It is empty for most."""
+class _Coded(Exception):
+    """`code` tells programs what kind of trouble it is, whatever the wording. It is empty for most.
 
-    code: str
+    As in a note, the message is the `finding` and then the `remedy`, and `fields` hold its figures.
+    """
 
-    def __init__(self, *args: object, code: str = "") -> None:
-        super().__init__(*args)
-        self.code = code
+    def __init__(self, text: object = "", *more: object, code: str = "", remedy: str = "", **fields: Any) -> None:
+        super().__init__(f"{text} {remedy}" if remedy else text, *more)
+        self.code, self.finding, self.remedy, self.fields = code, str(text), remedy, fields
 
 
 class DataError(_Coded, ValueError):

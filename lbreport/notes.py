@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, Literal
 
 #: "warning" for what can change the answer, and "error" for what makes it unusable.
@@ -10,22 +11,28 @@ Severity = Literal["info", "warning", "error"]
 
 
 class Note(str):
-    """A string with a `code` that says what it is about, whatever its wording."""
+    """A string with a `code` that says what it is about, whatever its wording, and `fields` that hold its figures.
+
+    It reads as its `finding` and then its `remedy`. That is worded for Python; a front end may word its own.
+    """
 
     code: str
     severity: Severity
+    finding: str
+    remedy: str
+    fields: dict[str, Any]
 
-    def __new__(cls, code: str, text: str, severity: Severity = "info") -> Note:
-        note = super().__new__(cls, text)
-        note.code, note.severity = code, severity
+    def __new__(cls, code: str, text: str, severity: Severity = "info", remedy: str = "", **fields: Any) -> Note:
+        note = super().__new__(cls, f"{text} {remedy}" if remedy else text)
+        note.code, note.severity, note.finding, note.remedy, note.fields = code, severity, text, remedy, fields
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Note, (self.code, str(self), self.severity)
+        return partial(Note, **self.fields), (self.code, self.finding, self.severity, self.remedy)
 
 
-def warning(code: str, text: str) -> Note:
-    return Note(code, text, "warning")
+def warning(code: str, text: str, remedy: str = "", **fields: Any) -> Note:
+    return Note(code, text, "warning", remedy, **fields)
 
 
 def coded(texts: Iterable[str]) -> list[str]:

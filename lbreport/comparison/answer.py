@@ -15,7 +15,7 @@ from ..designs.curves import Curve
 from ..distributions.core import numbers
 from ..distributions.jets import Array
 from ..errors import DataError, FitError
-from ..inference.replication import Plan
+from ..inference.replication import BootstrapPlan
 from ..inference.resampling.nonparametric import nonparametric_intervals
 from ..models.post_estimation.population import Unit
 from ..models.results import LifetimeResults
@@ -170,7 +170,7 @@ def _nonparametric(unit: Unit, question: Question, seed: int) -> Array:
         survival = np.where(reached, np.maximum(1 - curve.cdf(times), 0), np.nan)
         return np.r_[curve.mean(), curve.quantile(np.array(question.shares)), survival]
 
-    found = nonparametric_intervals(unit.observations, figures, question.alpha, Plan.of(_RESAMPLES, seed))
+    found = nonparametric_intervals(unit.observations, figures, question.alpha, BootstrapPlan.of(_RESAMPLES, seed))
     # Resampling cannot pass the extreme values, so a quantile's limit that reaches one is no limit.
     quantiles, ends = found[1 : 1 + len(question.shares)], unit.curves[0].times[[0, -1]]
     quantiles[quantiles[:, 1] <= ends[0], 1], quantiles[quantiles[:, 2] >= ends[1], 2] = 0.0, np.inf

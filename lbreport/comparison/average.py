@@ -19,7 +19,7 @@ from ..families.panel import PANEL
 from ..inference.profiles.contours import Contours, has_contours
 from ..inference.profiles.extremes import delta_intervals
 from ..inference.quantities import Quantity
-from ..inference.replication import Plan, notify
+from ..inference.replication import BootstrapPlan, notify
 from ..inference.resampling.bootstrap import bias_corrected, choose_scheme, replicate
 from ..inference.tail_areas import Limits, averaged, root_levels
 from ..models.post_estimation.intervals import QUANTITY_METHODS, IntervalOptions, labelled, quantity_intervals
@@ -115,7 +115,7 @@ class Average:
         return table
 
     def _limits(
-        self, name: str, quantity: Quantity, method: str, alpha: float, resampling: str | None, plan: Plan
+        self, name: str, quantity: Quantity, method: str, alpha: float, resampling: str | None, plan: BootstrapPlan
     ) -> Limits:
         fit = self.fits[name]
         estimates = quantity(fit.estimates)[0]

@@ -79,6 +79,8 @@ def sharp_low_end(average: Average) -> Iterator[Note]:
     if np.average(np.nan_to_num(gains, nan=2 * _SHARP_GAIN), weights=weights) > _SHARP_GAIN:
         yield warning(
             "sharp-low-end",
-            f"The sample stops sharply at {plain_number(smallest)}. If nothing below some size was measured, give "
-            "that size with the entry= option: the population then has more small values than these figures allow for.",
+            f"The sample stops sharply at {plain_number(smallest)}. If nothing below some size was measured, the "
+            "population has more small values than these figures allow for.",
+            "Give that size with the entry= option.",
+            smallest=float(smallest),
         )

@@ -18,7 +18,7 @@ from ..families import DEFAULT_COMPARISON, Family, lookup
 from ..families.panel import PANEL
 from ..inference.goodness import STATISTICS
 from ..inference.nesting import contains, same_model
-from ..inference.replication import Plan, notify
+from ..inference.replication import BootstrapPlan, notify
 from ..models.criteria import CRITERIA
 from ..models.formula import Formula
 from ..models.model import model_class
@@ -266,7 +266,9 @@ class Comparison:
 
     def _tested(self, fit: LifetimeResults, decisive: Sequence[str] = STATISTICS) -> pd.DataFrame | str:
         try:
-            return goodness_table(fit, Plan.of(_CHECK_REPLICATES, self.seed, may_stop=True), self.resolution, decisive)
+            return goodness_table(
+                fit, BootstrapPlan.of(_CHECK_REPLICATES, self.seed, may_stop=True), self.resolution, decisive
+            )
         except (DataError, FitError) as error:
             return str(error)
 

@@ -10,7 +10,7 @@ from ..distributions.jets import Array
 from ..errors import DataError, require_choice
 from ..inference import nesting
 from ..inference.ratio import bootstrap_ratio, chi_square_tail, edge_tail, vuong
-from ..inference.replication import Plan
+from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import upper_tail
 from ..models.post_estimation.caveats import bootstrap_test_caveats, chi_square_caveats
 from ..models.results import LifetimeResults
@@ -112,7 +112,7 @@ def lr_test(
     """
     require_choice("test method", method, ("auto", "bootstrap", "chi2"))
     _require_comparable(null, alternative)
-    plan = Plan.of(n_boot, seed, n_jobs, progress, stop_early)
+    plan = BootstrapPlan.of(n_boot, seed, n_jobs, progress, stop_early)
     relation, df = _relate(null, alternative)
     statistic = 2 * (alternative.llf - null.llf)
     statistic = 0.0 if abs(statistic) < 1e-8 else statistic

@@ -18,7 +18,7 @@ from ..families import Family
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
 from ..inference.profiles.extremes import delta_errors
-from ..inference.replication import Plan
+from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import Replicates, bias_corrected, choose_scheme
 from ..inference.resampling.schemes import Scheme
 from ..inference.wald import critical_z
@@ -85,7 +85,7 @@ def stress_strength(
         centre = _logit(*sides)
         ends, details = special.expit(centre + z * np.hypot(*errors) * np.array([-1, 1])), {"method": "delta method"}
     else:
-        plan = Plan.of(n_boot, seed, n_jobs, progress)
+        plan = BootstrapPlan.of(n_boot, seed, n_jobs, progress)
         parts = [(choose_scheme(fit.estimates, resampling), fit.estimator, _behind(fit)) for fit in fits]
         rows = plan.run(
             partial(_replicate, parts), max(part[0].width for part in parts), True, "Stress-strength bootstrap"
@@ -105,8 +105,8 @@ def _behind(fit: LifetimeResults) -> Selection | None:
     return fit.model.sampling.selection if fit.model.sampling.distorts else None
 
 
-def _distribution(family: Family, population: Selection | None, face: Limit, values: Values) -> Distribution | None:
-    law = population.population_law(family, face, values) if population else face.family.law(values)
+def _distribution(family: Family, population: Selection | None, submodel: Limit, values: Values) -> Distribution | None:
+    law = population.population_law(family, submodel, values) if population else submodel.family.law(values)
     return None if law is None or np.isnan(law.logpdf(np.float64(1))) else Distribution(law, family.name)
 
 
@@ -114,9 +114,9 @@ def _logit(a: Distribution, b: Distribution) -> float:
     return float(np.log(distributions.stress_strength(a, b)) - np.log(distributions.stress_strength(b, a)))
 
 
-def _logits(fit: LifetimeResults, other: Distribution, face: Limit, values: Values) -> Array:
+def _logits(fit: LifetimeResults, other: Distribution, submodel: Limit, values: Values) -> Array:
     rows = [dict(zip(values, row, strict=True)) for row in np.hstack([value_of(v) for v in values.values()])]
-    moved = [_distribution(fit.family, _behind(fit), face, row) for row in rows]
+    moved = [_distribution(fit.family, _behind(fit), submodel, row) for row in rows]
     return np.array([[np.nan if side is None else _logit(side, other)] for side in moved])
 
 

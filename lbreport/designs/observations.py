@@ -90,9 +90,9 @@ def rank_cuts(count: int, cells: int) -> Array:
     return np.unique(np.concatenate([cuts, ends, count - ends]))
 
 
-def gather(array: Array, owner: Array, columns: slice = slice(None)) -> Array:
+def gather(array: Array, sample_ids: Array, columns: slice = slice(None)) -> Array:
     """The rows of `array` for these samples. A single row is shared by all."""
-    return array[:, columns] if len(array) == 1 else array[owner, columns]
+    return array[:, columns] if len(array) == 1 else array[sample_ids, columns]
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,8 +58,9 @@ class Prevalent(Design):
     def adopt(self, data: Observations) -> Observations:
         if data.right_truncation is not None:
             raise DataError(
-                "A prevalent cohort is followed whenever it ends, so it has no right truncation. To condition on both "
-                "limits, give entry= and right_truncation= with no bias= or design=."
+                "A prevalent cohort is followed whenever it ends, so it has no right truncation.",
+                code="prevalent-truncated",
+                remedy="To condition on both limits, give entry= and right_truncation= with no bias= or design=.",
             )
         data = super().adopt(data)
         # With nothing censored, the bias already says all that the entry times would.

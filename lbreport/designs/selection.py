@@ -69,17 +69,17 @@ class Selection:
         """The population's family, if it differs from the sample's."""
         return family.population
 
-    def population_law(self, family: Family, face: Limit, values: Values) -> Law | None:
+    def population_law(self, family: Family, submodel: Limit, values: Values) -> Law | None:
         """The law with the family's outermost size bias taken out; None if that bias is infinite."""
         base = family.population
         if base is None:
-            return face.family.law(values)
+            return submodel.family.law(values)
         if family.order_name and not base.order_name:
-            if face.at.get(family.order_name) == np.inf:
+            if submodel.at.get(family.order_name) == np.inf:
                 return None
-            return face.family.law_with_order(values, face.family.order)
-        order = face.family.total_order(values) - (family.order - base.order)
-        return face.family.law_with_order(values, 0 if is_constant(order, 0) else order)
+            return submodel.family.law_with_order(values, submodel.family.order)
+        order = submodel.family.total_order(values) - (family.order - base.order)
+        return submodel.family.law_with_order(values, 0 if is_constant(order, 0) else order)
 
     def refined(self) -> Selection | None:
         """The same selection with finer numerical integrals, if it has any."""
@@ -162,8 +162,8 @@ class KnownWeight(Selection):
     def population(self, family: Family) -> Family | None:
         return family
 
-    def population_law(self, family: Family, face: Limit, values: Values) -> Law | None:
-        return face.family.law(values)
+    def population_law(self, family: Family, submodel: Limit, values: Values) -> Law | None:
+        return submodel.family.law(values)
 
     def refined(self) -> Selection | None:
         assert self.edges is not None

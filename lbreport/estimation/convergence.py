@@ -8,7 +8,7 @@ from .estimates import FAILED, Estimates
 from .kinks import among_kinks
 from .search.diagnosis import Diagnosis, diagnose
 from .search.newton import heights_at
-from .surface import Chart, Criterion, chart_on
+from .surface import Criterion, Surface, surface_on
 
 #: Rows that are all censored have a likelihood of at most 1, and this near it the fit has put all its mass on them.
 _CERTAIN = -1e-6
@@ -19,50 +19,50 @@ _SAME_HEIGHT = 1e-3
 _FAR_OUT = 40.0
 
 
-def settle(estimates: Estimates, summit: Array, heights: Array, criterion: Criterion) -> None:
-    """Decide each sample whose highest point is not a clear summit. Both arrays have a row for each face."""
+def classify(estimates: Estimates, converged: Array, heights: Array, criterion: Criterion) -> None:
+    """Decide each sample whose highest point is not a clear converged. Both arrays have a row for each submodel."""
     data, samples = estimates.data, np.arange(len(estimates))
     certain = estimates.llf > _CERTAIN
     if certain.any() and data.design.conditions_on_entry and set(estimates.names) - set(estimates.held):
         exact = data.groups["exact"].count[:, 0] > 0 if "exact" in data.groups else np.False_
-        estimates.face[certain & ~exact] = FAILED
-    for row in (~(estimates.failed | summit[estimates.face, samples])).nonzero()[0]:
-        limits = np.where(summit[:, row], heights[:, row], -np.inf)
-        _settle_one(estimates, int(row), limits, criterion)
+        estimates.submodel[certain & ~exact] = FAILED
+    for row in (~(estimates.failed | converged[estimates.submodel, samples])).nonzero()[0]:
+        limits = np.where(converged[:, row], heights[:, row], -np.inf)
+        _classify_one(estimates, int(row), limits, criterion)
     for place, directions in among_kinks(estimates).items():
         estimates.diagnoses.setdefault(place, Diagnosis("plateau", directions))
     estimates.llf[estimates.failed] = np.nan
 
 
-def _settle_one(estimates: Estimates, row: int, limits: Array, criterion: Criterion) -> None:
-    """`limits` holds the height of each face that has a true maximum."""
-    rows, index, owner = np.array([row]), estimates.face[row], np.zeros(1, int)
-    face, height = estimates.faces[index], float(estimates.llf[row])
+def _classify_one(estimates: Estimates, row: int, limits: Array, criterion: Criterion) -> None:
+    """`limits` holds the height of each submodel that has a true maximum."""
+    rows, index, sample_ids = np.array([row]), estimates.submodel[row], np.zeros(1, int)
+    submodel, height = estimates.submodels[index], float(estimates.llf[row])
     values = {name: column[rows] for name, column in estimates.values[index].items()}
     data = estimates.data.take(rows)
-    chart = chart_on(estimates.family, face, estimates.held_for(rows), values, data, criterion)
-    point = np.nan_to_num(chart.coordinates(values, owner)[0], posinf=_FAR_OUT, neginf=-_FAR_OUT)
-    quick = chart.pooled(FINE_CELLS)
+    surface = surface_on(estimates.family, submodel, estimates.held_for(rows), values, data, criterion)
+    point = np.nan_to_num(surface.coordinates(values, sample_ids)[0], posinf=_FAR_OUT, neginf=-_FAR_OUT)
+    quick = surface.pooled(FINE_CELLS)
     diagnosis, furthest = diagnose(
-        quick, point, height if quick is chart else heights_at(quick.height, point[None], owner)[0]
+        quick, point, height if quick is surface else heights_at(quick.height, point[None], sample_ids)[0]
     )
-    if diagnosis.kind == "summit":
+    if diagnosis.kind == "maximum":
         return
     rival = int(limits.argmax())
-    if limits[rival] > height - _SAME_HEIGHT and set(estimates.faces[rival].at) & set(diagnosis.directions):
-        estimates.face[row], estimates.llf[row] = rival, limits[rival]
+    if limits[rival] > height - _SAME_HEIGHT and set(estimates.submodels[rival].at) & set(diagnosis.directions):
+        estimates.submodel[row], estimates.llf[row] = rival, limits[rival]
         return
     estimates.diagnoses[row] = diagnosis
-    if diagnosis.kind == "slope" or (diagnosis.kind == "plateau" and not _is_a_limit(chart, diagnosis)):
-        estimates.face[row] = FAILED
+    if diagnosis.kind == "slope" or (diagnosis.kind == "plateau" and not _is_a_limit(surface, diagnosis)):
+        estimates.submodel[row] = FAILED
     elif diagnosis.kind == "plateau":
-        for name, value in chart.at(furthest[None], owner).items():
+        for name, value in surface.at(furthest[None], sample_ids).items():
             estimates.values[index][name][rows] = value
 
 
-def _is_a_limit(chart: Chart, diagnosis: Diagnosis) -> bool:
-    """Whether the plateau that the likelihood rises to still describes the data, though no face declares it."""
-    family, data, moving = chart.family, chart.data, set(diagnosis.directions)
+def _is_a_limit(surface: Surface, diagnosis: Diagnosis) -> bool:
+    """Whether the plateau that the likelihood rises to still describes the data, though no submodel declares it."""
+    family, data, moving = surface.family, surface.data, set(diagnosis.directions)
     shapes = {p.name for p in family.parameters if not p.unit}
     if "exact" not in data.groups:
         # With no exact value, a shape that runs away is a distribution shrinking to a point or spreading to nothing.

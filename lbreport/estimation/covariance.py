@@ -18,7 +18,7 @@ from .likelihood import loglike, row_loglikes
 from .origin import log_stretch_to_zero, rescaled_logs
 from .search.newton import inverse_information, slopes_at
 from .shortcuts import weibull
-from .surface import Chart, chart_on, columns
+from .surface import Surface, columns, surface_on
 
 #: The observed or expected information, the sandwich, or the outer product of the scores.
 Source = Literal["observed", "expected", "sandwich", "outer"]
@@ -52,9 +52,9 @@ def ideal_sample(law: Law, size: float = 1.0) -> Observations:
     return Observations(x[None], weights=size * weights[None] / weights.sum())
 
 
-def chart_covariance(estimates: Estimates, chart: Chart, points: Array, source: Source) -> Array:
+def coordinate_covariance(estimates: Estimates, surface: Surface, points: Array, source: Source) -> Array:
     """The covariance of the coordinates at each of `points`. Only "observed" takes more than one sample."""
-    owner, count, data = np.arange(len(points)), len(chart.free), chart.data
+    sample_ids, count, data = np.arange(len(points)), len(surface.free), surface.data
     if source == "expected":
         if not data.is_plain:
             raise DataError(
@@ -62,26 +62,28 @@ def chart_covariance(estimates: Estimates, chart: Chart, points: Array, source: 
                 "function or current durations. Use the observed information."
             )
         ideal = ideal_sample(estimates.law(), float(data.typical.count[0, 0]))
-        total = loglike(chart.family, chart.values(columns(points, range(count)), owner), ideal, owner)
+        total = loglike(surface.family, surface.values(columns(points, range(count)), sample_ids), ideal, sample_ids)
         return inverse_information(derivatives(total, count)[2][:, 0])
-    bread = inverse_information(slopes_at(chart.height, points, owner, range(count))[2])
+    bread = inverse_information(slopes_at(surface.height, points, sample_ids, range(count))[2])
     if source == "observed":
         return bread
-    scores = derivatives(row_loglikes(chart.family, chart.values(columns(points, range(count)), owner), data), count)[1]
+    scores = derivatives(
+        row_loglikes(surface.family, surface.values(columns(points, range(count)), sample_ids), data), count
+    )[1]
     meat = (scores.transpose(0, 2, 1) * (1.0 if data.weights is None else data.weights[:, None])) @ scores
     return np.asarray(bread @ meat @ bread if source == "sandwich" else inverse_information(-meat))
 
 
-def regular_chart(estimates: Estimates, face: Limit, rows: Array, values: Values) -> Chart:
-    """The chart in which these maxima are regular: for a single fit on a ridge or plateau, one mover is held."""
+def regular_surface(estimates: Estimates, submodel: Limit, rows: Array, values: Values) -> Surface:
+    """The surface in which these maxima are regular: for a single fit on a ridge or plateau, one mover is held."""
     data = estimates.data if len(rows) == len(estimates) else estimates.data.take(rows)
     held = estimates.held_for(rows)
-    chart = chart_on(estimates.family, face, held, values, data)
+    surface = surface_on(estimates.family, submodel, held, values, data)
     if not estimates.diagnoses or len(estimates) > 1:
-        return chart
+        return surface
     moving = estimates.diagnoses[0].directions
     drifting = [name for name in moving if name in data.coefficients] or [next(iter(moving))]
-    return Chart(chart.family, data, chart.held | {name: values[name] for name in drifting})
+    return Surface(surface.family, data, surface.held | {name: values[name] for name in drifting})
 
 
 @quiet
@@ -91,28 +93,31 @@ def covariance(estimates: Estimates, source: Source = "observed") -> Covariance:
         return Covariance(*closed_form)
     names, data = estimates.names, estimates.data
     result = Covariance(np.full((len(data), len(names), len(names)), np.nan), np.ones((len(data), len(names))))
-    for face, rows, values in estimates.by_face():
-        chart = regular_chart(estimates, face, rows, values)
-        shown = [name for name in chart.free if name in names and name not in face.at]
+    for submodel, rows, values in estimates.by_submodel():
+        surface = regular_surface(estimates, submodel, rows, values)
+        shown = [name for name in surface.free if name in names and name not in submodel.at]
         if not shown:
             continue
-        owner, count = np.arange(len(rows)), len(chart.free)
-        points = chart.coordinates(values, owner)
-        moving = chart.values(columns(points, range(count)), owner)
-        logged = {p.name for p in face.family.parameters if p.logged}
+        sample_ids, count = np.arange(len(rows)), len(surface.free)
+        points = surface.coordinates(values, sample_ids)
+        moving = surface.values(columns(points, range(count)), sample_ids)
+        logged = {p.name for p in submodel.family.parameters if p.logged}
         if data.origin is not None:
-            logs = rescaled_logs(face.family, moving, log_stretch_to_zero(moving, data.origin))
-            moving, logged = moving | logs, logged | {name for name in logs if face.family.parameter(name).lower >= 0}
+            logs = rescaled_logs(submodel.family, moving, log_stretch_to_zero(moving, data.origin))
+            moving, logged = (
+                moving | logs,
+                logged | {name for name in logs if submodel.family.parameter(name).lower >= 0},
+            )
         parts = [derivatives(moving[name] + np.zeros((len(rows), 1)), count) for name in shown]
         jacobian, places = (
             np.stack([part[1][:, 0] for part in parts], axis=1),
             np.array([names.index(n) for n in shown]),
         )
-        spread = chart_covariance(estimates, chart, points, source)
+        spread = coordinate_covariance(estimates, surface, points, source)
         result.matrix[np.ix_(rows, places, places)] = jacobian @ spread @ jacobian.transpose(0, 2, 1)
         for name, place, part in zip(shown, places, parts, strict=True):
             result.factors[rows, place] = np.exp(part[0][:, 0]) if name in logged else 1.0
-    for name in estimates.redundancy.tangled if estimates.redundancy else ():
+    for name in estimates.redundancy.confounded if estimates.redundancy else ():
         result.matrix[:, names.index(name)] = result.matrix[:, :, names.index(name)] = np.nan
     for row, diagnosis in estimates.diagnoses.items():
         for name in set(diagnosis.directions) & set(names):

@@ -25,24 +25,24 @@ FAILED = -1
 @dataclass
 class Estimates:
     """
-    faces: the family itself (with nothing `at` an edge) and its limits.
-    face: which of them holds each sample's maximum, or FAILED.
-    values: for each face, a column per parameter of that face's own family.
+    submodels: the family itself (with nothing `at` an edge) and its limits.
+    submodel: which of them holds each sample's maximum, or FAILED.
+    values: for each submodel, a column per parameter of that submodel's own family.
     held: the values that were not estimated, including any held to remove a `redundancy`.
     """
 
     family: Family
     data: Observations
     held: Values
-    faces: list[Limit]
-    face: Array
+    submodels: list[Limit]
+    submodel: Array
     values: list[dict[str, Array]]
     llf: Array
     redundancy: Redundancy | None = None
     diagnoses: dict[int, Diagnosis] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return len(self.face)
+        return len(self.submodel)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -57,36 +57,36 @@ class Estimates:
 
     def with_likelihood(self) -> Estimates:
         """For an estimator that maximised something else: the same, with the log-likelihood at its estimates."""
-        llf = self.evaluate(lambda face, values, rows: loglike(face.family, values, self.data, rows))
+        llf = self.evaluate(lambda submodel, values, rows: loglike(submodel.family, values, self.data, rows))
         return replace(self, llf=llf[:, 0])
 
     @property
     def failed(self) -> Array:
-        return np.asarray(self.face == FAILED)
+        return np.asarray(self.submodel == FAILED)
 
     @property
     def unfitted_limits(self) -> list[Limit]:
-        """The family's limits that are not among the `faces` because a threshold takes no covariates."""
+        """The family's limits that are not among the `submodels` because a threshold takes no covariates."""
         return [] if self.data.exog is None else self.family.threshold_limits
 
-    def by_face(self) -> Iterator[tuple[Limit, Array, dict[str, Array]]]:
-        """Each face that holds a maximum, with those samples and their values."""
-        for index, face in enumerate(self.faces):
-            rows = np.flatnonzero(self.face == index)
+    def by_submodel(self) -> Iterator[tuple[Limit, Array, dict[str, Array]]]:
+        """Each submodel that holds a maximum, with those samples and their values."""
+        for index, submodel in enumerate(self.submodels):
+            rows = np.flatnonzero(self.submodel == index)
             if len(rows):
-                yield face, rows, {name: column[rows] for name, column in self.values[index].items()}
+                yield submodel, rows, {name: column[rows] for name, column in self.values[index].items()}
 
-    def is_edge(self, face: Limit) -> bool:
-        thresholds = (p.name for p in face.family.parameters if p.threshold)
-        return any(name not in self.held for name in (*face.at, *thresholds))
+    def is_edge(self, submodel: Limit) -> bool:
+        thresholds = (p.name for p in submodel.family.parameters if p.threshold)
+        return any(name not in self.held for name in (*submodel.at, *thresholds))
 
     @cached_property
     def status(self) -> Array:
         status = np.full(len(self), "failed", dtype="U12")
-        for face, rows, _ in self.by_face():
-            status[rows] = "unidentified" if self.redundancy else "boundary" if self.is_edge(face) else "ok"
+        for submodel, rows, _ in self.by_submodel():
+            status[rows] = "unidentified" if self.redundancy else "boundary" if self.is_edge(submodel) else "ok"
         for row, diagnosis in self.diagnoses.items():
-            if self.face[row] != FAILED:
+            if self.submodel[row] != FAILED:
                 status[row] = "unidentified" if diagnosis.kind == "ridge" else "boundary"
         return status
 
@@ -95,24 +95,24 @@ class Estimates:
     def params(self) -> Array:
         """A row of estimates for each sample: 0 or inf on an edge, NaN where the fit failed."""
         params = np.full((len(self), len(self.names)), np.nan)
-        for face, rows, values in self.by_face():
-            params[rows] = natural_params(self.names, face, values, self.data.origin)
+        for submodel, rows, values in self.by_submodel():
+            params[rows] = natural_params(self.names, submodel, values, self.data.origin)
         for row, diagnosis in self.diagnoses.items():
-            if diagnosis.kind == "plateau" and self.face[row] != FAILED:
+            if diagnosis.kind == "plateau" and self.submodel[row] != FAILED:
                 for name in set(diagnosis.directions) & set(self.names):
                     parameter, rising = self.parameter(name), diagnosis.directions[name] > 0
                     params[row, self.names.index(name)] = parameter.upper if rising else parameter.lower
         return params
 
     def take(self, rows: Array) -> Estimates:
-        values = [{name: column[rows] for name, column in face.items()} for face in self.values]
+        values = [{name: column[rows] for name, column in submodel.items()} for submodel in self.values]
         diagnoses = {new: self.diagnoses[old] for new, old in enumerate(rows) if old in self.diagnoses}
         return Estimates(
             self.family,
             self.data.take(rows),
             self.held_for(rows),
-            self.faces,
-            self.face[rows],
+            self.submodels,
+            self.submodel[rows],
             values,
             self.llf[rows],
             self.redundancy,
@@ -120,34 +120,34 @@ class Estimates:
         )
 
     def single(self, row: int = 0) -> tuple[Limit, dict[str, np.float64]]:
-        """The face and the values of one sample's maximum."""
-        index = self.face[row]
-        return self.faces[index], {name: column[row, 0] for name, column in self.values[index].items()}
+        """The submodel and the values of one sample's maximum."""
+        index = self.submodel[row]
+        return self.submodels[index], {name: column[row, 0] for name, column in self.values[index].items()}
 
     @quiet
     def law(self, row: int = 0, exog: Array | None = None, exactly: bool = False) -> Law:
         """The law of one sample's values as they are recorded, at these covariates or else at zero."""
-        face, values = self.single(row)
-        return self.data.design.law(face.family, values, linear_predictor(values, exog), exactly)
+        submodel, values = self.single(row)
+        return self.data.design.law(submodel.family, values, linear_predictor(values, exog), exactly)
 
     @quiet
     def evaluate(self, function: Callable[[Limit, Values, Array], Num], width: int = 1) -> Array:
-        """function(face, values, samples) for every sample that has a maximum; NaN for the rest."""
+        """function(submodel, values, samples) for every sample that has a maximum; NaN for the rest."""
         result = np.full((len(self), width), np.nan)
-        for face, rows, values in self.by_face():
-            result[rows] = function(face, values, rows)
+        for submodel, rows, values in self.by_submodel():
+            result[rows] = function(submodel, values, rows)
         return result
 
 
-def natural_params(names: tuple[str, ...], face: Limit, values: Values, origin: Array | None) -> Array:
-    """The parent family's parameters, as users see them, at points on one of its faces."""
-    found, values = [], at_zero(face.family, values, origin)
+def natural_params(names: tuple[str, ...], submodel: Limit, values: Values, origin: Array | None) -> Array:
+    """The parent family's parameters, as users see them, at points on one of its submodels."""
+    found, values = [], at_zero(submodel.family, values, origin)
     for name in names:
-        if name in face.at:
-            end = face.at[name]
+        if name in submodel.at:
+            end = submodel.at[name]
             found.append(end(values) if callable(end) else end)
-        elif name in face.family.param_names:
-            found.append(face.family.parameter(name).natural(values[name]))
+        elif name in submodel.family.param_names:
+            found.append(submodel.family.parameter(name).natural(values[name]))
         else:
             found.append(values[name])
     return np.hstack(np.broadcast_arrays(*map(value_of, (*found, *values.values())))[: len(names)])

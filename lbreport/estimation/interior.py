@@ -14,7 +14,7 @@ from .search.multistart import search
 from .search.newton import Ascent, heights_at
 from .shift import fit_shift, smallest_end
 from .shortcuts import closed_forms, weibull
-from .surface import Chart, Criterion, Rivals
+from .surface import Criterion, Incumbents, Surface
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Interior:
 
     values: dict[str, Array]
     heights: Array
-    summit: Array
+    converged: Array
 
 
 def fit_interior(
@@ -32,31 +32,31 @@ def fit_interior(
     held: Values,
     hint: Values | None = None,
     criterion: Criterion = loglike,
-    rivals: Rivals = (),
+    incumbents: Incumbents = (),
 ) -> Interior:
     threshold = next((p for p in family.parameters if p.threshold and p.name not in held), None)
     if threshold is not None:
         return _fit_threshold(family, data, held, threshold, criterion)
-    chart, samples = Chart(family, data, held, criterion, rivals), np.arange(len(data))
+    surface, samples = Surface(family, data, held, criterion, incumbents), np.arange(len(data))
     for parameter in (p for p in family.parameters if p.is_shift):
-        return Interior(*fit_shift(chart, parameter))
-    if chart.free:
-        found = weibull.solve(chart) or closed_forms.solve(chart) or _search_once(chart, hint)
+        return Interior(*fit_shift(surface, parameter))
+    if surface.free:
+        found = weibull.solve(surface) or closed_forms.solve(surface) or _search_once(surface, hint)
     else:
-        heights = heights_at(chart.height, np.empty((len(data), 0)), samples)
+        heights = heights_at(surface.height, np.empty((len(data), 0)), samples)
         found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))
-    return Interior(values_of(chart.at(found.points, samples), len(data)), found.heights, found.summit)
+    return Interior(values_of(surface.at(found.points, samples), len(data)), found.heights, found.converged)
 
 
-def _search_once(chart: Chart, hint: Values | None) -> Ascent:
-    """Many families have a gamma of known shape as a limit, and in a chart's coordinates its maximum is the same."""
-    family = chart.family
-    is_lone_scale = family.param_names == (chart.scale,) and family.root.recipe is None and not family.custom
-    if is_lone_scale and not (chart.held or chart.rivals or hint) and chart.criterion is loglike:
-        law = family.law({str(chart.scale): 1.0})
+def _search_once(surface: Surface, hint: Values | None) -> Ascent:
+    """Many families have a gamma of known shape as a limit, and in a surface's coordinates its maximum is the same."""
+    family = surface.family
+    is_lone_scale = family.param_names == (surface.scale,) and family.root.recipe is None and not family.custom
+    if is_lone_scale and not (surface.held or surface.incumbents or hint) and surface.criterion is loglike:
+        law = family.law({str(surface.scale): 1.0})
         if isinstance(law, GeneralizedGamma):
-            return chart.data.remembered(("gamma", law.shape, law.power), lambda: search(chart))
-    return search(chart, hint)
+            return surface.data.remembered(("gamma", law.shape, law.power), lambda: search(surface))
+    return search(surface, hint)
 
 
 def furthest_threshold(parameter: Parameter, data: Observations) -> Array:
@@ -85,10 +85,10 @@ def _fit_threshold(
     samples, sign = np.arange(len(data)), -1 if parameter.threshold == "start" else 1
     distances = np.tile(np.r_[0, np.geomspace(1e-6, 10, 15), 40], (len(data), 1))
     for _ in range(14):
-        owner = np.repeat(samples, distances.shape[1])
+        sample_ids = np.repeat(samples, distances.shape[1])
         trial = (limit * np.exp(sign * distances) * ((distances < 40) | (not parameter.closed))).reshape(-1, 1)
-        others = {name: select(value, owner) for name, value in held.items()}
-        found = fit_interior(family, data.take(owner), {**others, parameter.name: trial}, criterion=criterion)
+        others = {name: select(value, sample_ids) for name, value in held.items()}
+        found = fit_interior(family, data.take(sample_ids), {**others, parameter.name: trial}, criterion=criterion)
         heights = found.heights.reshape(distances.shape)
         best = heights.argmax(axis=1)
         sides = [np.clip(best + step, 0, distances.shape[1] - 1) for step in (-1, 1)]
@@ -99,5 +99,5 @@ def _fit_threshold(
         halves = [np.linspace(centre, distances[samples, side], 7, axis=1) for side in sides]
         distances = np.hstack([halves[0][:, ::-1], halves[1][:, 1:]])
     return Interior(
-        {name: column[rows] for name, column in found.values.items()}, found.heights[rows], found.summit[rows]
+        {name: column[rows] for name, column in found.values.items()}, found.heights[rows], found.converged[rows]
     )

@@ -1,7 +1,7 @@
 """Fits with covariates that run towards a limit with a threshold, such as a Pareto.
 
-Such a limit takes no covariates, so it is not fitted as a face. A climb towards it stops at a kink in the likelihood,
-which can pass for a summit and has no curvature to give standard errors.
+Such a limit takes no covariates, so it is not fitted as a submodel. Newton's method stops on the way, at a kink in the
+likelihood, which can pass for a maximum and has no curvature to give standard errors.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ def among_kinks(estimates: Estimates) -> dict[int, dict[str, float]]:
         ends = {name: end for name, end in limit.at.items() if not callable(end)}
         if not ends.keys() <= values.keys() - estimates.held.keys():
             continue
-        signs, far = {name: 1.0 if end == np.inf else -1.0 for name, end in ends.items()}, estimates.face == 0
+        signs, far = {name: 1.0 if end == np.inf else -1.0 for name, end in ends.items()}, estimates.submodel == 0
         distance = _FAR if -1 in signs.values() else 2 * _FAR
         for name, sign in signs.items():
             far &= sign * _position(values[name][:, 0], estimates.parameter(name).lower) > distance

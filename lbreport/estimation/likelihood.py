@@ -19,19 +19,19 @@ _PREDICTOR = 10**6
 _NODES_PER_ROW = 32
 
 
-def loglike(family: Family, values: Values, data: Observations, owner: Array) -> Num:
+def loglike(family: Family, values: Values, data: Observations, sample_ids: Array) -> Num:
     """The log-likelihood of each candidate, as a column.
 
-    `values` holds a column for each parameter, and `owner` says which sample each candidate is for.
+    `values` holds a column for each parameter, and `sample_ids` says which sample each candidate is for.
     """
-    total: Num = np.zeros((len(owner), 1))
+    total: Num = np.zeros((len(sample_ids), 1))
     law = data.design.law(family, values) if data.exog is None else None
     for kind, rows in data.groups.items():
-        mean = mean_logpdf(law, rows, owner) if kind == "exact" and law is not None else None
+        mean = mean_logpdf(law, rows, sample_ids) if kind == "exact" and law is not None else None
         if mean is None:
-            total = total + _sum_of_terms(family, values, law, kind, rows, owner, data.design)
+            total = total + _sum_of_terms(family, values, law, kind, rows, sample_ids, data.design)
         else:
-            count = gather(rows.count, owner)
+            count = gather(rows.count, sample_ids)
             total = total + (mean * count if rows.weight is None else where(count > 0, mean * count, 0.0))
     return total
 
@@ -66,15 +66,17 @@ def linear_predictor(values: Values, exog: Array | None) -> Num | None:
 
 
 def _sum_of_terms(
-    family: Family, values: Values, law: Law | None, kind: str, rows: Rows, owner: Array, design: Design
+    family: Family, values: Values, law: Law | None, kind: str, rows: Rows, sample_ids: Array, design: Design
 ) -> Num:
     pieces: dict[int, Num] = {}
     costly = not design.selection.is_closed and rows.exog is not None
-    blocks = list(rows.blocks(len(owner), BLOCK // _NODES_PER_ROW if costly else BLOCK))
+    blocks = list(rows.blocks(len(sample_ids), BLOCK // _NODES_PER_ROW if costly else BLOCK))
     for part, columns in blocks:
         some = {name: select(value, part) for name, value in values.items()} if blocks[-1][0].start else values
-        arrays = (None if a is None else gather(a, owner[part], columns) for a in (rows.weight, rows.exog, rows.upper))
-        block, count = Rows(gather(rows.x, owner[part], columns), *arrays), len(owner[part])
+        arrays = (
+            None if a is None else gather(a, sample_ids[part], columns) for a in (rows.weight, rows.exog, rows.upper)
+        )
+        block, count = Rows(gather(rows.x, sample_ids[part], columns), *arrays), len(sample_ids[part])
         if block.exog is None:
             own = law if law is not None and some is values else design.law(family, some)
             piece = _weighted_sum(design.row_terms(own, kind, block, family, some, None), block, count)

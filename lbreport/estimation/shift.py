@@ -12,7 +12,7 @@ from .likelihood import select
 from .search.multistart import search
 from .search.newton import Ascent, ascend, heights_at
 from .shortcuts import closed_forms
-from .surface import Chart, bounds
+from .surface import Surface, bounds
 
 #: Log-odds of the threshold over its distance from the smallest value.
 _PLACES = np.array([-7, -4, -2.5, *np.arange(-1.5, 6.1, 0.5), 7, 8, 9.5, 11])
@@ -40,15 +40,17 @@ def _excesses(data: Observations, shift: Array) -> Observations:
     )
 
 
-def _held_at(chart: Chart, parameter: Parameter, shift: Array, owner: Array) -> tuple[dict[str, Array], Ascent]:
+def _held_at(
+    surface: Surface, parameter: Parameter, shift: Array, sample_ids: Array
+) -> tuple[dict[str, Array], Ascent]:
     """The best values with the threshold at each `shift`."""
-    root = chart.family.root
+    root = surface.family.root
     assert root.recipe is not None
-    data, rows = chart.data.take(owner), np.arange(len(owner))
-    held = {name: select(value, owner) for name, value in chart.held.items()}
-    base = Chart(root.recipe[1], _excesses(data, shift), held)
+    data, rows = surface.data.take(sample_ids), np.arange(len(sample_ids))
+    held = {name: select(value, sample_ids) for name, value in surface.held.items()}
+    base = Surface(root.recipe[1], _excesses(data, shift), held)
     start = base.at((closed_forms.solve(base) or search(base)).points, rows) if base.free else {}
-    fixed = Chart(chart.family, data, held | {parameter.name: shift}, chart.criterion)
+    fixed = Surface(surface.family, data, held | {parameter.name: shift}, surface.criterion)
     if not fixed.free:
         heights = heights_at(fixed.height, np.empty((len(rows), 0)), rows)
         return values_of(fixed.held, len(rows)), Ascent(np.empty((len(rows), 0)), heights, np.isfinite(heights))
@@ -57,25 +59,25 @@ def _held_at(chart: Chart, parameter: Parameter, shift: Array, owner: Array) -> 
     return values_of(fixed.at(found.points, rows), len(rows)), found
 
 
-def fit_shift(chart: Chart, parameter: Parameter) -> tuple[dict[str, Array], Array, Array]:
-    """Values, heights and whether each is a summit. The height is inf where the profile only ever rises."""
-    samples, wall = np.arange(len(chart.data)), smallest_end(chart.data)
-    if parameter.name in chart.held:
-        shift = value_of(chart.held[parameter.name]) + 0 * np.ones(wall.shape)
-        values, found = _held_at(chart, parameter, np.where(shift < wall, shift, np.nan), samples)
-        return values, found.heights, found.summit
-    wall = np.where(np.isfinite(wall), wall, chart.data.lower.max())
+def fit_shift(surface: Surface, parameter: Parameter) -> tuple[dict[str, Array], Array, Array]:
+    """Values, heights and whether each is a converged. The height is inf where the profile only ever rises."""
+    samples, wall = np.arange(len(surface.data)), smallest_end(surface.data)
+    if parameter.name in surface.held:
+        shift = value_of(surface.held[parameter.name]) + 0 * np.ones(wall.shape)
+        values, found = _held_at(surface, parameter, np.where(shift < wall, shift, np.nan), samples)
+        return values, found.heights, found.converged
+    wall = np.where(np.isfinite(wall), wall, surface.data.lower.max())
     values, found = _held_at(
-        chart, parameter, (wall * special.expit(_PLACES)).reshape(-1, 1), np.repeat(samples, len(_PLACES))
+        surface, parameter, (wall * special.expit(_PLACES)).reshape(-1, 1), np.repeat(samples, len(_PLACES))
     )
     profile = found.heights.reshape(len(samples), -1)
     # The rise to the spike is the run of ever higher points at the end.
     spike = np.logical_and.accumulate(np.diff(profile, axis=1, prepend=-np.inf)[:, ::-1] > 0, axis=1)[:, ::-1]
     spike &= spike[:, -2:].all(axis=1, keepdims=True)
     best = samples * len(_PLACES) + np.where(spike, -np.inf, profile).argmax(axis=1)
-    starts = chart.coordinates({name: column[best] for name, column in values.items()}, samples)
-    top = ascend(chart.height, starts, samples, bound=bounds(chart))
-    reached = values_of(chart.at(top.points, samples), len(samples))
-    lost = ~top.summit & (reached[parameter.name] > wall * special.expit(_PLACES[-1]))[:, 0]
-    top = replace(top, heights=np.where(lost | (spike.all(axis=1) & ~top.summit), np.inf, top.heights))
-    return reached, top.heights, top.summit
+    starts = surface.coordinates({name: column[best] for name, column in values.items()}, samples)
+    top = ascend(surface.height, starts, samples, bound=bounds(surface))
+    reached = values_of(surface.at(top.points, samples), len(samples))
+    lost = ~top.converged & (reached[parameter.name] > wall * special.expit(_PLACES[-1]))[:, 0]
+    top = replace(top, heights=np.where(lost | (spike.all(axis=1) & ~top.converged), np.inf, top.heights))
+    return reached, top.heights, top.converged

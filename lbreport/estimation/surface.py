@@ -22,19 +22,24 @@ from .likelihood import loglike, select
 
 Criterion = Callable[[Family, Values, Observations, Array], Num]
 #: A family, a column for each of its parameters, and how far below that point's height each sample's mark lies.
-Rivals = Sequence[tuple[Family, Values, Array]]
+Incumbents = Sequence[tuple[Family, Values, Array]]
 
 
-class Chart:
+class Surface:
     """`criterion` is what gets maximised: the log-likelihood, unless another estimator is in use.
 
-    `rivals` set marks that a point here must pass to be of use, such as the maxima on the family's limits.
+    `incumbents` set to_beat that a point here must pass to be of use, such as the maxima on the family's limits.
     """
 
     def __init__(
-        self, family: Family, data: Observations, held: Values, criterion: Criterion = loglike, rivals: Rivals = ()
+        self,
+        family: Family,
+        data: Observations,
+        held: Values,
+        criterion: Criterion = loglike,
+        incumbents: Incumbents = (),
     ) -> None:
-        self.family, self.data, self.criterion, self.rivals = family, data, criterion, rivals
+        self.family, self.data, self.criterion, self.incumbents = family, data, criterion, incumbents
         known = (*family.param_names, *data.coefficients)
         self.held = {name: value for name, value in held.items() if name in known}
         self.free = tuple(name for name in known if name not in self.held)
@@ -46,11 +51,11 @@ class Chart:
             self._bounded = next((n for n in (family.order_name, *family.tail_names) if n in self.free), None)
             self._free_parameters.sort(key=lambda p: p.name == self._bounded)
         #: The free parameters along which there can be several peaks.
-        self.rugged = () if set(family.smooth_given) & set(self.held) else family.rugged
-        #: Whether the likelihood has a spike that is no estimate, so that only a summit will do.
-        self.wants_summit = data.has_zeros
-        if self.wants_summit:
-            self.rugged = (*self.rugged, *(name for name in family.param_names if name != self.scale))
+        self.multimodal = () if set(family.smooth_given) & set(self.held) else family.rugged
+        #: Whether the likelihood has a spike that is no estimate, so that only a converged will do.
+        self.needs_local_maximum = data.has_zeros
+        if self.needs_local_maximum:
+            self.multimodal = (*self.multimodal, *(name for name in family.param_names if name != self.scale))
 
     @property
     def covariates(self) -> tuple[Array, Array]:
@@ -96,27 +101,27 @@ class Chart:
                 moved[p.name] = self._value(p, raw[p.name] + _unit(p, values, shift) * shift, values)
         return moved
 
-    def level(self, values: Values, owner: Array, centred: bool = False) -> Num:
+    def level(self, values: Values, sample_ids: Array, centred: bool = False) -> Num:
         """The centre of the log data, for covariates of zero; or, if `centred`, at their means."""
-        level = gather(self.data.typical.mean_log, owner)
+        level = gather(self.data.typical.mean_log, sample_ids)
         for j, name in enumerate(() if centred else self.data.coefficients):
-            level = level - values[name] * gather(self.covariates[0], owner)[:, j : j + 1]
+            level = level - values[name] * gather(self.covariates[0], sample_ids)[:, j : j + 1]
         return level
 
-    def _unshifted(self, raw: Values, owner: Array) -> dict[str, Num]:
-        values = {name: raw[name] if name in raw else select(value, owner) for name, value in self.held.items()}
+    def _unshifted(self, raw: Values, sample_ids: Array) -> dict[str, Num]:
+        values = {name: raw[name] if name in raw else select(value, sample_ids) for name, value in self.held.items()}
         for p in self._free_parameters:
             values[p.name] = self._value(p, raw[p.name], values)
         for j, name in enumerate(self.data.coefficients):
             if name in self.free:
-                values[name] = raw[name] / gather(self.covariates[1], owner)[:, j : j + 1]
+                values[name] = raw[name] / gather(self.covariates[1], sample_ids)[:, j : j + 1]
         return values
 
     def _centre(self, values: Values) -> Num:
         return self.family.law(values).log_centre
 
     def values(
-        self, coordinates: Sequence[Num], owner: Array, centred: bool = False, holding: Values | None = None
+        self, coordinates: Sequence[Num], sample_ids: Array, centred: bool = False, holding: Values | None = None
     ) -> dict[str, Num]:
         """Parameter values, as columns, at these coordinates. If `centred`, for the covariates' means.
 
@@ -124,22 +129,22 @@ class Chart:
         """
         raw = {**dict(zip(self.free, coordinates, strict=True)), **(holding or {})}
         if self.scale is None:
-            values = self._unshifted(raw, owner)
-            return self._shifted(raw, values, self.level(values, owner))
+            values = self._unshifted(raw, sample_ids)
+            return self._shifted(raw, values, self.level(values, sample_ids))
         offset, raw[self.scale] = raw[self.scale], 0.0
-        values = self._unshifted(raw, owner)
+        values = self._unshifted(raw, sample_ids)
         centre = self._centre(values)
-        shift = self.level(values, owner, centred) + offset - centre
+        shift = self.level(values, sample_ids, centred) + offset - centre
         if any(p.unit for p in self.family.parameters if p.name in self.held):
             # A held parameter does not follow the unit, so the others move the centre at another rate.
             shift = shift / (self._centre(self._shifted(raw, values, 1.0)) - centre)
         return self._shifted(raw, values, shift)
 
-    def coordinates(self, values: Values, owner: Array) -> Array:
+    def coordinates(self, values: Values, sample_ids: Array) -> Array:
         """The inverse of `values`, with a row for each candidate."""
-        values = {**values, **{name: select(value, owner) for name, value in self.held.items()}}
+        values = {**values, **{name: select(value, sample_ids) for name, value in self.held.items()}}
         raw = {p.name: self._raw(p, values) for p in self._free_parameters}
-        shift = level = self.level(values, owner)
+        shift = level = self.level(values, sample_ids)
         if self.scale:
             shift = raw[self.scale] / _unit(self.family.parameter(self.scale), values, 0.0)
         for p in self._free_parameters:
@@ -147,56 +152,56 @@ class Chart:
         if self.scale:
             raw[self.scale] = self._centre(values) - level
         for j, name in enumerate(self.data.coefficients):
-            raw[name] = values[name] * gather(self.covariates[1], owner)[:, j : j + 1]
-        result = np.empty((len(owner), len(self.free)))
+            raw[name] = values[name] * gather(self.covariates[1], sample_ids)[:, j : j + 1]
+        result = np.empty((len(sample_ids), len(self.free)))
         for i, name in enumerate(self.free):
             result[:, i : i + 1] = value_of(raw[name])
         return result
 
-    def at(self, points: Array, owner: Array) -> dict[str, Num]:
-        return self.values(columns(points), owner)
+    def at(self, points: Array, sample_ids: Array) -> dict[str, Num]:
+        return self.values(columns(points), sample_ids)
 
-    def height(self, coordinates: Sequence[Num], owner: Array, holding: Values | None = None) -> Num:
+    def height(self, coordinates: Sequence[Num], sample_ids: Array, holding: Values | None = None) -> Num:
         # At the means, the family's parameters do not depend on the coefficients, which spares their derivatives.
         centred = self.data.exog is not None and self._follows_unit
-        values = self.values(coordinates, owner, centred, holding)
-        return self.criterion(self.family, values, self.data.centred if centred else self.data, owner)
+        values = self.values(coordinates, sample_ids, centred, holding)
+        return self.criterion(self.family, values, self.data.centred if centred else self.data, sample_ids)
 
     @cached_property
     def to_beat(self) -> Array | None:
         """The highest mark on these rows, for each sample. None if climbs must not be called off."""
-        if self.wants_summit or self.family.custom:
+        if self.needs_local_maximum or self.family.custom:
             return None
         samples, best = np.arange(len(self.data)), np.full(len(self.data), -np.inf)
-        for family, values, allowance in self.rivals:
-            marks = value_of(self.criterion(family, values, self.data, samples))[:, 0] - allowance
-            best = np.where((marks > best) & (marks < np.inf), marks, best)
+        for family, values, allowance in self.incumbents:
+            to_beat = value_of(self.criterion(family, values, self.data, samples))[:, 0] - allowance
+            best = np.where((to_beat > best) & (to_beat < np.inf), to_beat, best)
         return best
 
-    def pooled(self, cells: int) -> "Chart":
-        """A chart with the same coordinates, whose likelihood is quicker and nearly the same."""
+    def pooled(self, cells: int) -> "Surface":
+        """A surface with the same coordinates, whose likelihood is quicker and nearly the same."""
         smooth = self.criterion is loglike and not self.family.has_moving_support
         small = pooled(self.data, cells) if smooth and not self.family.custom else self.data
         return self._on(small)
 
-    def thinned(self, size: int) -> "Chart":
+    def thinned(self, size: int) -> "Surface":
         return self._on(self.data.thinned(size))
 
-    def _on(self, data: Observations) -> "Chart":
-        return self if data is self.data else Chart(self.family, data, self.held, self.criterion, self.rivals)
+    def _on(self, data: Observations) -> "Surface":
+        return self if data is self.data else Surface(self.family, data, self.held, self.criterion, self.incumbents)
 
 
-def bounds(chart: Chart) -> Array:
+def bounds(surface: Surface) -> Array:
     """How far each coordinate may go. A shape beyond e^40 is past what doubles can resolve."""
-    wide = chart.family.custom or chart.scale is None
-    generated = chart.family.param_names[-1:] if chart.family.root.recipe else ()
-    return np.array([700.0 if wide or name in (chart.scale, *generated) else 40.0 for name in chart.free])
+    wide = surface.family.custom or surface.scale is None
+    generated = surface.family.param_names[-1:] if surface.family.root.recipe else ()
+    return np.array([700.0 if wide or name in (surface.scale, *generated) else 40.0 for name in surface.free])
 
 
-def held_on(face: Limit, family: Family, held: Values) -> dict[str, Num]:
+def held_on(submodel: Limit, family: Family, held: Values) -> dict[str, Num]:
     """`held`, converted where the limit keeps a parameter but not in logs."""
     converted = dict(held)
-    for parameter in face.family.parameters if face.at else ():
+    for parameter in submodel.family.parameters if submodel.at else ():
         if parameter.name in held and family.parameter(parameter.name).logged != parameter.logged:
             converted[parameter.name] = parameter.internal(
                 family.parameter(parameter.name).natural(held[parameter.name])
@@ -204,12 +209,12 @@ def held_on(face: Limit, family: Family, held: Values) -> dict[str, Num]:
     return converted
 
 
-def chart_on(
-    family: Family, face: Limit, held: Values, values: Values, data: Observations, criterion: Criterion = loglike
-) -> Chart:
-    """The chart around maxima on one face of a family. Thresholds stay where they are."""
-    thresholds = {p.name: values[p.name] for p in face.family.parameters if p.threshold}
-    return Chart(face.family, data, held_on(face, family, held) | thresholds, criterion)
+def surface_on(
+    family: Family, submodel: Limit, held: Values, values: Values, data: Observations, criterion: Criterion = loglike
+) -> Surface:
+    """The surface around maxima on one submodel of a family. Thresholds stay where they are."""
+    thresholds = {p.name: values[p.name] for p in submodel.family.parameters if p.threshold}
+    return Surface(submodel.family, data, held_on(submodel, family, held) | thresholds, criterion)
 
 
 def columns(points: Array, moving: Sequence[int] = ()) -> list[Num]:

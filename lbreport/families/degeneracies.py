@@ -35,6 +35,6 @@ class Redundancy:
     Holding `hold` loses nothing, and `identified` words what the data do determine.
     """
 
-    tangled: tuple[str, ...]
+    confounded: tuple[str, ...]
     hold: Mapping[str, float]
     identified: Callable[[Values], str]

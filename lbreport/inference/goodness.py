@@ -51,10 +51,10 @@ def distances(estimates: Estimates) -> Array:
     data = estimates.data
     measure = _binned if _is_binned(data) else _continuous
 
-    def on_face(face: Limit, values: Values, rows: Array) -> Array:
-        return measure(face, values, data if len(rows) == len(data) else data.take(rows))
+    def on_submodel(submodel: Limit, values: Values, rows: Array) -> Array:
+        return measure(submodel, values, data if len(rows) == len(data) else data.take(rows))
 
-    return estimates.evaluate(on_face, 3)
+    return estimates.evaluate(on_submodel, 3)
 
 
 @quiet
@@ -63,11 +63,11 @@ def ks_distance(estimates: Estimates) -> float:
     data = estimates.data
     if data.arrays.keys() != {"lower"} or data.lower.shape[1] < 50 * _STRIDE:
         return float(distances(estimates)[0, 0])
-    (face, _, values), (ordered, _, _) = next(estimates.by_face()), _steps_by_value(data, 1)
+    (submodel, _, values), (ordered, _, _) = next(estimates.by_submodel()), _steps_by_value(data, 1)
     size = data.lower.shape[1]
 
     def chances(ranks: Array) -> Array:
-        return np.exp(log_chances(face, values, ordered.columns(ranks[None]))[0][0])
+        return np.exp(log_chances(submodel, values, ordered.columns(ranks[None]))[0][0])
 
     def largest_gap(u: Array, ranks: Array) -> float:
         return float(np.maximum(u - ranks / size, (ranks + 1) / size - u).max(initial=0.0))
@@ -80,9 +80,9 @@ def ks_distance(estimates: Estimates) -> float:
     return largest_gap(chances(ranks), ranks)
 
 
-def log_chances(face: Limit, values: Values, data: Observations) -> tuple[Array, Array]:
+def log_chances(submodel: Limit, values: Values, data: Observations) -> tuple[Array, Array]:
     """log F and log S of each recorded value, given its truncation limits and covariates."""
-    law = data.design.testing_law(face.family, values, linear_predictor(values, data.exog))
+    law = data.design.testing_law(submodel.family, values, linear_predictor(values, data.exog))
     x = data.lower if data.upper is None else np.where(data.censoring_kinds["left"], data.upper, data.lower)
     if data.right_truncation is not None:
         start, (here, _), (end, _) = (
@@ -112,14 +112,14 @@ def _log_survival(law: Law, x: Array) -> Array:
     )
 
 
-def _continuous(face: Limit, values: Values, data: Observations) -> Array:
+def _continuous(submodel: Limit, values: Values, data: Observations) -> Array:
     # Left censoring is right censoring seen from the other end.
     side = -1 if "left" in data.groups else 1
     if data.arrays.keys() <= {"lower", "upper", "weights"}:
         stepping, after, size = _steps_by_value(data, side)
-        below, above = log_chances(face, values, stepping)[::side]
+        below, above = log_chances(submodel, values, stepping)[::side]
         return _from_steps(below, above, after, size)
-    below, above = log_chances(face, values, data)[::side]
+    below, above = log_chances(submodel, values, data)[::side]
     order, after, size = _kaplan_meier(below - above, data)
     return _from_steps(np.take_along_axis(below, order, axis=1), np.take_along_axis(above, order, axis=1), after, size)
 
@@ -168,7 +168,7 @@ def _from_steps(below: Array, above: Array, after: Array, size: Array) -> Array:
     return np.column_stack([ks, size[:, 0] * cvm, size[:, 0] * ad])
 
 
-def _binned(face: Limit, values: Values, data: Observations) -> Array:
+def _binned(submodel: Limit, values: Values, data: Observations) -> Array:
     assert data.upper is not None
     edges = np.unique(np.r_[data.lower[0], data.upper[0]])
     edges = edges[(edges > 0) & (edges < np.inf)]
@@ -176,7 +176,7 @@ def _binned(face: Limit, values: Values, data: Observations) -> Array:
     size, order = weights.sum(axis=1, keepdims=True), np.argsort(data.upper[0])
     counts = np.pad(np.cumsum(weights[:, order], axis=1), ((0, 0), (1, 0)))
     observed = counts[:, np.searchsorted(data.upper[0][order], edges, side="right")] / size
-    law = data.design.law(face.family, values)
+    law = data.design.law(submodel.family, values)
     fitted, beyond = (np.exp(law.log_tail(edges[None], upper)) for upper in (False, True))
     chances = np.diff(fitted, axis=1, prepend=0.0, append=1.0)
     squares = size * (observed - fitted) ** 2 * (chances[:, 1:] + chances[:, :-1]) / 2
@@ -189,11 +189,11 @@ def literature_statistics(estimates: Estimates, ks: float) -> tuple[float, float
     """What R's AdequacyModel prints: the known-parameter KS p-value, and Chen and Balakrishnan's W* and A*."""
     from scipy import stats
 
-    face, _, values = next(estimates.by_face())
+    submodel, _, values = next(estimates.by_submodel())
     data = estimates.data
     below, above = (
         np.repeat(logs[0], 1 if data.weights is None else data.weights[0].astype(int))
-        for logs in log_chances(face, values, data)
+        for logs in log_chances(submodel, values, data)
     )
     n = len(below)
     # As R's ks.test chooses: exact for a small sample without ties.

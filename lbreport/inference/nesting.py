@@ -18,7 +18,7 @@ from ..estimation import Estimates, maximise
 from ..estimation.covariance import ideal_sample
 from ..estimation.maximise import prepare
 from ..estimation.search.numerical_checks import is_regular
-from ..estimation.surface import Chart, held_on
+from ..estimation.surface import Surface, held_on
 from ..families import Family
 
 #: Not inside; inside, away from the edges; on an edge with a finite, regular information; on another edge.
@@ -37,12 +37,14 @@ def dimension(family: Family, fixed: Mapping[str, float]) -> int:
 
 @quiet
 def _members(family: Family, fixed: Mapping[str, float], level: float) -> list[Law]:
-    faces, held, _ = prepare(family, _UNIT_SAMPLE, fixed, {})
-    chart = Chart(faces[0].family, Observations(_UNIT_SAMPLE.lower * np.exp(level)), held_on(faces[0], family, held))
+    submodels, held, _ = prepare(family, _UNIT_SAMPLE, fixed, {})
+    surface = Surface(
+        submodels[0].family, Observations(_UNIT_SAMPLE.lower * np.exp(level)), held_on(submodels[0], family, held)
+    )
     laws = []
-    for probe in _PROBES if chart.free else _PROBES[:1]:
-        values = chart.at(np.resize(probe, (1, len(chart.free))), np.zeros(1, int))
-        law = chart.family.law({name: np.ravel(value_of(value))[0] for name, value in values.items()})
+    for probe in _PROBES if surface.free else _PROBES[:1]:
+        values = surface.at(np.resize(probe, (1, len(surface.free))), np.zeros(1, int))
+        law = surface.family.law({name: np.ravel(value_of(value))[0] for name, value in values.items()})
         if np.isfinite(law.logpdf(law.support[0] + np.exp(law.log_centre))):
             laws.append(law)
     return laws
@@ -68,10 +70,10 @@ def position(inner: Family, inner_fixed: Fixed, outer: Family, outer_fixed: Fixe
 
 
 def _kind_of_place(fit: Estimates) -> Position:
-    face = fit.single()[0]
-    if not fit.is_edge(face) and not fit.diagnoses:
+    submodel = fit.single()[0]
+    if not fit.is_edge(submodel) and not fit.diagnoses:
         return "interior"
-    moving = [name for name in face.at if name not in fit.held]
+    moving = [name for name in submodel.at if name not in fit.held]
     # The least of two Weibulls is a Weibull, so transmuted_weibull holds it both on an edge and inside.
     if len(moving) != 1 or fit.diagnoses or fit.family.root.recipe is not None:
         return "irregular edge"

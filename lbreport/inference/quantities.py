@@ -45,10 +45,10 @@ class Quantity:
         return self.kind in ("mean", "median", "quantile")
 
     @quiet
-    def working(self, face: Limit, values: Values, which: Array) -> Array:
+    def working(self, submodel: Limit, values: Values, which: Array) -> Array:
         """The quantity for each candidate's `values`, at the points that `which` picks."""
         if callable(self.kind):
-            rows = natural_params(self.fitted.names, face, values, self.fitted.data.origin)
+            rows = natural_params(self.fitted.names, submodel, values, self.fitted.data.origin)
             found = [float(self.kind(dict(zip(self.labels, row, strict=True)))) for row in rows]
             return np.array(found)[:, None] + np.zeros(which.shape)
         design, log_stretch = (
@@ -58,14 +58,14 @@ class Quantity:
         shape = np.broadcast_shapes(which.shape, *(np.shape(value_of(value)) for value in values.values()))
         at = np.broadcast_to(self.at[which], shape)
         if not self.population:
-            return np.broadcast_to(value_of(self._of_law(design.law(face.family, values, log_stretch), at)), shape)
-        law = design.selection.population_law(self.fitted.family, face, values)
+            return np.broadcast_to(value_of(self._of_law(design.law(submodel.family, values, log_stretch), at)), shape)
+        law = design.selection.population_law(self.fitted.family, submodel, values)
         # An unnormalisable population has all its mass at zero.
         collapsed = np.inf if self.kind in ("hazard", "cdf") else -np.inf
         if law is None:
             return np.full(shape, collapsed)
         result = self._of_law(stretched(law, log_stretch), at)
-        if not face.family.custom:
+        if not submodel.family.custom:
             result = np.where(np.isnan(law.logpdf(np.float64(1))), collapsed, value_of(result))
         return np.broadcast_to(value_of(result), shape)
 
@@ -92,7 +92,7 @@ class Quantity:
     def __call__(self, estimates: Estimates) -> Array:
         """On the working scale, a row for each sample."""
         every = np.arange(len(self))[None]
-        found = estimates.evaluate(lambda face, values, _: self.working(face, values, every), len(self))
+        found = estimates.evaluate(lambda submodel, values, _: self.working(submodel, values, every), len(self))
         for row, diagnosis in estimates.diagnoses.items():
             if diagnosis.kind == "plateau":
                 found[row] = self.without_runaways(found[row], np.inf)
@@ -112,12 +112,12 @@ class ParameterAtZero(Quantity):
         return False
 
     @quiet
-    def working(self, face: Limit, values: Values, which: Array) -> Array:
+    def working(self, submodel: Limit, values: Values, which: Array) -> Array:
         name, origin = str(self.kind), self.fitted.data.origin
         assert origin is not None
-        moved = rescaled_logs(face.family, values, log_stretch_to_zero(values, origin))
-        if name in face.at:
-            moved[name] = np.log(natural_params((name,), face, values, origin))
+        moved = rescaled_logs(submodel.family, values, log_stretch_to_zero(values, origin))
+        if name in submodel.at:
+            moved[name] = np.log(natural_params((name,), submodel, values, origin))
         return np.asarray(moved[name] + np.zeros(which.shape))
 
     @quiet

@@ -11,7 +11,7 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..estimation import Estimates, Estimator
 from ..estimation.likelihood import row_loglikes
-from .replication import Plan
+from .replication import BootstrapPlan
 from .resampling.bootstrap import Replicates, verdict_is_certain
 from .resampling.large_samples import OrderStatistics
 from .resampling.schemes import Scheme, parametric
@@ -51,7 +51,7 @@ def _refit_both(
 
 
 def bootstrap_ratio(
-    null: Estimator, fitted: Estimates, alternative: Estimator, data: Observations, plan: Plan, observed: float
+    null: Estimator, fitted: Estimates, alternative: Estimator, data: Observations, plan: BootstrapPlan, observed: float
 ) -> Replicates:
     """The ratio in samples drawn from the fitted null. `data` holds the alternative's covariates and design."""
     scheme, exog = parametric(fitted), data.exog
@@ -73,10 +73,10 @@ def vuong(null: Estimates, alternative: Estimates, extra_parameters: int) -> tup
     Both are NaN for fits too alike for z to be normal.
     """
     data = null.data
-    terms = [value_of(row_loglikes(face.family, values, data))[0] for face, values in (null.single(),)]
-    face, values = alternative.single()
+    terms = [value_of(row_loglikes(submodel.family, values, data))[0] for submodel, values in (null.single(),)]
+    submodel, values = alternative.single()
     own = replace(data, exog=alternative.data.exog, design=alternative.data.design)
-    gaps = value_of(row_loglikes(face.family, values, own))[0] - terms[0]
+    gaps = value_of(row_loglikes(submodel.family, values, own))[0] - terms[0]
     weights = np.ones(len(gaps)) if data.weights is None else data.weights[0]
     spread = np.sqrt(weights @ (gaps - np.average(gaps, weights=weights)) ** 2)
     # z ignores terms of about 1 in the difference, and 1 for each extra parameter, so the spread must outweigh them.

@@ -120,7 +120,7 @@ def run_jobs(
 
 
 @dataclass(frozen=True)
-class Plan:
+class BootstrapPlan:
     """How many replicates to run, and how. With `may_stop`, a test runs only until its verdict is certain."""
 
     count: int
@@ -132,7 +132,7 @@ class Plan:
     @classmethod
     def of(
         cls, count: object, seed: object, n_jobs: int | None = 1, progress: bool = True, may_stop: bool = False
-    ) -> "Plan":
+    ) -> "BootstrapPlan":
         return cls(whole_number(count, "n_boot", 1), settle_seed(seed), n_jobs, progress, may_stop)
 
     def run(

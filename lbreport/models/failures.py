@@ -13,7 +13,7 @@ from ..errors import DataError, FitError
 from ..estimation import Estimates, Estimator
 from ..estimation.estimator import METHODS
 from ..estimation.search.newton import heights_at
-from ..estimation.surface import Chart
+from ..estimation.surface import Surface
 from .fit_notes import movements
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def failure(model: LifetimeModel, estimator: Estimator, estimates: Estimates) ->
 def _cause(model: LifetimeModel, estimates: Estimates) -> str:
     sample, moving = model.sample, estimates.diagnoses[0].directions
     exact = np.unique(sample.values[sample.event])
-    closed = [face for face in estimates.unfitted_limits if face.at.keys() & moving.keys()]
+    closed = [submodel for submodel in estimates.unfitted_limits if submodel.at.keys() & moving.keys()]
     if model.observations.has_zeros:
         return "Zeros allow that. Give each as an interval from 0 to the resolution with upper=, or try another family."
     if not len(exact):
@@ -100,16 +100,16 @@ def _cause(model: LifetimeModel, estimates: Estimates) -> str:
 @quiet
 def _bound_with_no_failures(model: LifetimeModel, estimates: Estimates) -> str:
     """The scale at which no failures would have had a chance of 5%, if that is the only unknown."""
-    chart, owner = Chart(model.family, model.observations, estimates.held), np.zeros(1, int)
-    if chart.scale is None or chart.free != (chart.scale,):
+    surface, sample_ids = Surface(model.family, model.observations, estimates.held), np.zeros(1, int)
+    if surface.scale is None or surface.free != (surface.scale,):
         return "With the shape held by fixed=, the data still bound the scale."
 
     def excess(offset: float) -> float:
-        return float(max(heights_at(chart.height, np.array([[offset]]), owner)[0], -1e6) - np.log(0.05))
+        return float(max(heights_at(surface.height, np.array([[offset]]), sample_ids)[0], -1e6) - np.log(0.05))
 
     if not excess(-40) < 0 < excess(200):
         return "Add data."
-    parameter = model.family.parameter(chart.scale)
-    values = [chart.at(np.array([[optimize.brentq(excess, -40, 200) + step]]), owner) for step in (0, 1)]
-    bound, beyond = (float(np.ravel(value_of(parameter.natural(value[chart.scale])))[0]) for value in values)
-    return f"The 95% {'lower' if beyond > bound else 'upper'} bound on {chart.scale} is {bound:.4g}."
+    parameter = model.family.parameter(surface.scale)
+    values = [surface.at(np.array([[optimize.brentq(excess, -40, 200) + step]]), sample_ids) for step in (0, 1)]
+    bound, beyond = (float(np.ravel(value_of(parameter.natural(value[surface.scale])))[0]) for value in values)
+    return f"The 95% {'lower' if beyond > bound else 'upper'} bound on {surface.scale} is {bound:.4g}."

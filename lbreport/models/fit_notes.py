@@ -34,17 +34,17 @@ def movements(model: LifetimeModel, estimates: Estimates) -> str:
 @quiet
 def fit_notes(fit: LifetimeResults) -> list[str]:
     model, estimator, estimates = fit.model, fit.estimator, fit.estimates
-    face, values = estimates.single()
+    submodel, values = estimates.single()
     params, notes = dict(zip(estimates.names, estimates.params[0], strict=True)), []
     far, running = model.origin.any(), estimates.diagnoses[0].directions if estimates.diagnoses else {}
-    edge = [name for name in face.at if name not in estimates.held]
+    edge = [name for name in submodel.at if name not in estimates.held]
     if edge:
         limit = describe(estimates.law())
-        named = face.family.name if face.family.title else None
+        named = submodel.family.name if submodel.family.title else None
         limit = (
             f"{named} ({limit})"
             if named and limit and not limit.startswith(named)
-            else limit or named or face.family.name
+            else limit or named or submodel.family.name
         )
         notes.append(
             Note(
@@ -52,10 +52,10 @@ def fit_notes(fit: LifetimeResults) -> list[str]:
                 f"The maximum is on the edge of the range, at {joined(f'{name} = {params[name]:g}' for name in edge)}, "
                 f"where {model.family.name} reduces to {limit}. There is no Wald error for {joined(edge)}, "
                 "and any other standard error treats that limit as known. Use profile intervals."
-                + f" {face.caveat}".rstrip(),
+                + f" {submodel.caveat}".rstrip(),
             )
         )
-    for parameter in face.family.parameters:
+    for parameter in submodel.family.parameters:
         name = parameter.name
         if parameter.threshold and name in params and name not in estimates.held and estimator.method == "mle":
             extreme = "smallest" if parameter.threshold == "start" else "largest"
@@ -101,7 +101,7 @@ def fit_notes(fit: LifetimeResults) -> list[str]:
         notes.append(
             Note(
                 "unidentified",
-                f"The likelihood is flat: {joined(redundancy.tangled)} are not separately identified. "
+                f"The likelihood is flat: {joined(redundancy.confounded)} are not separately identified. "
                 f"The data determine only {redundancy.identified(params)}. The values shown are "
                 f"one of many equally good sets, chosen by setting {held}; AIC and BIC still count every parameter.",
             )

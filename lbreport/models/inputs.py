@@ -15,9 +15,9 @@ from ..notes import code_of, warning
 
 _TWO_READINGS = warning(
     "two-readings",
-    "With bias=1 and entry= but no design=, each value was taken as length-biased and also as seen only above its "
-    "entry time: design='ordinary'. If the entry times are ages at recruitment, that counts one bias twice, and "
-    "design='prevalent' is right. Give one or the other.",
+    "Each value was taken as length-biased and also as seen only above its entry time. If the entry times are ages at "
+    "recruitment, that counts one bias twice.",
+    "Give design='prevalent' if they are, and design='ordinary' if not.",
 )
 
 

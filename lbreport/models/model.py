@@ -199,11 +199,11 @@ class LifetimeModel(GenericLikelihoodModel):
 
     @quiet
     def _place(self, params: ArrayLike, derivative: bool = False) -> tuple[Limit, dict[str, Num] | None]:
-        """The face that holds `params` and the internal values there; None for values out of range."""
+        """The submodel that holds `params` and the internal values there; None for values out of range."""
         vector = self._vector(params)
         given = dict(zip(self.keys.values(), vector, strict=True))
         own = {name: given[name] for name in self.family.param_names}
-        face = Limit({}, self.family)
+        submodel = Limit({}, self.family)
         try:
             self.family.check(own)
         except DataError:
@@ -215,31 +215,33 @@ class LifetimeModel(GenericLikelihoodModel):
                     "These limiting values do not say which distribution is meant. "
                     "Use the result's llf or distribution."
                 ) from None
-            return face, None
+            return submodel, None
         outside = {name: value for name, value in own.items() if not self.family.parameter(name).contains(value)}
-        face = (self.family.limit_at(outside) if outside else face) or face
+        submodel = (self.family.limit_at(outside) if outside else submodel) or submodel
         values: dict[str, Num] = {}
         for index, (key, value) in enumerate(given.items()):
-            if key not in face.at:
+            if key not in submodel.at:
                 values[key] = Jet.variable(np.full((1, 1), value), index) if derivative else np.full((1, 1), value)
-        values |= face.family.internal({name: values[name] for name in face.family.param_names})
+        values |= submodel.family.internal({name: values[name] for name in submodel.family.param_names})
         origin = self.observations.origin
-        return face, values if origin is None else rescaled(face.family, values, -log_stretch_to_zero(values, origin))
+        return submodel, values if origin is None else rescaled(
+            submodel.family, values, -log_stretch_to_zero(values, origin)
+        )
 
     @quiet
     def _evaluate(self, params: ArrayLike, by_row: bool, order: int) -> Array:
-        face, values = self._place(params, derivative=order > 0)
+        submodel, values = self._place(params, derivative=order > 0)
         count, data = len(self.names), self.observations
         if values is None:
             return np.full((len(self.sample),) * by_row + (count,) * order, np.nan if order else -np.inf)
         if by_row:
             found = derivatives(
-                row_loglikes(face.family, values, data) * (1.0 if data.weights is None else data.weights),
+                row_loglikes(submodel.family, values, data) * (1.0 if data.weights is None else data.weights),
                 count * (order > 0),
             )[order][0]
         else:
-            found = derivatives(loglike(face.family, values, data, np.zeros(1, int)), count)[order][0, 0]
-        for name in face.at if order else ():
+            found = derivatives(loglike(submodel.family, values, data, np.zeros(1, int)), count)[order][0, 0]
+        for name in submodel.at if order else ():
             found[..., self.names.index(name)] = np.nan
             if order == 2:
                 found[self.names.index(name)] = np.nan
@@ -296,11 +298,11 @@ class LifetimeModel(GenericLikelihoodModel):
     @quiet
     def predict(self, params: ArrayLike, exog: Any = None) -> Array:
         """The mean, as sampled, for each row of `exog` or of the sample."""
-        (face, values), matrix = self._place(params), self.covariates(exog)
+        (submodel, values), matrix = self._place(params), self.covariates(exog)
         if values is None:
             raise DataError(f"These parameters are out of range: {self.family.name} needs {self.family.ranges}.")
         log_stretch = linear_predictor(values, None if matrix is None else (matrix - self.origin)[None])
-        mean = np.exp(self.observations.design.law(face.family, values, log_stretch).log_moment(1.0))
+        mean = np.exp(self.observations.design.law(submodel.family, values, log_stretch).log_moment(1.0))
         return np.asarray(np.ravel(mean) * np.ones(len(self.sample if matrix is None else matrix)))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -25,7 +25,7 @@ from ..estimation.covariance import Covariance, Source
 from ..families import Family
 from ..families.panel import Candidate
 from ..inference import goodness
-from ..inference.replication import Plan
+from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import Replicates, choose_scheme, parameters, replicate
 from ..notes import coded
 from .criteria import criteria
@@ -80,7 +80,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         seed: int | None = 0,
     ) -> None:
         self.model, self.estimator, self.estimates = model, estimator, estimates
-        self.information, self.cov_type, self.plan = information, cov_type, Plan.of(n_boot, seed)
+        self.information, self.cov_type, self.plan = information, cov_type, BootstrapPlan.of(n_boot, seed)
         self.sample: Sample = model.sample
         self.family: Family = model.family
         self.method, self.status, self.llf = estimator.method, str(estimates.status[0]), float(estimates.llf[0])
@@ -221,7 +221,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         n_jobs: int | None = 1,
     ) -> tuple[Array, Array, Array]:
         """Mean, standard deviation and replicates of the estimates. A failed replicate is a row of NaN."""
-        plan = Plan.of(nrep, rng if seed is None else seed, n_jobs)
+        plan = BootstrapPlan.of(nrep, rng if seed is None else seed, n_jobs)
         found = replicate(choose_scheme(self.estimates, resampling), self.estimator, parameters, plan)
         rows = np.vstack([found.values, np.full((found.failed, len(self.params)), np.nan)])
         if store:
@@ -414,7 +414,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         stop_early
             End once it is certain on which side of 5% each p-value lies.
         """
-        return goodness_table(self, Plan.of(n_boot, seed, n_jobs, progress, stop_early), resolution)
+        return goodness_table(self, BootstrapPlan.of(n_boot, seed, n_jobs, progress, stop_early), resolution)
 
     @property
     @quiet

@@ -13,7 +13,7 @@ from ..estimation.estimates import natural_params
 from ..estimation.interior import furthest_threshold
 from ..estimation.likelihood import loglike
 from ..families.degeneracies import Limit
-from ..inference.profiles.links import line_for
+from ..inference.profiles.links import link_for
 from ..inference.profiles.parameters import Profiler
 from ..models import LifetimeResults
 from .source import family_code
@@ -67,10 +67,12 @@ class Problem:
     def starts(self) -> Array:
         """The estimate; or, for one at 0 or infinity, ever closer points on the way there."""
         result, estimates = self.result, self.result.estimates
-        face, values = estimates.single()
-        edge = [name for name in face.at if name not in estimates.held]
+        submodel, values = estimates.single()
+        edge = [name for name in submodel.at if name not in estimates.held]
         if not edge:
-            shown = natural_params(estimates.names, face, {k: np.full((1, 1), v) for k, v in values.items()}, None)[0]
+            shown = natural_params(estimates.names, submodel, {k: np.full((1, 1), v) for k, v in values.items()}, None)[
+                0
+            ]
             shown = np.where(self.logged, np.log(shown), shown)
             return np.array(
                 [
@@ -80,7 +82,7 @@ class Problem:
                     ]
                 ]
             )
-        line = line_for(estimates, edge[0])
+        line = link_for(estimates, edge[0])
         direction = np.sign(line.position(result.params[edge[0]]))
         places = Profiler(result.estimator, estimates).origin(edge[0])[0] + direction * _APPROACH
         varying = {edge[0]: line.internal(places[:, None])}
@@ -91,7 +93,7 @@ class Problem:
             varying=varying,
             diagnose_failures=False,
         )
-        inner = near.values[0] if not near.faces[0].at else {**near.held, **near.values[0]}
+        inner = near.values[0] if not near.submodels[0].at else {**near.held, **near.values[0]}
         return np.hstack([value_of(inner[key]) + np.zeros((len(places), 1)) for key in estimates.names])
 
     @quiet
@@ -100,7 +102,7 @@ class Problem:
         result, estimates = self.result, self.result.estimates
         ranges = []
         for key in estimates.names:
-            p = line_for(estimates, key).parameter
+            p = link_for(estimates, key).parameter
             wall = float(furthest_threshold(p, estimates.data)[0, 0]) if p.threshold or p.is_shift else np.nan
             ranges.append(
                 (-np.inf, np.inf)

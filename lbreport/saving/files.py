@@ -159,7 +159,7 @@ def _label(label: Any) -> Any:
 
 
 def _fit_record(result: LifetimeResults, with_data: bool) -> dict[str, Any]:
-    model, (face, values) = result.model, result.estimates.single()
+    model, (submodel, values) = result.model, result.estimates.single()
     diagnosis, formula = result.estimates.diagnoses.get(0), model.specification
     return {
         "family": model.declared_family.name,
@@ -186,7 +186,7 @@ def _fit_record(result: LifetimeResults, with_data: bool) -> dict[str, Any]:
             "seed": result.plan.seed,
         },
         "maximum": {
-            "edge": {name: result.params[name] for name in face.at},
+            "edge": {name: result.params[name] for name in submodel.at},
             "values": values,
             "drift": diagnosis and {"kind": diagnosis.kind, "directions": diagnosis.directions},
         },
@@ -356,19 +356,19 @@ def _restored_fit(record: dict[str, Any], sample: Sample, families: Mapping[str,
         model.specification = Formula(model.formula, frame, None, tuple(record["formula"]["dropped"]))
     settings = dict(record["estimation"])
     estimator, data = model.estimator(settings.pop("method")), model.observations
-    faces, held, redundancy = prepare(model.family, data, estimator.fixed, {})
+    submodels, held, redundancy = prepare(model.family, data, estimator.fixed, {})
     values = {name: np.full((1, 1), _numbers(value)) for name, value in maximum["values"].items()}
-    face = next(
-        face
-        for face in faces
-        if face.at.keys() == maximum["edge"].keys()
-        and set(values) == {*face.family.param_names, *data.coefficients}
-        and all(callable(end) or end == _numbers(maximum["edge"][name]) for name, end in face.at.items())
+    submodel = next(
+        submodel
+        for submodel in submodels
+        if submodel.at.keys() == maximum["edge"].keys()
+        and set(values) == {*submodel.family.param_names, *data.coefficients}
+        and all(callable(end) or end == _numbers(maximum["edge"][name]) for name, end in submodel.at.items())
     )
     llf = _numbers(record["llf"])
     with np.errstate(all="ignore"):
         if not np.isclose(
-            value_of(loglike(face.family, values, data, np.zeros(1, int)))[0, 0], llf, rtol=1e-7, atol=1e-5
+            value_of(loglike(submodel.family, values, data, np.zeros(1, int)))[0, 0], llf, rtol=1e-7, atol=1e-5
         ):
             raise DataError(
                 f"The saved fit of {family.name} does not give its saved likelihood: "
@@ -376,6 +376,6 @@ def _restored_fit(record: dict[str, Any], sample: Sample, families: Mapping[str,
             )
     diagnoses = {0: Diagnosis(**maximum["drift"])} if maximum["drift"] else {}
     estimates = Estimates(
-        model.family, data, held, [face], np.zeros(1, int), [values], np.array([llf]), redundancy, diagnoses
+        model.family, data, held, [submodel], np.zeros(1, int), [values], np.array([llf]), redundancy, diagnoses
     )
     return LifetimeResults(model, estimator, estimates, **settings)

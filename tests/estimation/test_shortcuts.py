@@ -9,7 +9,7 @@ from scipy import stats
 import lbreport as lb
 from lbreport.designs import observe, pooling
 from lbreport.estimation import maximise
-from lbreport.estimation import surface as chart
+from lbreport.estimation import surface as surface
 from lbreport.estimation.kinks import among_kinks
 from lbreport.estimation.search import multistart as search
 from lbreport.estimation.shortcuts import weibull
@@ -27,10 +27,10 @@ def suspended(seed, count):
 def test_the_weibull_solver_agrees_with_the_general_search(seed, monkeypatch):
     x, event, z = suspended(seed, 150)
     solve, answers = weibull.solve, []
-    monkeypatch.setattr(weibull, "solve", lambda chart: answers.append(solve(chart)) or answers[-1])
+    monkeypatch.setattr(weibull, "solve", lambda surface: answers.append(solve(surface)) or answers[-1])
     quick = lb.fit(x, "weibull", event=event, exog=z)
     assert answers[0] is not None
-    monkeypatch.setattr(weibull, "solve", lambda chart: None)
+    monkeypatch.setattr(weibull, "solve", lambda surface: None)
     plain = lb.fit(x, "weibull", event=event, exog=z)
     assert quick.llf == pytest.approx(plain.llf, abs=1e-8)
     np.testing.assert_allclose(quick.params[2:], plain.params[2:], rtol=1e-5)
@@ -47,10 +47,10 @@ def test_pooled_rows_lead_to_the_maximum_of_all_rows(family, monkeypatch):
         shrunk.append(small is not data)
         return small
 
-    monkeypatch.setattr(chart, "pooled", watched)
+    monkeypatch.setattr(surface, "pooled", watched)
     quick = lb.fit(x, family, event=event)
     assert any(shrunk)
-    monkeypatch.setattr(chart, "pooled", lambda data, cells: data)
+    monkeypatch.setattr(surface, "pooled", lambda data, cells: data)
     plain = lb.fit(x, family, event=event)
     assert quick.status == plain.status and quick.llf == pytest.approx(plain.llf, abs=1e-7)
 
@@ -88,8 +88,8 @@ def beside_a_covariate(draw, seed, count):
 def test_calling_off_climbs_and_pooling_residuals_lose_no_height(family, seed, monkeypatch):
     sample = beside_a_covariate(lambda rng, n: rng.gamma(rng.choice([0.7, 6], n)), seed, 120)
     quick = maximise(lb.family(family), observe(sample), diagnose_failures=False)
-    monkeypatch.setattr(chart.Chart, "to_beat", None)
-    monkeypatch.setattr(search, "_has_residuals", lambda chart: False)
+    monkeypatch.setattr(surface.Surface, "to_beat", None)
+    monkeypatch.setattr(search, "_has_residuals", lambda surface: False)
     plain = maximise(lb.family(family), observe(replace(sample)), diagnose_failures=False)
     # Among kinks there is no maximum for the two to share.
     assert among_kinks(quick) == among_kinks(plain)

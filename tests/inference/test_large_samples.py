@@ -7,7 +7,7 @@ from scipy import stats
 import lbreport as lb
 from lbreport.designs import observe
 from lbreport.inference import goodness
-from lbreport.inference.replication import Plan
+from lbreport.inference.replication import BootstrapPlan
 from lbreport.inference.resampling import nonparametric
 from lbreport.inference.resampling.large_samples import Fleet, OrderStatistics
 from lbreport.inference.resampling.schemes import parametric
@@ -56,7 +56,7 @@ def test_recounting_merged_rows_gives_greenwoods_interval(step):
     time = np.ceil(sample.lower / step)
     at = np.quantile(time, [0.3, 0.7])
     found = nonparametric.nonparametric_intervals(
-        observe(lb.as_sample(time, event=sample.event)), lambda _, curve: curve.cdf(at), 0.05, Plan.of(3999, 1)
+        observe(lb.as_sample(time, event=sample.event)), lambda _, curve: curve.cdf(at), 0.05, BootstrapPlan.of(3999, 1)
     )
     band = stats.ecdf(stats.CensoredData.right_censored(time, ~sample.event)).cdf.confidence_interval()
     expected = np.column_stack([band.low.evaluate(at), band.high.evaluate(at)])

@@ -32,17 +32,17 @@ def correct_bias(family: Family, data: Observations, fixed: Mapping[str, float])
     if any(p.threshold or p.is_shift for p in family.parameters if p.name not in fixed):
         raise DataError(f"The Cox-Snell correction needs a support that is fixed, and that of {family.name} is not.")
     found = maximise(family, data, fixed)
-    first, face = found.faces[0].family, np.where(found.status == "ok", found.face, FAILED)
+    first, submodel = found.submodels[0].family, np.where(found.status == "ok", found.submodel, FAILED)
     free, values = [name for name in first.param_names if name not in found.held], found.values[0]
     counts = np.broadcast_to(data.typical.count[:, 0], len(data))
-    for row in np.flatnonzero(face == 0) if free else ():
+    for row in np.flatnonzero(submodel == 0) if free else ():
         params = {p.name: float(value_of(p.natural(values[p.name][row, 0]))) for p in first.parameters}
         try:
             bias = first_order_bias(first, params, free) / counts[row]
             corrected = first.check({**params, **{name: params[name] - b for name, b in zip(free, bias, strict=True)}})
         except (DataError, np.linalg.LinAlgError):
-            face[row] = FAILED
+            submodel[row] = FAILED
         else:
             for name in free:
                 values[name][row] = first.parameter(name).internal(corrected[name])
-    return replace(found, face=face, diagnoses={}).with_likelihood()
+    return replace(found, submodel=submodel, diagnoses={}).with_likelihood()

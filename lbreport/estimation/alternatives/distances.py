@@ -45,16 +45,16 @@ def percentile(law: Law, x: Array, i: Array, n: Array, plain: Law | None = None)
     return np.square(np.exp(log_q) - x) / (x.var(axis=1, keepdims=True) + 1e-300)
 
 
-def _criterion(misfit: Misfit, family: Family, values: Values, data: Observations, owner: Array) -> Num:
-    x = gather(data.lower, owner)
-    counts = np.ones((1, x.shape[1])) if data.weights is None else gather(data.weights, owner)
+def _criterion(misfit: Misfit, family: Family, values: Values, data: Observations, sample_ids: Array) -> Num:
+    x = gather(data.lower, sample_ids)
+    counts = np.ones((1, x.shape[1])) if data.weights is None else gather(data.weights, sample_ids)
     ranks, law = np.cumsum(counts, axis=1) - (counts - 1) / 2, family.law(values)
     if misfit is percentile and any(isinstance(value, Jet) for value in values.values()):
         misfit = partial(percentile, plain=family.law({name: value_of(value) for name, value in values.items()}))
     terms = misfit(law, x, ranks, counts.sum(axis=1, keepdims=True)) * -counts
 
     def add_up(part: Array | float) -> Array:
-        return np.asarray(np.broadcast_to(part, (len(owner), x.shape[1])).sum(axis=1, keepdims=True))
+        return np.asarray(np.broadcast_to(part, (len(sample_ids), x.shape[1])).sum(axis=1, keepdims=True))
 
     return terms.map(add_up) if isinstance(terms, Jet) else add_up(terms)
 

@@ -18,7 +18,7 @@ from ..maximise import prepare
 from ..search.multistart import search
 from ..search.newton import ascend
 from ..sums import cumulant
-from ..surface import Chart, bounds, held_on
+from ..surface import Surface, bounds, held_on
 
 
 def moment_orders(family: Family, count: int) -> tuple[float, ...]:
@@ -30,28 +30,30 @@ def moment_orders(family: Family, count: int) -> tuple[float, ...]:
 @quiet
 def match_moments(family: Family, data: Observations, fixed: Mapping[str, float]) -> Estimates:
     """Solve the moment equations. Of several solutions, the one with the highest likelihood is taken."""
-    faces, held, redundancy = prepare(family, data, fixed, {})
-    face, samples = faces[0], np.arange(len(data))
-    chart = Chart(face.family, data, held_on(face, family, held))
-    orders = moment_orders(family, len(chart.free))
-    values = _closed_form(chart) if orders == (1.0, 2.0) else None
-    if values is None and chart.free:
-        guided = Chart(chart.family, data, chart.held, partial(_guided_misfit, orders))
-        pure = Chart(chart.family, data, chart.held, partial(_misfit, orders))
-        values = chart.at(ascend(pure.height, search(guided).points, samples, bound=bounds(chart)).points, samples)
-    values = values_of(values or chart.held, len(data))
-    solved = (value_of(_misfit(orders, chart.family, values, data, samples)) + np.zeros((len(data), 1)) > -1e-11)[:, 0]
-    llf = np.where(solved, value_of(loglike(chart.family, values, data, samples))[:, 0], np.nan)
-    return Estimates(family, data, held, [face], np.where(solved, 0, FAILED), [values], llf, redundancy)
+    submodels, held, redundancy = prepare(family, data, fixed, {})
+    submodel, samples = submodels[0], np.arange(len(data))
+    surface = Surface(submodel.family, data, held_on(submodel, family, held))
+    orders = moment_orders(family, len(surface.free))
+    values = _closed_form(surface) if orders == (1.0, 2.0) else None
+    if values is None and surface.free:
+        guided = Surface(surface.family, data, surface.held, partial(_guided_misfit, orders))
+        pure = Surface(surface.family, data, surface.held, partial(_misfit, orders))
+        values = surface.at(ascend(pure.height, search(guided).points, samples, bound=bounds(surface)).points, samples)
+    values = values_of(values or surface.held, len(data))
+    solved = (value_of(_misfit(orders, surface.family, values, data, samples)) + np.zeros((len(data), 1)) > -1e-11)[
+        :, 0
+    ]
+    llf = np.where(solved, value_of(loglike(surface.family, values, data, samples))[:, 0], np.nan)
+    return Estimates(family, data, held, [submodel], np.where(solved, 0, FAILED), [values], llf, redundancy)
 
 
-def _closed_form(chart: Chart) -> Values | None:
+def _closed_form(surface: Surface) -> Values | None:
     """For a gamma with a free shape (weighted Ailamujia), and for the IG, LBIG and TS-LBIG."""
-    if chart.scale is None or chart.family.custom or chart.family.tail:
+    if surface.scale is None or surface.family.custom or surface.family.tail:
         return None
-    (name,) = set(chart.free) - {chart.scale}
-    law = chart.family.law({**chart.held, chart.scale: np.float64(1), name: Jet.variable(np.float64(1), 0)})
-    rows, samples = chart.data.groups["exact"], np.arange(len(chart.data))
+    (name,) = set(surface.free) - {surface.scale}
+    law = surface.family.law({**surface.held, surface.scale: np.float64(1), name: Jet.variable(np.float64(1), 0)})
+    rows, samples = surface.data.groups["exact"], np.arange(len(surface.data))
     log_mean = cumulant(rows, samples, 1.0)
     cv2 = np.expm1(cumulant(rows, samples, 2.0) - 2 * log_mean)
     if isinstance(law, GeneralizedGamma) and isinstance(law.power, float) and law.power == 1:
@@ -62,16 +64,16 @@ def _closed_form(chart: Chart) -> Values | None:
     else:
         return None
     value = 1 + (target - value_of(affine)) / as_jet(affine).grad[0]
-    values = {**chart.held, name: np.where((value > 0) & (value < np.inf), value, np.nan), chart.scale: 1.0}
-    ratio = np.exp(rows.mean_log + log_mean - chart.family.law(values).log_moment(1.0))
-    return {**values, chart.scale: ratio ** chart.family.parameter(chart.scale).unit}
+    values = {**surface.held, name: np.where((value > 0) & (value < np.inf), value, np.nan), surface.scale: 1.0}
+    ratio = np.exp(rows.mean_log + log_mean - surface.family.law(values).log_moment(1.0))
+    return {**values, surface.scale: ratio ** surface.family.parameter(surface.scale).unit}
 
 
-def _misfit(orders: tuple[float, ...], family: Family, values: Values, data: Observations, owner: Array) -> Num:
+def _misfit(orders: tuple[float, ...], family: Family, values: Values, data: Observations, sample_ids: Array) -> Num:
     """Minus a sum of squares that is zero where the equations hold, and scaled alike for narrow samples."""
     rows, law = data.groups["exact"], family.law(values)
     model = [law.log_moment(order) for order in orders]
-    sample = [order * gather(rows.mean_log, owner) + cumulant(rows, owner, order) for order in orders]
+    sample = [order * gather(rows.mean_log, sample_ids) + cumulant(rows, sample_ids, order) for order in orders]
     if len(orders) < 2:
         return -sum(np.square(m - s) for m, s in zip(model, sample, strict=True))
     spread = sample[1] - 2 * sample[0]
@@ -84,11 +86,13 @@ def _misfit(orders: tuple[float, ...], family: Family, values: Values, data: Obs
     return -total
 
 
-def _guided_misfit(orders: tuple[float, ...], family: Family, values: Values, data: Observations, owner: Array) -> Num:
+def _guided_misfit(
+    orders: tuple[float, ...], family: Family, values: Values, data: Observations, sample_ids: Array
+) -> Num:
     """The misfit, with just enough of the likelihood to choose between exact solutions."""
-    misfit = 1e4 * _misfit(orders, family, values, data, owner)
+    misfit = 1e4 * _misfit(orders, family, values, data, sample_ids)
     if family.has_threshold:
         return misfit
-    mean = loglike(family, values, data, owner) / gather(data.typical.count, owner)
-    unitless = mean + gather(data.typical.mean_log, owner)
+    mean = loglike(family, values, data, sample_ids) / gather(data.typical.count, sample_ids)
+    unitless = mean + gather(data.typical.mean_log, sample_ids)
     return misfit + 1e-3 * where(np.abs(value_of(unitless)) < 50, unitless, -50.0)

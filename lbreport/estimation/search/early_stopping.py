@@ -16,20 +16,20 @@ _STEPS = 3
 _FAR_OUT, _BEHIND = 5.0, 0.01
 
 
-class Race:
+class EarlyStopping:
     """The climbs of each sample against each other, and against its mark: the height of its best limit, say."""
 
-    def __init__(self, owner: Array, marks: Array) -> None:
-        self.owner, self.marks = owner, marks + _TIE
+    def __init__(self, sample_ids: Array, to_beat: Array) -> None:
+        self.sample_ids, self.to_beat = sample_ids, to_beat + _TIE
         self._history: deque[Array] = deque(maxlen=2 * _STEPS + 1)
 
-    def has_lost(self, points: Array, heights: Array, active: Array, promise: Array, concave: Array) -> Array:
+    def cannot_win(self, points: Array, heights: Array, active: Array, promise: Array, concave: Array) -> Array:
         """Call once a step, with every candidate's point and height. The rest describe the `active` ones."""
-        best = self.marks.copy()
-        np.maximum.at(best, self.owner, heights)
+        best = self.to_beat.copy()
+        np.maximum.at(best, self.sample_ids, heights)
         here = heights[active]
-        gap = best[self.owner[active]] - here
-        lost = concave & (gap > _CREDIT * promise + _TIE * (best > self.marks)[self.owner[active]])
+        gap = best[self.sample_ids[active]] - here
+        lost = concave & (gap > _CREDIT * promise + _TIE * (best > self.to_beat)[self.sample_ids[active]])
         self._history.append(heights.copy())
         if len(self._history) > 2 * _STEPS:
             # On the way to a threshold the likelihood has near-kinks, and its promises mean nothing.

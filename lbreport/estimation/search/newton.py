@@ -10,45 +10,47 @@ import numpy as np
 
 from ...distributions.jets import Array, Num, Real, derivatives, value_of
 from ..surface import columns
-from .early_stopping import Race
+from .early_stopping import EarlyStopping
 
 #: (a column for each coordinate, the sample each candidate is for) -> a column of heights.
 Objective = Callable[[Sequence[Num], Array], Num]
 
 _LONGEST_STEP = 4.0
 _CANDIDATES_PER_CALL = 20_000
-#: Coordinates are logs. One with a larger standard error may be running away, and its summit must be probed.
+#: Coordinates are logs. One with a larger standard error may be running away, and its converged must be probed.
 _LARGEST_ERROR = 100.0
 
 
 @dataclass
 class Ascent:
-    """Where each candidate stopped. `summit` marks true local maxima, as opposed to slopes and flats."""
+    """Where each candidate stopped. `converged` to_beat true local maxima, as opposed to slopes and flats."""
 
     points: Array
     heights: Array
-    summit: Array
+    converged: Array
 
     def __getitem__(self, rows: Array) -> "Ascent":
-        return Ascent(self.points[rows], self.heights[rows], self.summit[rows])
+        return Ascent(self.points[rows], self.heights[rows], self.converged[rows])
 
     def __setitem__(self, rows: Array, other: "Ascent") -> None:
-        self.points[rows], self.heights[rows], self.summit[rows] = other.points, other.heights, other.summit
+        self.points[rows], self.heights[rows], self.converged[rows] = other.points, other.heights, other.converged
 
 
-def heights_at(objective: Objective, points: Array, owner: Array) -> Array:
+def heights_at(objective: Objective, points: Array, sample_ids: Array) -> Array:
     """The objective at each point; -inf where it is undefined."""
     heights = np.empty(len(points))
     for start in range(0, len(points), _CANDIDATES_PER_CALL):
         part = slice(start, start + _CANDIDATES_PER_CALL)
-        heights[part] = value_of(objective(columns(points[part]), owner[part]))[:, 0]
+        heights[part] = value_of(objective(columns(points[part]), sample_ids[part]))[:, 0]
     return np.where(np.isfinite(heights), heights, -np.inf)
 
 
-def slopes_at(objective: Objective, points: Array, owner: Array, moving: Sequence[int]) -> tuple[Array, Array, Array]:
+def slopes_at(
+    objective: Objective, points: Array, sample_ids: Array, moving: Sequence[int]
+) -> tuple[Array, Array, Array]:
     """Height, gradient and Hessian. The height is -inf unless all three are finite."""
     height, gradient, hessian = (
-        part[:, 0] for part in derivatives(objective(columns(points, moving), owner), len(moving))
+        part[:, 0] for part in derivatives(objective(columns(points, moving), sample_ids), len(moving))
     )
     usable = np.isfinite(height + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
     if usable.all():
@@ -82,26 +84,26 @@ def inverse_information(hessian: Array) -> Array:
 def ascend(
     objective: Objective,
     starts: Array,
-    owner: Array,
+    sample_ids: Array,
     *,
     moving: Sequence[int] | None = None,
     bound: Real = 700.0,
     iterations: int = 200,
     enough: float = 0.0,
-    marks: Array | None = None,
+    to_beat: Array | None = None,
 ) -> Ascent:
     """Climb from each start in the `moving` coordinates, keeping all within +-`bound`.
 
-    A candidate stops early once its next step promises less than `enough`. Given `marks`, a height for each sample
+    A candidate stops early once its next step promises less than `enough`. Given `to_beat`, a height for each sample
     to beat, it also stops once it cannot win, and hurries along slopes that are dying away.
     """
     moving = list(range(starts.shape[1]) if moving is None else moving)
     points = np.clip(np.nan_to_num(starts), -bound, bound)
-    heights, gradients, hessians = slopes_at(objective, points, owner, moving)
-    summit = np.zeros(len(points), bool)
+    heights, gradients, hessians = slopes_at(objective, points, sample_ids, moving)
+    converged = np.zeros(len(points), bool)
     radius, boost, idle = np.full(len(points), 2.0), np.ones(len(points)), np.zeros(len(points), int)
     active = np.flatnonzero(np.isfinite(heights))
-    race = None if marks is None else Race(owner, marks)
+    stopping = None if to_beat is None else EarlyStopping(sample_ids, to_beat)
     for _ in range(iterations):
         curvatures, directions = principal_axes(hessians[active])
         slopes = np.einsum("mij,mi->mj", directions, gradients[active])
@@ -109,7 +111,7 @@ def ascend(
         promise, length = (slopes * full).sum(axis=1) / 2, np.abs(full).max(axis=1)
         noise = 1e-12 + 4e-15 * np.abs(heights[active])
         curved = curvatures[:, 0] > 1e-7
-        summit[active] = curved & (length < 1e-2) & (promise < 1e-8 + 100 * noise)
+        converged[active] = curved & (length < 1e-2) & (promise < 1e-8 + 100 * noise)
         arrived = curved & (length < 1e-5) & (promise < 1e-11 + noise)
         limit = radius[active, None]
         # Near the top only a slope that is dying away needs longer steps, and the other directions would overshoot.
@@ -120,12 +122,12 @@ def ascend(
         trial = np.clip(trial, -bound, bound)
         points[active[arrived]] = trial[arrived]
         going = ~arrived & (idle[active] < 3) & (promise >= enough) & (radius[active] > 1e-14)
-        if race is not None:
-            going &= ~race.has_lost(points, heights, active, promise, curvatures[:, 0] > 0)
+        if stopping is not None:
+            going &= ~stopping.cannot_win(points, heights, active, promise, curvatures[:, 0] > 0)
         if not going.any():
             break
         active, trial, along, noise, promise = (a[going] for a in (active, trial, along, noise, promise))
-        height, gradient, hessian = slopes_at(objective, trial, owner[active], moving)
+        height, gradient, hessian = slopes_at(objective, trial, sample_ids[active], moving)
         gain = height - heights[active]
         better = gain >= -noise
         rows = active[better]
@@ -137,11 +139,11 @@ def ascend(
         grown = np.minimum(np.maximum(radius[active], 2 * size), _LONGEST_STEP)
         radius[active] = np.where(better, grown, np.where(plain, size / 4, radius[active]))
         # On an exponential wall or slope each step gains more than it promised, and longer ones are safe.
-        fading = (size > 0.2) & (race is not None)
+        fading = (size > 0.2) & (stopping is not None)
         steep = better & (gain > np.where(plain, 1.2, 1.5) * promise) & ((promise > 1.0) | fading)
         boost[active] = np.where(steep, 2 * boost[active], 1.0)
-    summit[summit] = _is_well_conditioned(hessians[summit])
-    return Ascent(points, heights, summit)
+    converged[converged] = _is_well_conditioned(hessians[converged])
+    return Ascent(points, heights, converged)
 
 
 def _is_well_conditioned(hessian: Array) -> Array:
@@ -149,12 +151,12 @@ def _is_well_conditioned(hessian: Array) -> Array:
     return np.asarray(np.all(np.einsum("bii->bi", inverse_information(hessian)) < _LARGEST_ERROR**2, axis=1))
 
 
-def best_of(ascent: Ascent, owner: Array, samples: int, wants_summit: bool = False) -> Ascent:
-    """Each sample's highest candidate. A summit wins a near tie against a point on a slope, or always if wanted."""
+def best_of(ascent: Ascent, sample_ids: Array, samples: int, needs_local_maximum: bool = False) -> Ascent:
+    """Each sample's highest candidate. A converged wins a near tie against a point on a slope, or always if wanted."""
     best = Ascent(
         np.full((samples, ascent.points.shape[1]), np.nan), np.full(samples, -np.inf), np.zeros(samples, bool)
     )
-    order = np.lexsort((ascent.heights + 1e-8 * ascent.summit, ascent.summit & wants_summit, owner))
-    last = order[np.r_[owner[order][1:] != owner[order][:-1], True]] if len(order) else order
-    best[owner[last]] = ascent[last]
+    order = np.lexsort((ascent.heights + 1e-8 * ascent.converged, ascent.converged & needs_local_maximum, sample_ids))
+    last = order[np.r_[sample_ids[order][1:] != sample_ids[order][:-1], True]] if len(order) else order
+    best[sample_ids[last]] = ascent[last]
     return best

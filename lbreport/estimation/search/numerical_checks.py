@@ -13,53 +13,53 @@ from ...distributions.law import Density
 from ...errors import DataError
 from ...families import Family
 from ...families.validation import trial_points
-from ..surface import Chart
+from ..surface import Surface
 from .newton import Ascent, ascend, heights_at, principal_axes, slopes_at
 
 
-def is_sound(chart: Chart, points: Array, owner: Array) -> Array:
+def is_sound(surface: Surface, points: Array, sample_ids: Array) -> Array:
     """Whether the density still integrates to 1, closely enough to trust the likelihood at each point."""
-    values = {name: value + np.zeros((len(owner), 1)) for name, value in chart.at(points, owner).items()}
-    law = chart.family.law_with_order(values, 0)
+    values = {name: value + np.zeros((len(sample_ids), 1)) for name, value in surface.at(points, sample_ids).items()}
+    law = surface.family.law_with_order(values, 0)
     if not isinstance(law, Density):
-        return np.ones(len(owner), bool)
-    allowed = np.maximum(1e-6 / gather(chart.data.typical.count, owner), 1e-9)
+        return np.ones(len(sample_ids), bool)
+    allowed = np.maximum(1e-6 / gather(surface.data.typical.count, sample_ids), 1e-9)
     return np.asarray(np.abs(law.log_mass()) < allowed)[:, 0]
 
 
-def only_sound(chart: Chart, found: Ascent, owner: Array, starts: Array, bound: Array) -> Ascent:
+def only_sound(surface: Surface, found: Ascent, sample_ids: Array, starts: Array, bound: Array) -> Ascent:
     """Repeat, in short stages, each climb that ended where a user's formula has broken down."""
-    if not chart.family.custom:
+    if not surface.family.custom:
         return found
-    found.summit &= _falls_away(chart, found, owner)
+    found.converged &= _falls_away(surface, found, sample_ids)
     # Most climbs end at the same few heights, and each of those needs only one integral.
-    keys = np.column_stack([owner, np.round(np.nan_to_num(found.heights, neginf=0), 7)])
+    keys = np.column_stack([sample_ids, np.round(np.nan_to_num(found.heights, neginf=0), 7)])
     _, first, same = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    active = np.flatnonzero(~is_sound(chart, found.points[first], owner[first])[same.ravel()])
-    found.summit[active] = False
+    active = np.flatnonzero(~is_sound(surface, found.points[first], sample_ids[first])[same.ravel()])
+    found.converged[active] = False
     found.points[active], found.heights[active] = starts[active], -np.inf
     for _ in range(20):
         if not len(active):
             break
-        stage = ascend(chart.height, found.points[active], owner[active], bound=bound, iterations=2)
-        kept = (stage.heights > found.heights[active] + 1e-8) & is_sound(chart, stage.points, owner[active])
+        stage = ascend(surface.height, found.points[active], sample_ids[active], bound=bound, iterations=2)
+        kept = (stage.heights > found.heights[active] + 1e-8) & is_sound(surface, stage.points, sample_ids[active])
         active = active[kept]
         found.points[active], found.heights[active] = stage.points[kept], stage.heights[kept]
     return found
 
 
-def _falls_away(chart: Chart, found: Ascent, owner: Array) -> Array:
+def _falls_away(surface: Surface, found: Ascent, sample_ids: Array) -> Array:
     """Whether a long step each way along the flattest axis descends as the curvature says. Noise does not."""
-    hessian = slopes_at(chart.height, found.points, owner, range(len(chart.free)))[2]
+    hessian = slopes_at(surface.height, found.points, sample_ids, range(len(surface.free)))[2]
     curvatures, axes = principal_axes(hessian)
     length = 1 / np.sqrt(np.maximum(curvatures[:, 0], 1.0))
-    sides = [heights_at(chart.height, found.points + s * length[:, None] * axes[..., 0], owner) for s in (-1, 1)]
+    sides = [heights_at(surface.height, found.points + s * length[:, None] * axes[..., 0], sample_ids) for s in (-1, 1)]
     return np.asarray(found.heights - np.maximum(*sides) > 0.05 * curvatures[:, 0] * length**2)
 
 
 @lru_cache(maxsize=256)
 def is_redundant(family: Family, free: tuple[str, ...]) -> bool:
-    """Whether these parameters are tangled at ordinary values too, so that no sample could separate them."""
+    """Whether these parameters are confounded at ordinary values too, so that no sample could separate them."""
     names = [name for name in free if name in family.param_names]
     for point in trial_points(family.parameters):
         try:

@@ -1,6 +1,6 @@
 """Where to start climbing.
 
-A grid is laid over the chart, and the likelihood profiled along each coordinate in which it can have several maxima.
+A grid is laid over the surface, and the likelihood profiled along each coordinate in which it can have several maxima.
 Every peak of those profiles is a start.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...distributions.jets import Array, value_of
 from ..sums import cumulant
-from ..surface import Chart, bounds
+from ..surface import Surface, bounds
 from .newton import Objective, ascend, heights_at
 
 _SHAPES = np.array([-24, -18, -14, -11, -9, *np.arange(-7.5, 7.6, 0.75), 9, 11, 14, 18, 24])
@@ -25,72 +25,72 @@ _UNITS = np.arange(-3.0, 3.1)
 _PEAKS = 3
 
 
-def profiled_alone(chart: Chart) -> list[str]:
+def profiled_alone(surface: Surface) -> list[str]:
     """The free parameter, if any, whose holding leaves a single peak. Its profile then shows them all."""
-    return [] if chart.wants_summit else [name for name in chart.family.smooth_given if name in chart.free]
+    return [] if surface.needs_local_maximum else [name for name in surface.family.smooth_given if name in surface.free]
 
 
-def least_squares(chart: Chart) -> Array:
+def least_squares(surface: Surface) -> Array:
     """A point for each sample with the coefficients at their least-squares values."""
-    point = np.zeros((len(chart.data), len(chart.free)))
-    if chart.data.exog is not None:
-        means, spreads = chart.covariates
-        standard = (chart.data.exog - means[:, None]) / spreads[:, None]
-        slopes = (np.linalg.pinv(standard) @ chart.data.typical.deviations[..., None])[..., 0]
-        for j, name in enumerate(chart.data.coefficients):
-            if name in chart.free:
-                point[:, chart.free.index(name)] = slopes[:, j]
+    point = np.zeros((len(surface.data), len(surface.free)))
+    if surface.data.exog is not None:
+        means, spreads = surface.covariates
+        standard = (surface.data.exog - means[:, None]) / spreads[:, None]
+        slopes = (np.linalg.pinv(standard) @ surface.data.typical.deviations[..., None])[..., 0]
+        for j, name in enumerate(surface.data.coefficients):
+            if name in surface.free:
+                point[:, surface.free.index(name)] = slopes[:, j]
     return point
 
 
-def _family_axes(chart: Chart) -> list[int]:
-    return [i for i, name in enumerate(chart.free) if name in chart.family.param_names]
+def _family_axes(surface: Surface) -> list[int]:
+    return [i for i, name in enumerate(surface.free) if name in surface.family.param_names]
 
 
-def _axis(chart: Chart, name: str, dimensions: int) -> Array:
+def _axis(surface: Surface, name: str, dimensions: int) -> Array:
     """The values to try for one coordinate: a row for each sample, or one for all."""
-    rugged = name in chart.rugged
-    if name != chart.scale:
-        if chart.scale is None and dimensions == 1:
+    multimodal = name in surface.multimodal
+    if name != surface.scale:
+        if surface.scale is None and dimensions == 1:
             return _WIDE[None]
-        if chart.family.root.recipe is not None and dimensions > 1:
-            return (_NEAR_SHAPES if rugged and chart.family.population is None else _COARSE_SHAPES)[None]
-        return (_SHAPES if (rugged or chart.scale is None) and dimensions < 4 else _FEW_SHAPES)[None]
-    rows = chart.data.typical
+        if surface.family.root.recipe is not None and dimensions > 1:
+            return (_NEAR_SHAPES if multimodal and surface.family.population is None else _COARSE_SHAPES)[None]
+        return (_SHAPES if (multimodal or surface.scale is None) and dimensions < 4 else _FEW_SHAPES)[None]
+    rows = surface.data.typical
     spread = np.sqrt(rows.log_variance)
     if dimensions == 1:
-        log_mean = cumulant(rows, np.arange(len(chart.data)), 1.0)
-        around_mean = log_mean + np.linspace(-3, 3, 25 if rugged else 5)
+        log_mean = cumulant(rows, np.arange(len(surface.data)), 1.0)
+        around_mean = log_mean + np.linspace(-3, 3, 25 if multimodal else 5)
         return np.sort(np.hstack([value_of(around_mean), spread * np.array([-2.1, -0.1, 2.1])]), axis=1)
-    count = 13 if rugged and dimensions == 2 else 7 if rugged else 3
-    return np.asarray(spread * np.linspace(-1, 1, count) * (2.4 if rugged else 1.0))
+    count = 13 if multimodal and dimensions == 2 else 7 if multimodal else 3
+    return np.asarray(spread * np.linspace(-1, 1, count) * (2.4 if multimodal else 1.0))
 
 
-def grid_starts(chart: Chart, base: Array, coarse: bool = False) -> tuple[Array, Array]:
+def grid_starts(surface: Surface, base: Array, coarse: bool = False) -> tuple[Array, Array]:
     """Points to climb from, and their samples. Coefficients stay at their values in `base`."""
-    samples, axes = len(base), _family_axes(chart)
+    samples, axes = len(base), _family_axes(surface)
     if not axes:
         return base, np.arange(samples)
-    if chart.family.custom:
-        return _scattered(chart, base)
-    grids = [_axis(chart, chart.free[i], len(axes)) for i in axes]
-    grids, alone = [_coarser(grid) for grid in grids] if coarse else grids, profiled_alone(chart)
-    rugged = [place for place, i in enumerate(axes) if chart.free[i] in (alone or chart.rugged)]
-    if len(axes) == 1 or not rugged:
-        points, heights = _grid(chart, base, axes, grids)
-        return peaks(points, heights) if len(axes) == 1 else _highest(points, heights, 1 if chart.scale else _PEAKS)
-    found, whole = [], None if len(axes) > 2 else _grid(chart, base, axes, grids)
-    for place in rugged:
+    if surface.family.custom:
+        return _scattered(surface, base)
+    grids = [_axis(surface, surface.free[i], len(axes)) for i in axes]
+    grids, alone = [_coarser(grid) for grid in grids] if coarse else grids, profiled_alone(surface)
+    multimodal = [place for place, i in enumerate(axes) if surface.free[i] in (alone or surface.multimodal)]
+    if len(axes) == 1 or not multimodal:
+        points, heights = _grid(surface, base, axes, grids)
+        return peaks(points, heights) if len(axes) == 1 else _highest(points, heights, 1 if surface.scale else _PEAKS)
+    found, whole = [], None if len(axes) > 2 else _grid(surface, base, axes, grids)
+    for place in multimodal:
         # Off its own axis a profile's grid only supplies starts, so in three dimensions it can be coarse.
         own = grids if whole else [g if j == place else _coarser(g) for j, g in enumerate(grids)]
-        points, heights = whole or _grid(chart, base, axes, own)
+        points, heights = whole or _grid(surface, base, axes, own)
         shape = tuple(grid.shape[1] for grid in own)
         slices = np.moveaxis(np.arange(heights.shape[1]).reshape(shape), place, 0).reshape(shape[place], -1)
         best = slices[np.arange(shape[place]), heights[:, slices].argmax(axis=2)]
         ridge = np.take_along_axis(points, best[..., None], axis=1)
-        moving = range(len(chart.free)) if alone else axes
-        found.append(_profile_peaks(chart, ridge, [i for i in moving if i != axes[place]]))
-    return np.vstack([points for points, _ in found]), np.concatenate([owner for _, owner in found])
+        moving = range(len(surface.free)) if alone else axes
+        found.append(_profile_peaks(surface, ridge, [i for i in moving if i != axes[place]]))
+    return np.vstack([points for points, _ in found]), np.concatenate([sample_ids for _, sample_ids in found])
 
 
 def _coarser(grid: Array) -> Array:
@@ -99,34 +99,34 @@ def _coarser(grid: Array) -> Array:
     return grid[:, grid.shape[1] // 2 % step :: step]
 
 
-def _grid(chart: Chart, base: Array, axes: list[int], grids: list[Array]) -> tuple[Array, Array]:
+def _grid(surface: Surface, base: Array, axes: list[int], grids: list[Array]) -> tuple[Array, Array]:
     index = np.indices([grid.shape[1] for grid in grids]).reshape(len(axes), -1)
     points = np.repeat(base[:, None], index.shape[1], axis=1)
     for i, grid, column in zip(axes, grids, index, strict=True):
         points[..., i] = grid[:, column]
-    return points, _grid_heights(chart.height, points)
+    return points, _grid_heights(surface.height, points)
 
 
 def _grid_heights(objective: Objective, points: Array) -> Array:
     samples, count, dimensions = points.shape
-    owner = np.repeat(np.arange(samples), count)
-    return heights_at(objective, points.reshape(-1, dimensions), owner).reshape(samples, count)
+    sample_ids = np.repeat(np.arange(samples), count)
+    return heights_at(objective, points.reshape(-1, dimensions), sample_ids).reshape(samples, count)
 
 
-def _profile_peaks(chart: Chart, ridge: Array, moving: Sequence[int]) -> tuple[Array, Array]:
+def _profile_peaks(surface: Surface, ridge: Array, moving: Sequence[int]) -> tuple[Array, Array]:
     samples, count, dimensions = ridge.shape
     if not moving:
-        return peaks(ridge, _grid_heights(chart.height, ridge))
-    owner = np.repeat(np.arange(samples), count)
+        return peaks(ridge, _grid_heights(surface.height, ridge))
+    sample_ids = np.repeat(np.arange(samples), count)
     profile = ascend(
-        chart.height,
+        surface.height,
         ridge.reshape(-1, dimensions),
-        owner,
+        sample_ids,
         moving=moving,
-        bound=bounds(chart),
+        bound=bounds(surface),
         iterations=12,
         enough=1e-7,
-        marks=chart.to_beat,
+        to_beat=surface.to_beat,
     )
     return peaks(profile.points.reshape(ridge.shape), profile.heights.reshape(samples, count), neighbours=True)
 
@@ -153,53 +153,53 @@ def _highest(points: Array, heights: Array, count: int) -> tuple[Array, Array]:
     best = np.argsort(-heights, axis=1, kind="stable")[:, :count]
     usable = np.isfinite(np.take_along_axis(heights, best, axis=1))
     usable[:, 0] = True
-    owner, place = np.nonzero(usable)
-    return points[owner, best[owner, place]], owner
+    sample_ids, place = np.nonzero(usable)
+    return points[sample_ids, best[sample_ids, place]], sample_ids
 
 
-def _scattered(chart: Chart, base: Array) -> tuple[Array, Array]:
+def _scattered(surface: Surface, base: Array) -> tuple[Array, Array]:
     """Starts for a family that declares no units: each parameter as any power of the data's scale."""
-    axes, rng = _family_axes(chart), np.random.default_rng(0)
+    axes, rng = _family_axes(surface), np.random.default_rng(0)
     count = _SCATTERED * len(axes) // 2
     unit = rng.choice([0.0, 0.0, 0.0, 0.0, 1.0, 1.0, -1.0, -1.0, 2.0, -2.0], (count, len(axes)))
     jitter = rng.standard_normal((count, len(axes))) * rng.choice([0.7, 2.0], (count, 1))
-    level = chart.data.typical.mean_log[..., None]
+    level = surface.data.typical.mean_log[..., None]
     points = np.repeat(base[:, None], count, axis=1)
     points[..., axes] = unit * level + jitter
     for place, i in enumerate(axes):
-        parameter = chart.family.parameter(chart.free[i])
+        parameter = surface.family.parameter(surface.free[i])
         if parameter.lower == -np.inf:
             # It may be a location of log x, or of x itself, and of either sign.
             as_log = np.arcsinh(unit[:, place] * level[..., 0] + jitter[:, place])
             as_size = rng.choice([-1, 1, 1], count) * np.arcsinh(np.exp(points[..., i]))
             points[..., i] = np.where(np.arange(count) % 2, as_log, as_size)
-    few = chart.thinned(100)
+    few = surface.thinned(100)
     heights = _grid_heights(few.height, points)
     # One start for each guess at the units, or a plateau that many guesses reach would take them all.
     guess = np.unique(unit, axis=0, return_inverse=True)[1].ravel()
     for group in (np.flatnonzero(guess == index) for index in range(guess.max() + 1)):
         some = heights[:, group]
         heights[:, group] = np.where(some == some.max(axis=1, keepdims=True), some, -np.inf)
-    starts, owner = _highest(points, heights, 4 * len(axes))
-    if chart.family.start is not None:
+    starts, sample_ids = _highest(points, heights, 4 * len(axes))
+    if surface.family.start is not None:
         samples = np.arange(len(base))
-        guesses = [chart.family.start(x) for x in chart.data.typical.x]
-        values = chart.at(base, samples)
-        for name in set(guesses[0]) & set(chart.free):
+        guesses = [surface.family.start(x) for x in surface.data.typical.x]
+        values = surface.at(base, samples)
+        for name in set(guesses[0]) & set(surface.free):
             values[name] = np.array([[float(guess[name])] for guess in guesses])
-        starts, owner = np.vstack([starts, chart.coordinates(values, samples)]), np.r_[owner, samples]
-    return starts, owner
+        starts, sample_ids = np.vstack([starts, surface.coordinates(values, samples)]), np.r_[sample_ids, samples]
+    return starts, sample_ids
 
 
-def starts_around(chart: Chart, best: Array) -> tuple[Array, Array]:
+def starts_around(surface: Surface, best: Array) -> tuple[Array, Array]:
     """Peaks of the profile along each coordinate, around the best point so far and at each power of the unit."""
-    axes = _family_axes(chart)
+    axes = _family_axes(surface)
     found = [(best, np.arange(len(best)))]
-    level = np.broadcast_to(chart.data.typical.mean_log, (len(best), 1))
+    level = np.broadcast_to(surface.data.typical.mean_log, (len(best), 1))
     by_unit = (level[..., None] * _UNITS[:, None] + [-1.7, 1.3]).reshape(len(best), -1)
     for i in axes:
         places = np.sort(np.hstack([np.clip(best[:, i : i + 1], -30, 30) + _STEPS, by_unit]), axis=1)
         ridge = np.repeat(best[:, None], places.shape[1], axis=1)
         ridge[..., i] = places
-        found.append(_profile_peaks(chart, ridge, [j for j in axes if j != i]))
-    return np.vstack([points for points, _ in found]), np.concatenate([owner for _, owner in found])
+        found.append(_profile_peaks(surface, ridge, [j for j in axes if j != i]))
+    return np.vstack([points for points, _ in found]), np.concatenate([sample_ids for _, sample_ids in found])

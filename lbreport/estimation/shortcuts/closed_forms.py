@@ -14,51 +14,51 @@ from ..likelihood import loglike
 from ..search.newton import Ascent, ascend, best_of, heights_at
 from ..search.starts import peaks
 from ..sums import cumulant
-from ..surface import Chart
+from ..surface import Surface
 from . import weibull
 from .two_gammas import best_mixture
 
 
-def solve(chart: Chart) -> Ascent | None:
+def solve(surface: Surface) -> Ascent | None:
     """The best interior point of each sample (height -inf if there is none), or None if no shortcut applies."""
-    if not chart.data.is_plain or chart.scale is None or len(chart.free) > 2 or chart.criterion is not loglike:
+    if not surface.data.is_plain or surface.scale is None or len(surface.free) > 2 or surface.criterion is not loglike:
         return None
-    rows, samples = chart.data.groups["exact"], np.arange(len(chart.data))
-    shape = next((name for name in chart.free if name != chart.scale), None)
-    probe = {name: np.float64(1.0) for name in chart.free} | chart.held
-    if chart.family.root.recipe is not None:
+    rows, samples = surface.data.groups["exact"], np.arange(len(surface.data))
+    shape = next((name for name in surface.free if name != surface.scale), None)
+    probe = {name: np.float64(1.0) for name in surface.free} | surface.held
+    if surface.family.root.recipe is not None:
         return None
     if shape is not None:
-        probe[shape] = Jet.variable(np.float64(_inside(chart, shape)), 0)
-    law = chart.family.law(probe)
+        probe[shape] = Jet.variable(np.float64(_inside(surface, shape)), 0)
+    law = surface.family.law(probe)
     if shape is None:
         if not isinstance(law, GeneralizedGamma):
             return None
         spread = cumulant(rows, samples, law.power)
         heights = _gamma_profile(rows, samples, law.shape, law.power, spread)
         return Ascent(value_of(spread / law.power), heights, np.isfinite(heights))
-    if any(np.ndim(value_of(value)) for value in chart.held.values()):
+    if any(np.ndim(value_of(value)) for value in surface.held.values()):
         return None
-    return _Solver(chart, shape, law, rows, samples).solve()
+    return _Solver(surface, shape, law, rows, samples).solve()
 
 
-def _inside(chart: Chart, name: str) -> float:
-    parameter = chart.family.parameter(name)
+def _inside(surface: Surface, name: str) -> float:
+    parameter = surface.family.parameter(name)
     return min(parameter.lower + 1, (parameter.lower + parameter.upper) / 2)
 
 
-def _gamma_profile(rows: Rows, owner: Array, shape: Num, power: Num, spread: Num) -> Array:
-    mean = gamma_peak(shape) - shape * spread + np.log(np.abs(power)) - gather(rows.mean_log, owner)
-    heights = (value_of(mean * gather(rows.count, owner)))[:, 0]
+def _gamma_profile(rows: Rows, sample_ids: Array, shape: Num, power: Num, spread: Num) -> Array:
+    mean = gamma_peak(shape) - shape * spread + np.log(np.abs(power)) - gather(rows.mean_log, sample_ids)
+    heights = (value_of(mean * gather(rows.count, sample_ids)))[:, 0]
     return np.where(np.isfinite(heights), heights, -np.inf)
 
 
 class _Solver:
     """For a family with one free shape parameter; `law` is a Jet in it."""
 
-    def __init__(self, chart: Chart, name: str, law: Law, rows: Rows, samples: Array) -> None:
-        self.chart, self.name, self.law, self.rows, self.samples = chart, name, law, rows, samples
-        self.parameter = chart.family.parameter(name)
+    def __init__(self, surface: Surface, name: str, law: Law, rows: Rows, samples: Array) -> None:
+        self.surface, self.name, self.law, self.rows, self.samples = surface, name, law, rows, samples
+        self.parameter = surface.family.parameter(name)
 
     def solve(self) -> Ascent | None:
         law, rows = self.law, self.rows
@@ -82,7 +82,7 @@ class _Solver:
     def _invert(self, affine: Num, target: Num) -> Array:
         """The parameter value at which `affine`, a straight-line function of it, equals `target`."""
         assert isinstance(affine, Jet)
-        origin = affine.value - affine.grad[0] * _inside(self.chart, self.name)
+        origin = affine.value - affine.grad[0] * _inside(self.surface, self.name)
         return np.asarray((target - origin) / affine.grad[0])
 
     def _point(self, value: Array, offset: Num, heights: Array | None = None) -> Ascent:
@@ -94,15 +94,15 @@ class _Solver:
 
     def _raw_point(self, raw: Array, offset: Num, heights: Array | None) -> Ascent:
         points = np.empty((len(raw), 2))
-        place = self.chart.free.index(self.name)
+        place = self.surface.free.index(self.name)
         points[:, place, None], points[:, 1 - place, None] = raw, value_of(offset)
         if heights is None:
-            heights = heights_at(self.chart.height, points, self.samples)
+            heights = heights_at(self.surface.height, points, self.samples)
         heights = np.where(np.isfinite(points).all(axis=1), heights, -np.inf)
         return Ascent(points, heights, np.isfinite(heights))
 
     def _free_gamma_shape(self, law: GeneralizedGamma) -> Ascent | None:
-        if self.chart.family.tail and self.chart.family.tail[0]:
+        if self.surface.family.tail and self.surface.family.tail[0]:
             return None
         spread = cumulant(self.rows, self.samples, law.power)
         # Newton's method on 1/shape, from an approximation within 1.5% of the root.
@@ -114,36 +114,36 @@ class _Solver:
         return self._point(self._invert(law.shape, shape), spread / law.power, heights)
 
     def _free_power(self, law: GeneralizedGamma) -> Ascent | None:
-        if self.chart.family.order_name:
+        if self.surface.family.order_name:
             return None
         if not isinstance(law.shape, Jet) and law.shape == 1:
             power, spread = weibull.plain_power(self.rows, float(np.sign(value_of(law.power))))
             heights = _gamma_profile(self.rows, self.samples, 1.0, power, spread)
             return self._point(self._invert(law.power, power), spread / power, heights)
-        chart, rows = self.chart, self.rows
+        surface, rows = self.surface, self.rows
 
         def kernel(raw: Num) -> GeneralizedGamma:
-            values = {**chart.held, str(chart.scale): 0.0, self.name: self.parameter.lower + np.exp(raw)}
-            return cast(GeneralizedGamma, chart.family.law(values))
+            values = {**surface.held, str(surface.scale): 0.0, self.name: self.parameter.lower + np.exp(raw)}
+            return cast(GeneralizedGamma, surface.family.law(values))
 
-        def profile(coordinates: Sequence[Num], owner: Array, rows: Rows = rows) -> Num:
+        def profile(coordinates: Sequence[Num], sample_ids: Array, rows: Rows = rows) -> Num:
             at = kernel(coordinates[0])
-            mean = gamma_peak(at.shape) - at.shape * cumulant(rows, owner, at.power) + np.log(np.abs(at.power))
-            return (mean - gather(rows.mean_log, owner)) * gather(rows.count, owner)
+            mean = gamma_peak(at.shape) - at.shape * cumulant(rows, sample_ids, at.power) + np.log(np.abs(at.power))
+            return (mean - gather(rows.mean_log, sample_ids)) * gather(rows.count, sample_ids)
 
         grid = (-0.5 * np.log(rows.log_variance) + np.array([-7, -4.5, -3, -2, -1.25, -0.5, 0.25, 1, 2.5]))[..., None]
-        few = chart.data.thinned(1000).groups["exact"]
-        owner = np.repeat(self.samples, grid.shape[1])
-        heights = heights_at(lambda c, o: profile(c, o, few), grid.reshape(-1, 1), owner)
-        starts, owner = peaks(grid, heights.reshape(len(grid), -1))
-        best = best_of(ascend(profile, starts, owner, bound=40.0), owner, len(grid))
+        few = surface.data.thinned(1000).groups["exact"]
+        sample_ids = np.repeat(self.samples, grid.shape[1])
+        heights = heights_at(lambda c, o: profile(c, o, few), grid.reshape(-1, 1), sample_ids)
+        starts, sample_ids = peaks(grid, heights.reshape(len(grid), -1))
+        best = best_of(ascend(profile, starts, sample_ids, bound=40.0), sample_ids, len(grid))
         power = value_of(kernel(best.points).power)
         found = self._raw_point(best.points, cumulant(rows, self.samples, power) / power, best.heights)
-        found.summit &= best.summit
+        found.converged &= best.converged
         return found
 
     def _two_gammas(self, law: Mixture) -> Ascent | None:
-        family, first = self.chart.family, law.kernels[0]
+        family, first = self.surface.family, law.kernels[0]
         if not isinstance(first, GeneralizedGamma) or not isinstance(first.shape, float) or family.order_name:
             return None
         if not isinstance(first.power, float) or self.parameter.upper < np.inf:

@@ -9,7 +9,7 @@ from ..estimates import Estimates
 from ..likelihood import loglike
 from ..search.newton import Ascent
 from ..sums import cumulants
-from ..surface import Chart
+from ..surface import Surface
 
 _MOST_STEPS = 30
 
@@ -75,10 +75,10 @@ def _solve_plain(rows: Rows) -> Ascent | None:
     return Ascent(np.concatenate([log_shape, spread / shape], axis=1), np.where(is_found, heights, -np.inf), is_found)
 
 
-def solve(chart: Chart) -> Ascent | None:
+def solve(surface: Surface) -> Ascent | None:
     """None unless every sample reaches an ordinary maximum; the general search then says what is wrong."""
-    data = chart.data
-    if chart.family is not WEIBULL or chart.held or chart.criterion is not loglike:
+    data = surface.data
+    if surface.family is not WEIBULL or surface.held or surface.criterion is not loglike:
         return None
     if data.is_plain:
         return _solve_plain(data.groups["exact"])
@@ -123,7 +123,7 @@ def solve(chart: Chart) -> Ascent | None:
     if not ((variances > 0) & (variances < 1e4 * np.minimum(point[:, :1] ** 2, 1e4))).all():
         return None
     heights = level + np.vecdot(score, step) / 2 - pull[:, 0] - count * rows.mean_log[:, 0]
-    # These are the chart's own coordinates: log shape, then the centre and each coefficient in standard units.
+    # These are the surface's own coordinates: log shape, then the centre and each coefficient in standard units.
     points = point / point[:, :1]
     points[:, 0] = np.log(point[:, 0])
     return Ascent(points, heights, np.ones(len(data), bool))
@@ -135,7 +135,7 @@ def covariance(estimates: Estimates) -> tuple[Array, Array] | None:
     # For a large plain sample, sums taken block by block are quicker and need no copies.
     if estimates.family is not WEIBULL or estimates.held or (data.is_plain and data.lower.size > BLOCK):
         return None
-    if estimates.diagnoses or estimates.face.any() or (ended := _ended(data)) is None:
+    if estimates.diagnoses or estimates.submodel.any() or (ended := _ended(data)) is None:
         return None
     shape, log_scale, terms = values["shape"], values["scale"], _terms(data)
     unknowns = np.concatenate(

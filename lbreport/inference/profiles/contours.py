@@ -17,7 +17,7 @@ from ...distributions.jets import Array, Num, value_of, values_of
 from ...estimation import Estimates
 from ...estimation.likelihood import loglike
 from ...estimation.search.newton import Objective, ascend, heights_at, inverse_information, slopes_at
-from ...estimation.surface import Chart, bounds, held_on
+from ...estimation.surface import Surface, bounds, held_on
 from ..quantities import Quantity
 
 #: Where the first slices go, in standard errors from the estimate.
@@ -33,17 +33,17 @@ _BETWEEN_ANGLES = 1 - np.cos(np.pi / 32)
 
 
 def has_contours(estimates: Estimates) -> bool:
-    family, chart = estimates.family, _chart(estimates)
-    held_with_unit = any(p.unit for p in chart.family.parameters if p.name in chart.held)
-    thresholds = any(face.family.has_moving_support for face in estimates.faces)
-    tangled = estimates.redundancy or estimates.diagnoses or (family.depends_on_unit and estimates.data.coefficients)
-    few = len(set(chart.free) - set(estimates.data.coefficients)) <= 2
-    return chart.scale is not None and few and not (held_with_unit or thresholds or tangled)
+    family, surface = estimates.family, _surface(estimates)
+    held_with_unit = any(p.unit for p in surface.family.parameters if p.name in surface.held)
+    thresholds = any(submodel.family.has_moving_support for submodel in estimates.submodels)
+    confounded = estimates.redundancy or estimates.diagnoses or (family.depends_on_unit and estimates.data.coefficients)
+    few = len(set(surface.free) - set(estimates.data.coefficients)) <= 2
+    return surface.scale is not None and few and not (held_with_unit or thresholds or confounded)
 
 
-def _chart(estimates: Estimates) -> Chart:
-    face = estimates.faces[0]
-    return Chart(face.family, estimates.data, held_on(face, estimates.family, estimates.held))
+def _surface(estimates: Estimates) -> Surface:
+    submodel = estimates.submodels[0]
+    return Surface(submodel.family, estimates.data, held_on(submodel, estimates.family, estimates.held))
 
 
 class Contours:
@@ -51,12 +51,12 @@ class Contours:
 
     @quiet
     def __init__(self, estimates: Estimates, levels: Array) -> None:
-        self.estimates, self.levels, self.chart = estimates, levels, _chart(estimates).pooled(FINE_CELLS)
-        face, owner, values = next(estimates.by_face())
+        self.estimates, self.levels, self.surface = estimates, levels, _surface(estimates).pooled(FINE_CELLS)
+        submodel, sample_ids, values = next(estimates.by_submodel())
         #: The maximum, on the same pooled rows as the heights that are compared with it.
-        self._top = float(value_of(loglike(face.family, values, self.chart.data, owner))[0, 0])
-        free, coefficients = self.chart.free, estimates.data.coefficients
-        self._scale = free.index(str(self.chart.scale))
+        self._top = float(value_of(loglike(submodel.family, values, self.surface.data, sample_ids))[0, 0])
+        free, coefficients = self.surface.free, estimates.data.coefficients
+        self._scale = free.index(str(self.surface.scale))
         self._slopes = [i for i, name in enumerate(free) if name in coefficients]
         self._shape = next((i for i in range(len(free)) if i not in (self._scale, *self._slopes)), None)
         self._ridge, self._roots = self._follow_ridge()
@@ -71,31 +71,31 @@ class Contours:
         for key in np.unique(keys):
             which = np.flatnonzero(keys == key)
             values, inside = self._around(rows[which[0]])
-            working = quantity.working(self.estimates.faces[0], values, which[None]).reshape(*inside.shape, -1)
+            working = quantity.working(self.estimates.submodels[0], values, which[None]).reshape(*inside.shape, -1)
             found[..., which] = [sign * _highest(sign * working, inside) for sign in (-1, 1)]
         return found
 
     def _first_slices(self) -> Array:
         """Starts around the maximum, and over the whole range of the shape if it may be on an edge or have a rival."""
-        chart, owner = self.chart, np.zeros(1, int)
-        face, _, values = next(self.estimates.by_face())
-        interior = face is self.estimates.faces[0]
+        surface, sample_ids = self.surface, np.zeros(1, int)
+        submodel, _, values = next(self.estimates.by_submodel())
+        interior = submodel is self.estimates.submodels[0]
         if interior:
-            best = chart.coordinates(values, owner)
+            best = surface.coordinates(values, sample_ids)
         else:
-            slopes = {name: values[name] for name in chart.data.coefficients}
-            best = chart.coordinates(chart.at(np.zeros((1, len(chart.free))), owner) | slopes, owner)
+            slopes = {name: values[name] for name in surface.data.coefficients}
+            best = surface.coordinates(surface.at(np.zeros((1, len(surface.free))), sample_ids) | slopes, sample_ids)
             best[:, self._scale] = 0.0
         if self._shape is None:
             return best
         starts = []
         if interior:
-            hessian = slopes_at(chart.height, best, owner, range(len(chart.free)))[2]
+            hessian = slopes_at(surface.height, best, sample_ids, range(len(surface.free)))[2]
             along = inverse_information(hessian)[0, self._shape]
             error = np.sqrt(along[self._shape])
             if error < 0.7:
                 starts.append(best + _NEAR[:, None] * along / error)
-        if not starts or (chart.rugged and not chart.wants_summit):
+        if not starts or (surface.multimodal and not surface.needs_local_maximum):
             across = np.repeat(best, len(_ACROSS), axis=0)
             across[:, self._shape] = _ACROSS
             near = starts[0][:, self._shape] if starts else best[:, self._shape] if interior else np.array([np.inf])
@@ -105,19 +105,21 @@ class Contours:
 
     def _follow_ridge(self) -> tuple[Array, Array]:
         """The highest point of each slice, and the signed root of its deviance."""
-        chart, axis, starts = self.chart, self._shape, self._first_slices()
+        surface, axis, starts = self.surface, self._shape, self._first_slices()
         if axis is None:
             return starts, np.zeros(1)
         points, roots = starts[:0], np.empty(0)
         for _ in range(8):
             others = [self._scale, *self._slopes]
-            owner = np.zeros(len(starts), int)
-            found = ascend(chart.height, starts, owner, moving=others, bound=bounds(chart), iterations=40, enough=1e-8)
+            sample_ids = np.zeros(len(starts), int)
+            found = ascend(
+                surface.height, starts, sample_ids, moving=others, bound=bounds(surface), iterations=40, enough=1e-8
+            )
             points = np.vstack([points, found.points])
             roots = np.r_[roots, np.sqrt(np.maximum(2 * (self._top - found.heights), 0))]
             order = np.unique(points[:, axis], return_index=True)[1]
             points, roots = points[order], roots[order]
-            if chart.wants_summit:
+            if surface.needs_local_maximum:
                 points, roots = self._without_spike(points, roots)
             shapes, usable = _further_shapes(points[:, axis], roots, self.levels[-1]), np.isfinite(roots)
             if not len(shapes):
@@ -131,7 +133,7 @@ class Contours:
 
     def _without_spike(self, points: Array, roots: Array) -> tuple[Array, Array]:
         """Only the slices joined to the estimate, where the likelihood has a spike elsewhere that is no estimate."""
-        heights = heights_at(self.chart.height, points, np.zeros(len(points), int))
+        heights = heights_at(self.surface.height, points, np.zeros(len(points), int))
         place = np.argmin(np.abs(heights - self._top))
         walls = np.flatnonzero(roots >= self.levels[-1])
         kept = slice(walls[walls < place].max(initial=0), walls[walls > place].min(initial=len(roots)) + 1)
@@ -140,18 +142,18 @@ class Contours:
     def _around(self, row: Array) -> tuple[dict[str, Array], Array]:
         """Parameter values on every contour for a unit with these covariates, and which of them exist."""
         if row.tobytes() not in self._curves:
-            chart, scales = self.chart, self._scales(row)
+            surface, scales = self.surface, self._scales(row)
             shapes, depths, inside = self._outline()
             fine = np.linspace(-1, 1, 161) * self.levels[-1]
             table = PchipInterpolator(_DEPTHS * self.levels[-1], scales, axis=1)(fine)
-            points = np.zeros((depths.size, len(chart.free)))
+            points = np.zeros((depths.size, len(surface.free)))
             if self._shape is not None:
                 points[:, self._shape] = shapes.ravel()
                 table = PchipInterpolator(self._ridge[:, self._shape], table)(shapes.ravel())
             place = np.interp(depths.ravel(), fine, np.arange(len(fine)))
             left, rows = np.minimum(place.astype(int), len(fine) - 2), np.arange(len(place)) % len(table)
             points[:, self._scale] = table[rows, left] + (place - left) * (table[rows, left + 1] - table[rows, left])
-            values = chart.at(points, np.zeros(len(points), int))
+            values = surface.at(points, np.zeros(len(points), int))
             self._curves[row.tobytes()] = values_of(values, len(points)), inside
         return self._curves[row.tobytes()]
 
@@ -174,17 +176,17 @@ class Contours:
 
     def _scales(self, row: Array) -> Array:
         """For each slice and depth, the scale coordinate of a unit with these covariates."""
-        chart, scale, slopes = self.chart, self._scale, self._slopes
+        surface, scale, slopes = self.surface, self._scale, self._slopes
         lever = np.empty(0)
         if slopes:
-            means, spreads = (part[0] for part in chart.covariates)
-            lever = ((row - means) / spreads)[[chart.data.coefficients.index(chart.free[i]) for i in slopes]]
+            means, spreads = (part[0] for part in surface.covariates)
+            lever = ((row - means) / spreads)[[surface.data.coefficients.index(surface.free[i]) for i in slopes]]
 
-        def height(coordinates: Sequence[Num], owner: Array) -> Num:
+        def height(coordinates: Sequence[Num], sample_ids: Array) -> Num:
             moved = list(coordinates)
             for i, length in zip(slopes, lever, strict=True):
                 moved[scale] = moved[scale] - length * coordinates[i]
-            return chart.height(moved, owner)
+            return surface.height(moved, sample_ids)
 
         ridge = self._ridge.copy()
         ridge[:, scale] += ridge[:, slopes] @ lever
@@ -213,18 +215,18 @@ def _descend(height: Objective, peaks: Array, moving: list[int], depths: Array) 
     along = np.nan_to_num(along / np.sqrt(along[:, :1]))
     along[:, 0] = np.where(along[:, 0] > 0, along[:, 0], 1e-3)
     along /= np.maximum(along[:, :1], 1.0)
-    owner, targets = np.repeat(np.arange(len(peaks)), len(depths)), np.tile(depths, len(peaks))
-    points = peaks[owner]
-    points[:, moving] += targets[:, None] * along[owner]
+    sample_ids, targets = np.repeat(np.arange(len(peaks)), len(depths)), np.tile(depths, len(peaks))
+    points = peaks[sample_ids]
+    points[:, moving] += targets[:, None] * along[sample_ids]
     active = np.flatnonzero(targets)
     for _ in range(14):
-        peak, side = peaks[owner[active]][:, moving], np.sign(targets[active])
+        peak, side = peaks[sample_ids[active]][:, moving], np.sign(targets[active])
         heights, gradient, hessian = slopes_at(height, points[active], np.zeros(len(active), int), moving)
         curvatures, axes = np.linalg.eigh(-hessian[:, 1:, 1:])
         inverse = (axes / np.maximum(np.abs(curvatures), 1e-8)[:, None]) @ axes.transpose(0, 2, 1)
         correction, drift = np.vecdot(inverse, gradient[:, 1:][:, None]), np.vecdot(inverse, hessian[:, 1:, 0][:, None])
         gain = np.vecdot(gradient[:, 1:], correction) / 2
-        root = np.sqrt(np.maximum(2 * (tops[owner[active]] - heights - gain), 1e-6))
+        root = np.sqrt(np.maximum(2 * (tops[sample_ids[active]] - heights - gain), 1e-6))
         steepness = -side * (gradient[:, 0] + np.vecdot(hessian[:, 1:, 0], correction)) / root
         offset = points[active][:, moving] - peak
         short, distance = np.abs(targets[active]) - root, np.abs(offset[:, 0])

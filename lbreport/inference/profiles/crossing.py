@@ -12,9 +12,9 @@ from scipy.optimize import elementwise
 from ...distributions.jets import Array, Num
 from ...estimation import Estimates
 from ...estimation.search.newton import Objective, ascend, inverse_information, slopes_at
-from ...estimation.surface import Chart, bounds, held_on
+from ...estimation.surface import Surface, bounds, held_on
 from ...families.degeneracies import Limit
-from .links import line_for
+from .links import link_for
 
 #: A crossing is found once the root of its deviance is this close to that of the cut-off.
 CLOSE = 1e-7
@@ -29,29 +29,29 @@ def excess_of(deviance: Array, level: float) -> Array:
 
 
 def roots_in(
-    brackets: Array, known: Array, measure: Measure, name: str, owner: Array, tops: Array, level: float
+    brackets: Array, known: Array, measure: Measure, name: str, sample_ids: Array, tops: Array, level: float
 ) -> Array:
     """Each bracket is a position inside and one outside, whose excesses are `known`. `tops` are the maxima."""
-    roots, active = np.full(len(owner), np.nan), np.arange(len(owner))
+    roots, active = np.full(len(sample_ids), np.nan), np.arange(len(sample_ids))
     for _ in range(_MOST_PROPOSALS):
         low, high = known[active].T
         between = brackets[active, 0] + np.diff(brackets[active])[:, 0] * np.clip(low / (low - high), 0.1, 0.9)
         roots[active] = np.where(np.isnan(roots[active]), between, roots[active])
-        fit, deviance = measure({name: roots[active]}, owner[active])
+        fit, deviance = measure({name: roots[active]}, sample_ids[active])
         excess = excess_of(deviance, level)
         end = np.where(excess < 0, 0, 1)
         brackets[active, end], known[active, end] = roots[active], excess
         missed = np.flatnonzero(np.abs(excess) > CLOSE)
         if not len(active := active[missed]):
             return roots
-        roots[active] = follow(fit.take(missed), name, brackets[active], roots[active], tops[owner[active]], level)
+        roots[active] = follow(fit.take(missed), name, brackets[active], roots[active], tops[sample_ids[active]], level)
     start, width = brackets[:, 0], np.diff(brackets)[:, 0]
 
     def excess_at(share: Array, index: Array) -> Array:
         index = index.astype(int)
         if np.all(share == 0) or np.all(share == 1):
             return np.asarray(known[index, int(share[0])])
-        return excess_of(measure({name: start[index] + share * width[index]}, owner[index])[1], level)
+        return excess_of(measure({name: start[index] + share * width[index]}, sample_ids[index])[1], level)
 
     # At a threshold or a jump no peak can be followed, and every step needs a search.
     tolerances = {"xatol": 1e-11, "fatol": CLOSE / 10}
@@ -63,23 +63,25 @@ def roots_in(
 def follow(seeds: Estimates, name: str, ends: Array, starts: Array, tops: Array, level: float) -> Array:
     """For each of `seeds`, the position between its two `ends` at which the deviance from `tops` is `level`.
 
-    The search begins at `starts`, on the peak and the face of the seed. It gives NaN where it does not settle.
+    The search begins at `starts`, on the peak and the submodel of the seed. It gives NaN where it does not settle.
     """
-    found, line = np.full(len(seeds), np.nan), line_for(seeds, name)
-    for face, rows, values in seeds.by_face():
-        if name not in values or face.family.has_moving_support:
+    found, link = np.full(len(seeds), np.nan), link_for(seeds, name)
+    for submodel, rows, values in seeds.by_submodel():
+        if name not in values or submodel.family.has_moving_support:
             continue
-        held = held_on(face, seeds.family, seeds.held_for(rows)) | {name: values[name]}
-        chart, owner = Chart(face.family, seeds.data.take(rows), held), np.arange(len(rows))
+        held = held_on(submodel, seeds.family, seeds.held_for(rows)) | {name: values[name]}
+        surface, sample_ids = Surface(submodel.family, seeds.data.take(rows), held), np.arange(len(rows))
 
-        def height(coordinates: Sequence[Num], owner: Array, chart: Chart = chart, face: Limit = face) -> Num:
-            holding = held_on(face, seeds.family, {name: line.internal(coordinates[0])})
-            return chart.height(coordinates[1:], owner, holding)
+        def height(
+            coordinates: Sequence[Num], sample_ids: Array, surface: Surface = surface, submodel: Limit = submodel
+        ) -> Num:
+            holding = held_on(submodel, seeds.family, {name: link.internal(coordinates[0])})
+            return surface.height(coordinates[1:], sample_ids, holding)
 
-        points = np.column_stack([starts[rows], chart.coordinates(values, owner)])
-        if chart.free:
-            others, bound = range(1, points.shape[1]), np.r_[np.inf, bounds(chart)]
-            points = ascend(height, points, owner, moving=others, bound=bound, iterations=15, enough=0.02).points
+        points = np.column_stack([starts[rows], surface.coordinates(values, sample_ids)])
+        if surface.free:
+            others, bound = range(1, points.shape[1]), np.r_[np.inf, bounds(surface)]
+            points = ascend(height, points, sample_ids, moving=others, bound=bound, iterations=15, enough=0.02).points
         found[rows] = _settle(height, points, np.sort(ends[rows]), tops[rows], np.sqrt(level))
     return found
 

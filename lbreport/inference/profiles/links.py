@@ -1,4 +1,4 @@
-"""A parameter's range, laid out along the whole line."""
+"""A parameter's range, laid out along the whole link."""
 
 from dataclasses import dataclass
 
@@ -11,8 +11,8 @@ from ...families import Parameter
 
 
 @dataclass(frozen=True)
-class Line:
-    """Maps the whole line onto a parameter's range. A coefficient's line counts in its covariate's `spread`."""
+class Link:
+    """Maps the whole link onto a parameter's range. A coefficient's link counts in its covariate's `spread`."""
 
     parameter: Parameter
     spread: float = 1.0
@@ -36,7 +36,7 @@ class Line:
         return np.asarray(above - (np.log(p.upper - natural) if np.isfinite(p.upper) else 0.0))
 
 
-def line_for(estimates: Estimates, name: str) -> Line:
+def link_for(estimates: Estimates, name: str) -> Link:
     coefficients = estimates.data.coefficients
     spread = estimates.data.covariate_scales[1][0, coefficients.index(name)] if name in coefficients else 1.0
-    return Line(estimates.parameter(name), float(spread))
+    return Link(estimates.parameter(name), float(spread))

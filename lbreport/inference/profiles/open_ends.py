@@ -11,7 +11,7 @@ import numpy as np
 from ...distributions.jets import Array, value_of
 from ...estimation import Estimates
 from ...estimation.likelihood import loglike
-from .links import line_for
+from .links import link_for
 
 #: A deviance that changes by less than this in a unit step has reached its limit.
 _LEVELLED = 0.1
@@ -20,18 +20,22 @@ _LEVELLED = 0.1
 def at_fitted_limits(estimates: Estimates, name: str, level: float) -> Iterator[Array]:
     """The position and deviance of each limit that takes this parameter to an end of its range; NaN beyond `level`."""
     samples = np.arange(len(estimates))
-    for face, values in zip(estimates.faces, estimates.values, strict=True):
-        if name in face.at and not callable(face.at[name]):
-            place = line_for(estimates, name).position(np.full((len(samples), 1), face.at[name]))
-            height = value_of(loglike(face.family, values, estimates.data, samples))
+    for submodel, values in zip(estimates.submodels, estimates.values, strict=True):
+        if name in submodel.at and not callable(submodel.at[name]):
+            place = link_for(estimates, name).position(np.full((len(samples), 1), submodel.at[name]))
+            height = value_of(loglike(submodel.family, values, estimates.data, samples))
             deviance = 2 * (estimates.llf[:, None] - height)
             yield np.stack([place, np.where((deviance >= 0) & (deviance <= level), deviance, np.nan)])
 
 
 def unfitted_ends(estimates: Estimates, fixed: Collection[str], name: str) -> list[float]:
     """The positions of those that could not be fitted: a limit with a threshold takes no covariates."""
-    ends = [face.at[name] for face in estimates.unfitted_limits if name in face.at and not set(fixed) & set(face.at)]
-    return [float(line_for(estimates, name).position(np.array(end))) for end in ends if not callable(end)]
+    ends = [
+        submodel.at[name]
+        for submodel in estimates.unfitted_limits
+        if name in submodel.at and not set(fixed) & set(submodel.at)
+    ]
+    return [float(link_for(estimates, name).position(np.array(end))) for end in ends if not callable(end)]
 
 
 def levelled(scan: Array, end: float, level: float) -> Array:

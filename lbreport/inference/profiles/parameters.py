@@ -15,11 +15,11 @@ from ...distributions.jets import Array, value_of
 from ...estimation import Estimates, Estimator, covariance, maximise
 from ...estimation.covariance import Covariance
 from ...estimation.interior import furthest_threshold
-from ...estimation.surface import Chart
+from ...estimation.surface import Surface
 from ...families import Parameter
 from ..wald import critical_z
 from .crossing import CLOSE, excess_of, follow, roots_in
-from .links import Line, line_for
+from .links import Link, link_for
 from .open_ends import at_fitted_limits, levelled, unfitted_ends
 
 #: Standard errors from the estimate at which a 95% interval's ends are first looked for.
@@ -51,62 +51,66 @@ class Profiler:
         self._inside: dict[tuple[str, float], tuple[Array, Array]] = {}
 
     def _batches(self, count: int) -> Iterator[slice]:
-        data, faces = self.estimates.data, self.estimates.faces
+        data, submodels = self.estimates.data, self.estimates.submodels
         # The fits of a single sample share its rows, unless covariates or a threshold give each its own.
-        moved = data.exog is not None or any(face.family.has_moving_support for face in faces)
+        moved = data.exog is not None or any(submodel.family.has_moving_support for submodel in submodels)
         shared = len(data) == 1 and not moved
         step = max(1, _VALUES_PER_CALL // min(data.lower.shape[1], _POOLED_WIDTH if shared else _VALUES_PER_CALL))
         return (slice(start, start + step) for start in range(0, count, step))
 
-    def _constrained(self, held: dict[str, Array], owner: Array, level: float) -> tuple[Estimates, Array]:
-        estimates, rivals = self.estimates, []
-        for index in np.unique(estimates.face[owner]) if level < np.inf else ():
-            values = {name: column[owner] for name, column in estimates.values[index].items()}
-            allowance = np.where(estimates.face[owner] == index, (level + _BEYOND) / 2, np.inf)
-            rivals.append((estimates.faces[index].family, values, allowance))
+    def _constrained(self, held: dict[str, Array], sample_ids: Array, level: float) -> tuple[Estimates, Array]:
+        estimates, incumbents = self.estimates, []
+        for index in np.unique(estimates.submodel[sample_ids]) if level < np.inf else ():
+            values = {name: column[sample_ids] for name, column in estimates.values[index].items()}
+            allowance = np.where(estimates.submodel[sample_ids] == index, (level + _BEYOND) / 2, np.inf)
+            incumbents.append((estimates.submodels[index].family, values, allowance))
         fit = maximise(
             estimates.family,
-            estimates.data.take(owner),
+            estimates.data.take(sample_ids),
             self.estimator.fixed,
-            varying={name: line_for(estimates, name).internal(s[:, None]) for name, s in held.items()},
-            hint={name: column[owner] for name, column in estimates.values[0].items()},
+            varying={name: link_for(estimates, name).internal(s[:, None]) for name, s in held.items()},
+            hint={name: column[sample_ids] for name, column in estimates.values[0].items()},
             diagnose_failures=False,
-            rivals=rivals,
+            incumbents=incumbents,
         )
-        deviance = np.maximum(2 * (estimates.llf[owner] - fit.llf), 0)
+        deviance = np.maximum(2 * (estimates.llf[sample_ids] - fit.llf), 0)
         if self.remember:
             self.visited.append((fit, deviance))
         return fit, deviance
 
     @quiet
-    def fits(self, held: dict[str, Array], owner: Array, level: float = np.inf) -> tuple[Array, Array]:
-        """Deviance and estimates with `held` at these positions on their lines, one for each of `owner`.
+    def fits(self, held: dict[str, Array], sample_ids: Array, level: float = np.inf) -> tuple[Array, Array]:
+        """Deviance and estimates with `held` at these positions on their links, one for each of `sample_ids`.
 
         A deviance well above `level` may be overstated.
         """
-        deviance, params = np.empty(len(owner)), np.empty((len(owner), len(self.estimates.names)))
-        for part in self._batches(len(owner)):
-            fit, deviance[part] = self._constrained({name: s[part] for name, s in held.items()}, owner[part], level)
+        deviance, params = np.empty(len(sample_ids)), np.empty((len(sample_ids), len(self.estimates.names)))
+        for part in self._batches(len(sample_ids)):
+            fit, deviance[part] = self._constrained(
+                {name: s[part] for name, s in held.items()}, sample_ids[part], level
+            )
             params[part] = fit.params
         return deviance, params
 
     def _scan(self, name: str, grid: Array, level: float) -> tuple[Array, Array]:
         """Deviance and estimates over a row of positions for each sample; NaN positions are skipped."""
-        owner, column = np.nonzero(np.isfinite(grid) & ~self.estimates.failed[:, None])
+        sample_ids, column = np.nonzero(np.isfinite(grid) & ~self.estimates.failed[:, None])
         deviance, params = np.full(grid.shape, np.nan), np.full((*grid.shape, len(self.estimates.names)), np.nan)
-        if len(owner):
-            deviance[owner, column], params[owner, column] = self.fits({name: grid[owner, column]}, owner, level)
+        if len(sample_ids):
+            deviance[sample_ids, column], params[sample_ids, column] = self.fits(
+                {name: grid[sample_ids, column]}, sample_ids, level
+            )
         return deviance, params
 
     @quiet
     def origin(self, name: str) -> Array:
-        """Where on its line a parameter lies for a distribution of middling shape at the data's scale."""
+        """Where on its link a parameter lies for a distribution of middling shape at the data's scale."""
         estimates = self.estimates
-        chart = Chart(estimates.family, estimates.data, {})
-        value = chart.at(np.zeros((len(estimates), len(chart.free))), np.arange(len(estimates)))[name]
-        line = line_for(estimates, name)
+        surface = Surface(estimates.family, estimates.data, {})
+        value = surface.at(np.zeros((len(estimates), len(surface.free))), np.arange(len(estimates)))[name]
+        link = link_for(estimates, name)
         return np.broadcast_to(
-            value_of(value if line.parameter.logged else line.position(value_of(value))), (len(estimates), 1)
+            value_of(value if link.parameter.logged else link.position(value_of(value))), (len(estimates), 1)
         )
 
     @quiet
@@ -123,21 +127,21 @@ class Profiler:
 
     @quiet
     def positions(self, name: str, alpha: float) -> Array:
-        """The ends of each sample's interval, as positions on the parameter's line."""
+        """The ends of each sample's interval, as positions on the parameter's link."""
         estimates, family = self.estimates, self.estimates.family
-        line, j = line_for(estimates, name), estimates.names.index(name)
-        level, value = cutoff(line.parameter, alpha), estimates.params[:, j : j + 1]
-        best = line.position(value)
-        for face, rows, values in estimates.by_face():
-            if line.parameter.logged and name in values and face.family.parameter(name).logged:
+        link, j = link_for(estimates, name), estimates.names.index(name)
+        level, value = cutoff(link.parameter, alpha), estimates.params[:, j : j + 1]
+        best = link.position(value)
+        for submodel, rows, values in estimates.by_submodel():
+            if link.parameter.logged and name in values and submodel.family.parameter(name).logged:
                 ran_away = np.isin(
                     rows, [row for row, found in estimates.diagnoses.items() if name in found.directions]
                 )
                 best[rows] = np.where(ran_away[:, None], best[rows], values[name])
         nudge = 1e-6 * self.errors[:, j : j + 1]
-        spread = 1e6 * np.abs(line.position(value + nudge) - best)
+        spread = 1e6 * np.abs(link.position(value + nudge) - best)
         spread = np.where((spread > 0) & (spread < np.inf), spread, 0.5)
-        spread = spread if line.parameter.logged or line.parameter.lower == -np.inf else np.minimum(spread, 3)
+        spread = spread if link.parameter.logged or link.parameter.lower == -np.inf else np.minimum(spread, 3)
         reach = spread * _NEAR * np.sqrt(level) / 1.96
         grid = np.hstack([best - reach, best + reach])
         grid[:, :: len(_NEAR)] = self._proposals(name, best, grid[:, :: len(_NEAR)], level)
@@ -150,7 +154,7 @@ class Profiler:
             found += [across, *(levelled(across, end, level) for end in unfitted)]
         if shapes and name != shapes[0]:
             # A second peak shows up along the shape parameter, and tells where to look along this one.
-            seen = line.position(self._across(shapes[0], level)[1][..., j])
+            seen = link.position(self._across(shapes[0], level)[1][..., j])
             grid = np.column_stack([grid, np.fmin.reduce(seen, axis=1), np.fmax.reduce(seen, axis=1)])
         found.append(np.stack([grid, self._scan(name, grid, level)[0]]))
         for distance in (1, 4, 15):
@@ -161,7 +165,7 @@ class Profiler:
             open_ended = ~np.column_stack([(outside < ends[:, :1]).any(axis=1), (outside > ends[:, 1:]).any(axis=1)])
             far = (
                 np.abs(ends - self.origin(name)) >= 24
-                if not line.parameter.logged and line.parameter.lower > -np.inf
+                if not link.parameter.logged and link.parameter.lower > -np.inf
                 else False
             )
             grid = np.where(
@@ -174,12 +178,12 @@ class Profiler:
     def _proposals(self, name: str, best: Array, guesses: Array, level: float) -> Array:
         """The two ends on the estimate's own peak, where they can be followed from the `guesses`."""
         estimates, guesses = self.estimates, guesses.copy()
-        owners, sides = np.nonzero(np.isfinite(guesses))
-        for part in self._batches(len(owners)):
-            owner, starts = owners[part], guesses[owners[part], sides[part]]
-            ends = best[owner] + (starts[:, None] - best[owner]) * [0.01, 4]
-            found = follow(estimates.take(owner), name, ends, starts, estimates.llf[owner], level)
-            guesses[owner, sides[part]] = np.where(np.isnan(found), starts, found)
+        all_ids, sides = np.nonzero(np.isfinite(guesses))
+        for part in self._batches(len(all_ids)):
+            sample_ids, starts = all_ids[part], guesses[all_ids[part], sides[part]]
+            ends = best[sample_ids] + (starts[:, None] - best[sample_ids]) * [0.01, 4]
+            found = follow(estimates.take(sample_ids), name, ends, starts, estimates.llf[sample_ids], level)
+            guesses[sample_ids, sides[part]] = np.where(np.isnan(found), starts, found)
         return guesses
 
     def _crossings(self, name: str, places: Array, deviance: Array, level: float) -> Array:
@@ -189,20 +193,20 @@ class Profiler:
         inner = np.fmax.reduce(np.where(excess <= CLOSE, outward, np.nan), axis=2)
         outer = np.fmin.reduce(np.where((excess > CLOSE) & (outward > inner[..., None]), outward, np.nan), axis=2)
         ends = np.where(np.isnan(outer), np.inf, inner) * sign[..., 0]
-        side, owner = np.nonzero(np.isfinite(outer) & np.isfinite(inner))
-        parameter = line_for(self.estimates, name).parameter
+        side, sample_ids = np.nonzero(np.isfinite(outer) & np.isfinite(inner))
+        parameter = link_for(self.estimates, name).parameter
         if parameter.threshold:
             # The likelihood drops to zero where the support would exclude a value.
-            wall = Line(parameter).position(furthest_threshold(parameter, self.estimates.data)[owner, 0])
-            at_wall = (np.abs(ends[side, owner] - wall) < 1e-12) & (side == (parameter.threshold == "start"))
-            side, owner = side[~at_wall], owner[~at_wall]
-        brackets = np.column_stack([inner[side, owner], outer[side, owner]]) * sign[side, 0]
-        known = excess[owner[:, None], (places[owner, None] == brackets[..., None]).argmax(axis=2)]
+            wall = Link(parameter).position(furthest_threshold(parameter, self.estimates.data)[sample_ids, 0])
+            at_wall = (np.abs(ends[side, sample_ids] - wall) < 1e-12) & (side == (parameter.threshold == "start"))
+            side, sample_ids = side[~at_wall], sample_ids[~at_wall]
+        brackets = np.column_stack([inner[side, sample_ids], outer[side, sample_ids]]) * sign[side, 0]
+        known = excess[sample_ids[:, None], (places[sample_ids, None] == brackets[..., None]).argmax(axis=2)]
         unsettled = np.flatnonzero(known[:, 0] < -CLOSE)
         for rows in (unsettled[part] for part in self._batches(len(unsettled))):
             measure, tops = partial(self._constrained, level=level), self.estimates.llf
-            ends[side[rows], owner[rows]] = roots_in(
-                brackets[rows], known[rows], measure, name, owner[rows], tops, level
+            ends[side[rows], sample_ids[rows]] = roots_in(
+                brackets[rows], known[rows], measure, name, sample_ids[rows], tops, level
             )
         return np.where(self.estimates.failed[:, None], np.nan, ends.T)
 
@@ -213,5 +217,5 @@ class Profiler:
         result = np.full((len(estimates), len(estimates.names), 2), np.nan)
         for j, name in enumerate(estimates.names):
             if name not in self.estimator.fixed:
-                result[:, j] = line_for(estimates, name).natural(self.positions(name, alpha))
+                result[:, j] = link_for(estimates, name).natural(self.positions(name, alpha))
         return result

@@ -11,7 +11,7 @@ from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...errors import DataError, FitError, require_choice
 from ...estimation import Estimates, Estimator
-from ..replication import Plan
+from ..replication import BootstrapPlan
 from .schemes import Cases, Scheme, parametric
 
 #: Estimates of a batch -> a row of numbers for each sample.
@@ -75,7 +75,7 @@ def verdict_is_certain(observed: Array | float, rows: Array) -> bool:
 
 
 def replicate(
-    scheme: Scheme, estimator: Estimator, statistic: Statistic, plan: Plan, observed: Array | None = None
+    scheme: Scheme, estimator: Estimator, statistic: Statistic, plan: BootstrapPlan, observed: Array | None = None
 ) -> Replicates:
     """`observed` holds the data's own statistics, if the replicates are for a test."""
     label = f"Bootstrap of {estimator.family.name}"

@@ -9,7 +9,7 @@ from ...designs import Observations
 from ...designs.curves import Curve, step_heights
 from ...distributions.core import quiet
 from ...distributions.jets import Array
-from ..replication import Plan
+from ..replication import BootstrapPlan
 from .schemes import Cases, is_simply_censored, one_by_one
 
 #: A larger sample is resampled at this size, and the spread shrunk by the square root of the ratio.
@@ -55,7 +55,7 @@ def _recounted(merged: Observations, rng: np.random.Generator, count: int) -> It
 
 @quiet
 def nonparametric_intervals(
-    data: Observations, figures: Callable[[Observations, Curve], Array], alpha: float, plan: Plan
+    data: Observations, figures: Callable[[Observations, Curve], Array], alpha: float, plan: BootstrapPlan
 ) -> Array:
     """Estimate, lower and upper limit for each of the positive `figures` of a sample and its curve.
 

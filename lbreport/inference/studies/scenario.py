@@ -21,7 +21,7 @@ from ...estimation.search.newton import inverse_information
 from ...families import Member
 from ...families.parameter import Values
 from ..profiles.parameters import Profiler
-from ..replication import Plan
+from ..replication import BootstrapPlan
 from ..resampling.bootstrap import bias_corrected, choose_scheme, parameters, replicate
 from ..wald import wald_intervals
 
@@ -156,7 +156,7 @@ class Scenario:
             for row in np.flatnonzero(~estimates.failed):
                 scheme = choose_scheme(estimates.take(np.array([row])), None)
                 values = replicate(
-                    scheme, estimator, parameters, Plan(self.n_boot, int(seeds[row]), progress=False)
+                    scheme, estimator, parameters, BootstrapPlan(self.n_boot, int(seeds[row]), progress=False)
                 ).values
                 errors[row], ends[row] = (
                     values.std(axis=0, ddof=1),

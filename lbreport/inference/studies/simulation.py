@@ -210,9 +210,9 @@ def _collect(scenarios: list[Scenario], results: list[Array], settings: dict[str
         observer, truth = scenario.observer, scenario.observer.truth
         names, redundancy = truth.family.param_names, truth.family.redundancy
         free = [name for name in names if name not in settings["fixed"]]
-        tangled = redundancy.tangled if redundancy and set(redundancy.tangled) <= set(free) else ()
+        confounded = redundancy.confounded if redundancy and set(redundancy.confounded) <= set(free) else ()
         if id(observer) not in bounds:
-            bounds[id(observer)] = np.full(len(free), np.nan) if tangled else observer.variance_bounds(free)
+            bounds[id(observer)] = np.full(len(free), np.nan) if confounded else observer.variance_bounds(free)
         for estimator, block in zip(scenario.estimators, np.hsplit(result, len(scenario.estimators)), strict=True):
             key = {f"true_{name}": value for name, value in truth.params.items()} | {
                 "n": scenario.n,
@@ -233,7 +233,7 @@ def _collect(scenarios: list[Scenario], results: list[Array], settings: dict[str
                 scenario.interval is not None and estimator.method == "mle"
             )
             for name, bound in zip(free, bounds[id(observer)], strict=True):
-                j, rows = names.index(name), (status != "failed") & (name not in tangled)
+                j, rows = names.index(name), (status != "failed") & (name not in confounded)
                 columns |= {
                     name: params[:, j],
                     f"{name}_se": errors[:, j],

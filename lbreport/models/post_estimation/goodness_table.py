@@ -13,7 +13,7 @@ from ...distributions.core import quiet
 from ...errors import DataError
 from ...estimation import Estimates
 from ...inference import goodness
-from ...inference.replication import Plan
+from ...inference.replication import BootstrapPlan
 from ...inference.resampling.bootstrap import replicate, upper_tail
 from ...inference.resampling.large_samples import Fleet
 from ...inference.resampling.rounding import Rounded, find_grid
@@ -60,7 +60,7 @@ def _simulation(fit: LifetimeResults, is_rounded: bool) -> tuple[Estimates, Sche
 
 @quiet
 def goodness_table(
-    fit: LifetimeResults, plan: Plan, resolution: float | None, decisive: Collection[str] = goodness.STATISTICS
+    fit: LifetimeResults, plan: BootstrapPlan, resolution: float | None, decisive: Collection[str] = goodness.STATISTICS
 ) -> pd.DataFrame:
     """A plan that may stop does so once the verdicts of the `decisive` statistics are certain."""
     data = fit.model.observations

@@ -13,7 +13,7 @@ from ...distributions.jets import Array
 from ...errors import DataError, require_choice
 from ...inference.profiles.extremes import delta_intervals
 from ...inference.quantities import Quantity
-from ...inference.replication import Plan
+from ...inference.replication import BootstrapPlan
 from ...inference.resampling.bootstrap import Statistic, bias_corrected, choose_scheme, parameters, replicate
 from ...inference.wald import critical_z, wald_intervals
 from .caveats import interval_caveats
@@ -39,8 +39,10 @@ class IntervalOptions:
     def __post_init__(self) -> None:
         critical_z(self.alpha)
 
-    def plan(self, usual: Plan) -> Plan:
-        return Plan.of(usual.count if self.n_boot is None else self.n_boot, self.seed, self.n_jobs, self.progress)
+    def plan(self, usual: BootstrapPlan) -> BootstrapPlan:
+        return BootstrapPlan.of(
+            usual.count if self.n_boot is None else self.n_boot, self.seed, self.n_jobs, self.progress
+        )
 
     def chosen(self, default: str, methods: dict[str, str]) -> str:
         method = str(self.method or ("bootstrap" if self.resampling else default)).lower().replace("_", "-")
@@ -70,7 +72,7 @@ def labelled(table: pd.DataFrame, method: str, alpha: float, **more: Any) -> pd.
 
 
 def _bootstrap(
-    fit: LifetimeResults, statistic: Statistic, options: IntervalOptions, plan: Plan
+    fit: LifetimeResults, statistic: Statistic, options: IntervalOptions, plan: BootstrapPlan
 ) -> tuple[Array, str, dict[str, int]]:
     if statistic is parameters and options.resampling is None and plan == fit.plan:
         found = fit.replicates
@@ -95,8 +97,8 @@ def parameter_intervals(fit: LifetimeResults, options: IntervalOptions) -> pd.Da
         usual = options.method is None and options.seed is None
         plan = (replace(options, seed=fit.plan.seed) if usual else options).plan(fit.plan)
         ends, label, record = _bootstrap(fit, parameters, options, plan)
-        tangled = fit.estimates.redundancy.tangled if fit.estimates.redundancy else ()
-        ends[[name in fixed or name in tangled for name in names]] = np.nan
+        confounded = fit.estimates.redundancy.confounded if fit.estimates.redundancy else ()
+        ends[[name in fixed or name in confounded for name in names]] = np.nan
     else:
         ends = wald_intervals(fit.estimates, fit.bse.to_numpy()[None], alpha, logged=method == "log-wald")[0]
     table = Ends(ends, fit.params.index, ["lower", "upper"])

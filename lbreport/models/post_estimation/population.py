@@ -41,10 +41,10 @@ def one_row(fit: LifetimeResults, exog: Any) -> Array | None:
 
 def require_population(fit: LifetimeResults) -> None:
     redundancy, diagnosis = fit.estimates.redundancy, fit.estimates.diagnoses.get(0)
-    tangled = (
-        redundancy.tangled if redundancy else diagnosis.directions if diagnosis and diagnosis.kind == "ridge" else ()
+    confounded = (
+        redundancy.confounded if redundancy else diagnosis.directions if diagnosis and diagnosis.kind == "ridge" else ()
     )
-    if fit.family.order_name in tangled and fit.model.sampling.is_direct:
+    if fit.family.order_name in confounded and fit.model.sampling.is_direct:
         raise FitError(
             f"The population is not identified: every order of bias fits {fit.family.root.name} equally "
             "well. State the order from the sampling design, such as bias=1."
@@ -78,11 +78,11 @@ class Unit:
     @quiet
     def population(self) -> Distribution:
         fit, selection = self.fit, self.fit.model.sampling.selection
-        base, (face, values) = selection.population(fit.family), fit.estimates.single()
+        base, (submodel, values) = selection.population(fit.family), fit.estimates.single()
         if base is None:
             return self.distribution
         require_population(fit)
-        law = selection.population_law(fit.family, face, values)
+        law = selection.population_law(fit.family, submodel, values)
         if law is None or np.isnan(law.logpdf(np.exp(fit.estimates.law().log_centre))):
             raise FitError(
                 f"At this maximum, on an edge of {fit.family.name}, the population has collapsed to zero and is no "

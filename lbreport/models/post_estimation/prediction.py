@@ -91,7 +91,9 @@ class Prediction:
             raise DataError("The delta method needs a maximum-likelihood fit. Use conf_int().")
         every = np.arange(len(quantity))[None]
         return delta_errors(
-            fit.estimates, lambda face, values: quantity.natural(quantity.working(face, values, every)), source_of(fit)
+            fit.estimates,
+            lambda submodel, values: quantity.natural(quantity.working(submodel, values, every)),
+            source_of(fit),
         )
 
     predicted_mean, se_mean = predicted, se

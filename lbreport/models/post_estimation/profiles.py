@@ -12,7 +12,7 @@ from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...errors import DataError
 from ...inference.profiles.extremes import profile_intervals
-from ...inference.profiles.links import line_for
+from ...inference.profiles.links import link_for
 from ...inference.profiles.parameters import Profiler, cutoff
 from ...inference.quantities import ParameterAtZero, Quantity
 
@@ -43,7 +43,7 @@ class Profiles:
         if self.is_far(name):
             quantity = ParameterAtZero(fit.estimates, name, np.zeros(1))
             return quantity.natural(self.of_quantity(quantity, alpha)[0])
-        return line_for(fit.estimates, fit.model.keys[name]).natural(self._positions(name, alpha))
+        return link_for(fit.estimates, fit.model.keys[name]).natural(self._positions(name, alpha))
 
     def of_quantity(self, quantity: Quantity, alpha: float, mapped: Sequence[float] = ()) -> Array:
         """On the working scale. The parameters' own profiles map the region, at `alpha` unless told otherwise."""
@@ -57,7 +57,7 @@ class Profiles:
         return profile_intervals(self.profiler, quantity, alpha)
 
     def _window(self, name: str, alpha: float, points: int) -> Array:
-        """Positions on a parameter's line that show its interval with a margin."""
+        """Positions on a parameter's link that show its interval with a margin."""
         model = self.fit.model
         if name not in model.names or name in model.fixed:
             free = [name for name in model.names if name not in model.fixed]
@@ -68,7 +68,7 @@ class Profiles:
                 "Use conf_int(method='profile'), or subtract a typical value from the covariates."
             )
         key = model.keys[name]
-        ends, best = self._positions(name, alpha), line_for(self.fit.estimates, key).position(self.fit.params[name])
+        ends, best = self._positions(name, alpha), link_for(self.fit.estimates, key).position(self.fit.params[name])
         anchors = [place for place in (*ends, best) if np.isfinite(place)] or [float(self.profiler.origin(key)[0, 0])]
         margin = 0.25 * (max(anchors) - min(anchors)) if np.isfinite(ends).all() else 1.0
         return np.linspace(
@@ -86,8 +86,8 @@ class Profiles:
         keys = [fit.model.keys[name] for name in names]
         held = dict(zip(keys, grid, strict=True))
         deviance = Profiler(fit.estimator, fit.estimates).fits(held, np.zeros(len(grid[0]), int))[0]
-        lines = [line_for(fit.estimates, key) for key in keys]
-        table = pd.DataFrame({name: line.natural(axis) for name, line, axis in zip(names, lines, grid, strict=True)})
+        links = [link_for(fit.estimates, key) for key in keys]
+        table = pd.DataFrame({name: link.natural(axis) for name, link, axis in zip(names, links, grid, strict=True)})
         table["llf"], table["deviance"] = fit.llf - deviance / 2, deviance
-        table.attrs["cutoff"] = cutoff(lines[0].parameter, alpha) if len(names) == 1 else float(-2 * np.log(alpha))
+        table.attrs["cutoff"] = cutoff(links[0].parameter, alpha) if len(names) == 1 else float(-2 * np.log(alpha))
         return table

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...distributions.core import numbers
 from ...distributions.jets import Array
 from ...errors import DataError, require_choice
-from ...inference.profiles.links import line_for
+from ...inference.profiles.links import link_for
 from ...inference.profiles.parameters import Profiler
 from ...inference.quantities import KINDS, Quantity
 from .population import require_population
@@ -78,7 +78,7 @@ def _is_identified(fit: LifetimeResults, function: Callable[[Mapping[str, float]
     if redundancy is None:
         return False
     name, value = next(iter(redundancy.hold.items()))
-    moved = {name: line_for(fit.estimates, name).position(np.array([value + 0.01]))}
+    moved = {name: link_for(fit.estimates, name).position(np.array([value + 0.01]))}
     other = Profiler(fit.estimator, fit.estimates).fits(moved, np.zeros(1, int))[1][0]
     there, here = function(dict(zip(fit.model.names, other, strict=True))), function(fit.params.to_dict())
     return bool(np.isclose(there, here, rtol=1e-5, atol=0))

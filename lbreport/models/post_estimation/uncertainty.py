@@ -44,7 +44,7 @@ def covariance_of(fit: LifetimeResults, source: Source) -> Covariance:
             "Covariances from the score or the information need a maximum-likelihood fit. Use cov_params()."
         )
     redundancy, values, names = fit.estimates.redundancy, fit.replicates.values, fit.model.names
-    without = [*fit.model.fixed, *(redundancy.tangled if redundancy else ())]
+    without = [*fit.model.fixed, *(redundancy.confounded if redundancy else ())]
     values = np.where([name in without for name in names], np.nan, values)
     if len(values) < 2:
         values = np.full((2, len(names)), np.nan)

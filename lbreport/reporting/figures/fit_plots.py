@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ...distributions.core import quiet
 from ...distributions.jets import Array
-from ...inference.profiles.links import line_for
+from ...inference.profiles.links import link_for
 from ...models import LifetimeResults
 from ...typography import percent
 from .canvas import COLOURS, GREY, INK, PALE, label, legend, log_axis, pen
@@ -159,7 +159,7 @@ def _parameter_axis(axes: Axes, fit: LifetimeResults, name: str, values: Array, 
     if (
         values.min() > 0
         and values.max() > 6 * values.min()
-        and line_for(fit.estimates, fit.model.keys[name]).parameter.lower >= 0
+        and link_for(fit.estimates, fit.model.keys[name]).parameter.lower >= 0
     ):
         log_axis(axes, which)
 
