@@ -16,7 +16,6 @@ from ..errors import DataError, FitError
 from ..families import lookup
 from ..inference.replication import settle_seed
 from ..models import LifetimeResults
-from ..models.summary import FitSummary
 from ..notes import severity_of
 from ..roles import ROLES
 from ..saving.files import dumps, to_record
@@ -141,7 +140,7 @@ def fit(args: Namespace) -> None:
         return _report(result, **_asked(args), at=_covariates(args), **settings, **random)
 
     def text() -> str:
-        parts = [*lines, FitSummary(result, ends, None, None, None).as_text()]
+        parts = [*lines, result.summarise(ends).as_text()]
         for name, table in quantities.items():
             whose = " of the population" * table.attrs["population"]
             parts.append(

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from ..data import Sample
 from ..designs import Observations
 from ..designs.curves import Curve
 from ..distributions.core import numbers
@@ -19,14 +20,11 @@ from ..inference.replication import BootstrapPlan
 from ..inference.resampling.nonparametric import nonparametric_intervals
 from ..models.post_estimation.population import Unit
 from ..models.results import LifetimeResults
-from ..notes import Note, code_of, serious, warning
+from ..notes import Note, code_of, coded, serious, warning
 from ..typography import capital, joined, percent, plain_number, with_interval
 from . import cautions
 from .average import Average
 from .extrapolation import CONSEQUENCE
-
-if TYPE_CHECKING:
-    from .ranking import Comparison
 
 #: A family is not relied on if its goodness-of-fit test has a smaller p-value.
 REJECTED = 0.05
@@ -60,6 +58,9 @@ class Answer:
     basis: Basis
     sentences: list[str]
     limits: list[str]
+
+    def __post_init__(self) -> None:
+        self.sentences[:] = coded(self.sentences)
 
     def __repr__(self) -> str:
         return "\n".join([*self.sentences, *self.limits])
@@ -104,23 +105,21 @@ class Question:
         return pd.DataFrame(figures, self.rows, ["estimate", "lower", "upper"])
 
 
-def answer(comparison: Comparison, question: Question, adequacy: pd.DataFrame | str | None = None) -> Answer:
-    """`adequacy` is the test of the family with most weight, if it has been run."""
-    few = list(cautions.too_few(comparison))
-    try:
-        average = comparison.average
-        leader, unit = average.leader, average.leader.unit(question.exog)
-        if len(average.fits) == 1 and leader.model.sampling.distorts:
-            # Where the population has collapsed to zero, this raises the error that says so.
-            _ = unit.population
-        adequacy = comparison.leader_adequacy if adequacy is None else adequacy
-        modelled = None if is_rejected(adequacy) else _modelled(average, question, unit)
-    except FitError as error:
-        return Answer(question.table(np.full((len(question.rows), 3), np.nan)), "none", [str(error)], [*few])
-    remarks = [] if few else [*cautions.sharp_low_end(average), *cautions.lucky_winner(comparison)]
-    remarks = [*comparison.assumption_checks, *remarks]
+def no_answer(question: Question, reason: FitError, sample: Sample) -> Answer:
+    table = question.table(np.full((len(question.rows), 3), np.nan))
+    return Answer(table, "none", [Note("no-answer", str(reason))], [*cautions.too_few(sample)])
+
+
+def answer(average: Average, question: Question, adequacy: pd.DataFrame | str, remarks: Sequence[Note]) -> Answer:
+    """`adequacy` is the test of the family with most weight, and `remarks` are on the design and the ranking."""
+    leader, unit = average.leader, average.leader.unit(question.exog)
+    few = list(cautions.too_few(leader.sample))
+    if len(average.fits) == 1 and leader.model.sampling.distorts:
+        # Where the population has collapsed to zero, this raises the error that says so.
+        _ = unit.population
+    modelled = None if is_rejected(adequacy) else _modelled(average, question, unit)
     if modelled is None:
-        table = question.table(_nonparametric(unit, question, comparison.seed))
+        table = question.table(_nonparametric(unit, question, average.seed))
         sentences = [*_in_words(table, question, unit, unit.curves[0].condition), _assumes_nothing(unit)]
         return Answer(table, "nonparametric", sentences, [_misfit(average, adequacy), *few, *serious(remarks)])
     table, far = question.table(modelled[0]), modelled[1]
@@ -154,7 +153,9 @@ def evidence(adequacy: pd.DataFrame) -> str:
 
 
 def _modelled(average: Average, question: Question, unit: Unit) -> tuple[Array, list[bool]]:
-    asked = [("mean", None), ("quantile", question.shares), *[("survival", question.times)] * bool(question.times)]
+    asked: list[tuple[str, Any]] = [("mean", None), ("quantile", question.shares)]
+    if question.times:
+        asked.append(("survival", question.times))
     parts = [
         average.interval(what, at, exog=unit.row, alpha=question.alpha, **question.intervals) for what, at in asked
     ]
@@ -162,11 +163,11 @@ def _modelled(average: Average, question: Question, unit: Unit) -> tuple[Array, 
 
 
 def _nonparametric(unit: Unit, question: Question, seed: int) -> Array:
-    distorts, times = unit.fit.model.sampling.distorts, np.array(question.times)
+    distorts, times = unit.model.sampling.distorts, np.array(question.times)
 
     def figures(data: Observations, sampled: Curve) -> Array:
-        curve = data.design.population_curve(data, sampled, unit.fit.bias_order) if distorts else sampled
-        reached = curve.is_complete | (times <= data.lower.max())
+        curve = data.design.population_curve(data, sampled, unit.bias_order) if distorts else sampled
+        reached = curve.is_complete | (times <= data.lower[0, data.counts > 0].max())
         survival = np.where(reached, np.maximum(1 - curve.cdf(times), 0), np.nan)
         return np.r_[curve.mean(), curve.quantile(np.array(question.shares)), survival]
 
@@ -180,21 +181,23 @@ def _nonparametric(unit: Unit, question: Question, seed: int) -> Array:
 def _setting(unit: Unit, averaged: bool) -> str:
     if unit.row is None:
         return ""
-    pairs = zip(unit.fit.sample.exog_names, unit.row[0], strict=True)
+    pairs = zip(unit.model.sample.exog_names, unit.row[0], strict=True)
     values = joined(f"{name} = {value:.{5 if averaged else 10}g}" for name, value in pairs)
-    return "at average covariates" + f" ({values})" * (unit.row.shape[1] < 6) + ", " if averaged else f"at {values}, "
+    if not averaged:
+        return f"at {values}, "
+    return f"at average covariates ({values}), " if unit.row.shape[1] < 6 else "at average covariates, "
 
 
 def _in_words(table: pd.DataFrame, question: Question, unit: Unit, condition: str = "") -> Iterator[str]:
-    biased = unit.fit.model.sampling.distorts
-    setting = _setting(unit, question.exog is None) + f"among values {condition}, " * bool(condition)
+    biased = unit.model.sampling.distorts
+    setting = _setting(unit, question.exog is None) + (f"among values {condition}, " if condition else "")
 
     def figure(row: str, level: str = "", scale: float = 1.0, sign: str = "") -> str:
         estimate, lower, upper = table.loc[row] * scale
         if not sign and not 0 < estimate < np.inf:
             bound = f"above {plain_number(lower, 3)}" if lower > 0 else f"below {plain_number(upper, 3)}"
             bounded = bool(0 < lower < np.inf or 0 < upper < np.inf)
-            return "not determined by the data" + f" (but is {bound})" * bounded
+            return f"not determined by the data (but is {bound})" if bounded else "not determined by the data"
         if np.isnan(estimate):
             return "not determined by the data"
         middle, low, high = (text + sign for text in with_interval(estimate, lower, upper))
@@ -208,8 +211,8 @@ def _in_words(table: pd.DataFrame, question: Question, unit: Unit, condition: st
     # A mean with no upper limit is no headline.
     leads = bool(0 < table["estimate"]["mean"] < np.inf and table["upper"]["mean"] != np.inf)
     mean = f"{whose} mean is {figure('mean', level)}{contrast}."
-    median = f"median is {figure('median', level * (not leads))}"
-    tenth = f"B10, below which a tenth fall, is {figure('B10', level * (not leads))}"
+    median = f"median is {figure('median', '' if leads else level)}"
+    tenth = f"B10, below which a tenth fall, is {figure('B10', '' if leads else level)}"
     if leads:
         yield from (capital(setting + mean), f"{'Its' if biased else 'The'} {median}, and {tenth}.")
     else:
@@ -233,8 +236,8 @@ def _rests_on(average: Average) -> str:
 def _assumes_nothing(unit: Unit) -> str:
     name = unit.curves[0].name
     curve = "the data themselves" if name == "Empirical" else f"the {name} curve"
-    weighted = ", corrected for how they were sampled" * unit.fit.model.sampling.distorts
-    effects = " The covariates' effects are still the fitted ones." * (unit.row is not None)
+    weighted = ", corrected for how they were sampled" if unit.model.sampling.distorts else ""
+    effects = "" if unit.row is None else " The covariates' effects are still the fitted ones."
     return f"These figures assume no family. They come from {curve}{weighted}, with bootstrap intervals.{effects}"
 
 
@@ -259,7 +262,8 @@ def _far_notes(fit: LifetimeResults, rows: Sequence[str]) -> Iterator[Note]:
         running = 1 - sample.n_ended / sample.nobs
         why = f", since {running:.0%} of the units had not ended" if running > 0.3 else ""
         names = joined(row if row == "B10" else f"the {row}" for row in rows)
+        verb = "rests" if len(rows) == 1 else "rest"
         yield warning(
             "beyond-data",
-            f"{capital(names)} rest{'s' * (len(rows) == 1)} on a range with few or no data{why}. There {CONSEQUENCE}",
+            f"{capital(names)} {verb} on a range with few or no data{why}. There {CONSEQUENCE}",
         )

@@ -10,19 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ..data.sample import counted
 from ..distributions.core import quiet
 from ..errors import DataError
 from ..families.panel import PANEL
-from ..inference.profiles.contours import Contours, has_contours
-from ..inference.profiles.extremes import delta_intervals
-from ..inference.quantities import Quantity
-from ..inference.replication import BootstrapPlan, notify
-from ..inference.resampling.bootstrap import bias_corrected, choose_scheme, replicate
-from ..inference.tail_areas import Limits, averaged, root_levels
-from ..models.post_estimation.intervals import QUANTITY_METHODS, IntervalOptions, labelled, quantity_intervals
+from ..inference.replication import notify
+from ..inference.tail_areas import averaged, root_levels
+from ..models.post_estimation.intervals import (
+    QUANTITY_METHODS,
+    IntervalOptions,
+    labelled,
+    quantity_intervals,
+    quantity_limits,
+)
 from ..models.post_estimation.population import population_frame
 from ..models.post_estimation.requests import requested
 from ..models.results import LifetimeResults
@@ -31,6 +32,8 @@ from .extrapolation import beyond_data, reach_notes
 
 #: A family whose weight is below this share of alpha cannot move a limit visibly, and is not profiled.
 _NEGLIGIBLE = 0.01
+#: In standard errors, for each family's profile limits.
+_TOLERANCE = 2e-3
 
 
 class Average:
@@ -49,7 +52,6 @@ class Average:
         order = support.round(7).sort_values(ascending=False, kind="stable").index
         self.weights = (support[order] / support.sum()).rename("weight").rename_axis("family")
         self.fits, self.seed, self.named = {name: fits[name] for name in order}, seed, named
-        self._contours: dict[tuple[str, float], Contours] = {}
 
     @property
     def leader(self) -> LifetimeResults:
@@ -62,7 +64,9 @@ class Average:
         parts = [f"{self.fits[name].title} ({weight:.0%})" for name, weight in shown.items()]
         rest = 1 - shown.round(2).sum()
         others = len(self.weights) - len(shown)
-        return joined(parts + [f"{counted(others, 'other')} ({rest:.0%})"] * bool(rest >= 0.005))
+        if rest >= 0.005:
+            parts.append(f"{counted(others, 'other')} ({rest:.0%})")
+        return joined(parts)
 
     def _population(self, population: bool | None) -> bool:
         biased = self.leader.model.sampling.distorts
@@ -86,21 +90,22 @@ class Average:
     ) -> pd.DataFrame:
         population, alpha = self._population(population), options.alpha
         options = replace(options, seed=self.seed) if options.seed is None else options
-        quantity, index = requested(self.leader, what, at, population, exog)
+        quantity, index = requested(self.leader.model, self.leader.estimates, what, at, population, exog)
         if len(self.fits) == 1:
-            table = quantity_intervals(self.leader, quantity, index, options)
+            table = quantity_intervals(self.leader.uncertainty, quantity, index, options)
         elif callable(what):
             raise DataError(
                 "Each family has its own parameters, so a function of them cannot be averaged. "
                 "Ask one fit, such as comparison['weibull'].interval(function)."
             )
         else:
-            method, plan = options.for_quantity(self.leader), options.plan(self.leader.plan)
+            method, plan = options.for_quantity(self.leader.uncertainty), options.plan(self.leader.plan)
             weights, limits = self.weights[self.weights >= _NEGLIGIBLE * alpha], []
-            for done, name in enumerate(weights.index):
+            levels = root_levels(alpha, 0.25 if method == "bootstrap" else 2 / 3)
+            for done, fit in enumerate(self.fits[name] for name in weights.index):
                 notify("Averaging families", done, len(weights))
-                own = requested(self.fits[name], what, at, population, exog)[0]
-                limits.append(self._limits(name, own, method, alpha, options.resampling, plan))
+                own = requested(fit.model, fit.estimates, what, at, population, exog)[0]
+                limits.append(quantity_limits(fit.uncertainty, own, method, levels, options, _TOLERANCE)[0])
             found = averaged(limits, weights.to_numpy(), alpha)
             found = quantity.without_runaways(found, found[:, :1])
             table = pd.DataFrame(quantity.natural(found), index, ["estimate", "lower", "upper"])
@@ -108,33 +113,11 @@ class Average:
             labelled(
                 table, f"model-averaged {QUANTITY_METHODS[method]}", alpha, population=population, notes=[], **record
             )
-        far = beyond_data(self.leader, quantity, table["estimate"].to_numpy())
+        far = beyond_data(self.leader.unit(), quantity, table["estimate"].to_numpy())
         far |= quantity.is_size & ((table["lower"] == 0) | (table["upper"] == np.inf)).to_numpy()
         notes = [*table.attrs["notes"], *reach_notes(quantity, far)]
         table.attrs.update(weights=self.weights.to_dict(), beyond_data=far.tolist(), notes=notes)
         return table
-
-    def _limits(
-        self, name: str, quantity: Quantity, method: str, alpha: float, resampling: str | None, plan: BootstrapPlan
-    ) -> Limits:
-        fit = self.fits[name]
-        estimates = quantity(fit.estimates)[0]
-        if method == "profile" and has_contours(fit.estimates):
-            levels = root_levels(alpha, 1 / 3)
-            if (name, alpha) not in self._contours:
-                self._contours[name, alpha] = Contours(fit.estimates, levels)
-            return Limits(estimates, self._contours[name, alpha].extremes(quantity), levels)
-        levels = root_levels(alpha, 0.25 if method == "bootstrap" else 2 / 3)
-        alphas = 2 * special.ndtr(-levels)
-        if method == "profile":
-            ends = [fit.profiles.of_quantity(quantity, each, (alpha, alphas[-1])) for each in alphas]
-        elif method == "delta":
-            reach = delta_intervals(fit.estimates, quantity, alphas[0]) - estimates[:, None]
-            ends = [estimates[:, None] + reach * level / levels[0] for level in levels]
-        else:
-            values = replicate(choose_scheme(fit.estimates, resampling), fit.estimator, quantity, plan).values
-            ends = [bias_corrected(values, estimates, each) for each in alphas]
-        return Limits(estimates, np.transpose(ends, (2, 0, 1)), levels)
 
     def population_table(
         self,

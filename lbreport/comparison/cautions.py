@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..data.sample import counted
-from ..designs import Design
+from ..data.sample import Sample, counted
 from ..distributions.core import quiet
+from ..models import LifetimeResults
+from ..models.criteria import CRITERIA
 from ..notes import Note, warning
 from ..typography import plain_number
 from .average import Average
-
-if TYPE_CHECKING:
-    from .ranking import Comparison
 
 #: With fewer values or failures, no test has power and no interval is calibrated.
 FEW = 10
@@ -25,8 +21,7 @@ _OTHER_UNITS = {1e3: "multiplied by 1,000", 1e-3: "divided by 1,000"}
 _SHARP_GAIN = -np.log(0.02)
 
 
-def too_few(comparison: Comparison) -> Iterator[Note]:
-    sample = comparison.sample
+def too_few(sample: Sample) -> Iterator[Note]:
     if sample.n_ended < FEW:
         have = counted(sample.n_ended, "failure" if sample.n_ended < sample.nobs else "value")
         yield warning(
@@ -37,23 +32,23 @@ def too_few(comparison: Comparison) -> Iterator[Note]:
 
 
 @quiet
-def lucky_winner(comparison: Comparison) -> Iterator[Note]:
+def lucky_winner(ranked: Sequence[LifetimeResults], criterion: str, named: bool) -> Iterator[Note]:
     """Where the top of the ranking is there for a reason that says nothing of the population."""
-    if len(comparison.results) < 2:
+    if len(ranked) < 2:
         return
-    best, label = comparison.best, comparison.criterion_name
-    effect = "It is in the answer because you named it." if comparison.named else "The answer does not rest on it."
+    best, label = ranked[0], CRITERIA[criterion]
+    effect = "It is in the answer because you named it." if named else "The answer does not rest on it."
     if best.family.has_threshold:
         yield Note(
             "threshold-winner",
             f"The {best.title} family ranks first by {label}, but that flatters a family whose range starts at the "
             f"smallest value. {effect}",
-            "warning" if comparison.named else "info",
+            "warning" if named else "info",
         )
-    rival = next((fit for fit in comparison.results.values() if not fit.family.depends_on_unit), None)
+    rival = next((fit for fit in ranked if not fit.family.depends_on_unit), None)
     if not best.family.depends_on_unit or rival is None or not best.model.sampling.selection.is_closed:
         return
-    data, lead = best.model.observations, rival.criteria[comparison.criterion] - best.criteria[comparison.criterion]
+    data, lead = best.model.observations, rival.criteria[criterion] - best.criteria[criterion]
     for factor, words in _OTHER_UNITS.items():
         ours, theirs = (fit.estimator.fit(data.rescaled(factor)).llf[0] - fit.llf for fit in (best, rival))
         if not 2 * (theirs - ours) <= lead:
@@ -70,10 +65,9 @@ def sharp_low_end(average: Average) -> Iterator[Note]:
     """A size-biased survey that measured nothing below some size looks like a population with no small members."""
     model = average.leader.model
     data, smallest = model.observations, model.sample.values.min()
-    independent = type(model.sampling) is Design and model.sampling.distorts
-    if not independent or data.entry is not None or model.sample.lower.min() == 0:
+    if not model.sampling.is_thinning or data.entry is not None or model.sample.lower.min() == 0:
         return
-    cut = replace(data, entry=np.full(data.lower.shape, smallest * (1 - 1e-9)))
+    cut = data.changed(entry=np.full(data.lower.shape, smallest * (1 - 1e-9)))
     weights = average.weights[:3]
     gains = [average.fits[name].estimator.fit(cut).llf[0] - average.fits[name].llf for name in weights.index]
     if np.average(np.nan_to_num(gains, nan=2 * _SHARP_GAIN), weights=weights) > _SHARP_GAIN:

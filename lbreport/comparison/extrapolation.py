@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..estimation.likelihood import linear_predictor
 from ..inference.quantities import Quantity
+from ..models.post_estimation.population import Unit
 from ..notes import Note, warning
 from ..typography import joined, plain_number
-
-if TYPE_CHECKING:
-    from ..models.results import LifetimeResults
 
 #: With fewer values than this beyond a point, the families' tails decide the answer there, and coverage can drop.
 _ENOUGH_BEYOND = 4
@@ -24,11 +20,10 @@ CONSEQUENCE = "the families' tails decide, and the interval can be wide and stil
 
 
 @quiet
-def beyond_data(fit: LifetimeResults, quantity: Quantity, estimates: Array) -> Array:
-    """Which points have too few observed values on one side."""
+def beyond_data(unit: Unit, quantity: Quantity, estimates: Array) -> Array:
+    """Which points have too few observed values on one side. `unit` is at the average covariates."""
     if callable(quantity.kind):
         return np.zeros(len(quantity), bool)
-    unit = fit.unit()
     data = unit.observations
     if quantity.kind == "mean":
         if quantity.population and not unit.has_population:
@@ -39,11 +34,10 @@ def beyond_data(fit: LifetimeResults, quantity: Quantity, estimates: Array) -> A
     if quantity.exog is not None and unit.row is not None:
         # As for the average unit, whose data these are.
         places = places * np.exp(
-            linear_predictor(fit.estimates.single()[1], unit.row - fit.model.origin - quantity.exog)
+            linear_predictor(unit.estimates.single()[1], unit.row - unit.model.origin - quantity.exog)
         )
     lower = data.lower[0]
-    upper, weights = (lower if data.upper is None else data.upper[0]), fit.sample.weights
-    weights = np.ones(len(lower)) if weights is None else weights
+    upper, weights = lower if data.upper is None else data.upper[0], data.counts
     fewest = np.array([min(weights @ (upper <= place), weights @ (lower >= place)) for place in places])
     if quantity.is_size and not quantity.population:
         fewest = np.minimum(fewest, np.minimum(quantity.at, 1 - quantity.at) * weights.sum())
@@ -57,7 +51,7 @@ def reach_notes(quantity: Quantity, far: Array) -> list[Note]:
     if quantity.kind in ("mean", "median"):
         what = f"The {quantity.kind}"
     elif quantity.kind == "quantile":
-        what = f"The {joined(f'{100 * p:g}%' for p in points)} quantile{'s' * (len(points) > 1)}"
+        what = f"The {joined(f'{100 * p:g}%' for p in points)} {'quantiles' if len(points) > 1 else 'quantile'}"
     else:
         what = f"The {quantity.kind} at {joined(map(plain_number, points)) if len(points) < 6 else 'the ends'}"
     verb = "rest" if quantity.kind == "quantile" and len(points) > 1 else "rests"

@@ -169,7 +169,7 @@ class Groups:
     def verdict(self, alpha: float = 0.05) -> list[str]:
         test = self.test
         if np.isnan(test.pvalue):
-            return ["Whether the groups differ was not tested. " + " ".join(test.notes)]
+            return [Note("groups", "Whether the groups differ was not tested. " + " ".join(test.notes))]
         finding = "The groups differ" if test.pvalue < alpha else "The data do not show that the groups differ"
         how = f"likelihood-ratio test of {test.null}: {test.statistic:.4g} on {test.df} df, {p_equals(test.pvalue)}"
         return [Note("groups", f"{finding} by {self.sample.group_name} ({how})."), *test.notes]
@@ -178,7 +178,7 @@ class Groups:
         """What a reader must know, each said once with the groups that it concerns."""
         said: dict[str, list[str]] = {}
         for name, found in answers.items():
-            for line in [*found.limits, *found.sentences[: found.basis == "none"]]:
+            for line in found.limits + (found.sentences if found.basis == "none" else []):
                 said.setdefault(line, []).append(name)
         for name, line in self.failures.items():
             said.setdefault(line, []).append(name)
@@ -188,9 +188,8 @@ class Groups:
         pooled = _ranked(self.pooled)
         source = "averaged over families" if len(pooled.results) > 1 else f"under the {pooled.best.title} family"
         whose = "Each group's population" if pooled.sampling.distorts else "Each group"
-        return f"{whose}, with {percent(alpha)} intervals, {source}" + ", at the same covariates" * (
-            self.sample.exog is not None
-        )
+        setting = "" if self.sample.exog is None else ", at the same covariates"
+        return f"{whose}, with {percent(alpha)} intervals, {source}{setting}"
 
     def text(self, answers: Mapping[str, Answer] | None = None, alpha: float = 0.05) -> str:
         answers = self._usual_answers if answers is None else answers

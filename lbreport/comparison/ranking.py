@@ -16,7 +16,6 @@ from ..designs import resolve
 from ..errors import DataError, FitError
 from ..families import DEFAULT_COMPARISON, Family, lookup
 from ..families.panel import PANEL
-from ..inference.goodness import STATISTICS
 from ..inference.nesting import contains, same_model
 from ..inference.replication import BootstrapPlan, notify
 from ..models.criteria import CRITERIA
@@ -25,10 +24,10 @@ from ..models.model import model_class
 from ..models.post_estimation.goodness_table import goodness_table
 from ..models.post_estimation.intervals import IntervalOptions
 from ..models.results import LifetimeResults
-from ..notes import Note, serious
+from ..notes import Note, coded, serious
 from ..typography import decimals, joined, significant
 from . import cautions
-from .answer import Answer, Question, answer, evidence, is_rejected
+from .answer import Answer, Question, answer, evidence, is_rejected, no_answer
 from .average import Average
 
 #: Families this close to the best are not told apart by the data.
@@ -78,6 +77,7 @@ class Comparison:
         #: How the data were sampled.
         self.sampling = resolve(bias, design, censored=False)
         self.named, self.resolution = named, resolution
+        self._tests: dict[LifetimeResults, pd.DataFrame | str] = {}
         # Rounding keeps equal models in the order given, whatever the last bits of their likelihoods.
         self.results = dict(
             sorted(results.items(), key=lambda item: (round(item[1].criteria[criterion], 7), item[1].status != "ok"))
@@ -229,7 +229,7 @@ class Comparison:
         """As a fit's `interval`, but allowing for the choice of family. `.attrs["weights"]` says which counted."""
         options = IntervalOptions(alpha, method, resampling, n_boot, seed, n_jobs, progress)
         table = self.average.intervals(what, at, population, exog, options)
-        table.attrs["notes"] += cautions.too_few(self)
+        table.attrs["notes"] += cautions.too_few(self.sample)
         return table
 
     def population_table(
@@ -243,7 +243,7 @@ class Comparison:
     ) -> pd.DataFrame:
         """As a fit's, but allowing for the choice of family. Covariates are at one row of `exog`, or their averages."""
         table = self.average.population_table(p, alpha, method, seed, exog=exog)
-        table.attrs["notes"] += cautions.too_few(self)
+        table.attrs["notes"] += cautions.too_few(self.sample)
         return table
 
     def answer(
@@ -253,7 +253,21 @@ class Comparison:
 
         They are the population's if the sample is biased, and assume no family if the leading one fits badly.
         """
-        return answer(self, Question.of(quantiles, times, alpha, exog))
+        return self.answer_to(Question.of(quantiles, times, alpha, exog))
+
+    def answer_to(self, question: Question, adequacy: pd.DataFrame | str | None = None) -> Answer:
+        """`adequacy` takes the place of the usual test of the family with most weight."""
+        try:
+            remarks = list(self.assumption_checks)
+            if self.sample.n_ended >= cautions.FEW:
+                remarks += [*cautions.sharp_low_end(self.average), *self._lucky_winner]
+            return answer(self.average, question, self.leader_adequacy if adequacy is None else adequacy, remarks)
+        except FitError as error:
+            return no_answer(question, error, self.sample)
+
+    @cached_property
+    def _lucky_winner(self) -> list[Note]:
+        return list(cautions.lucky_winner(list(self.results.values()), self.criterion, self.named))
 
     @cached_property
     def _usual_answer(self) -> Answer:
@@ -264,23 +278,33 @@ class Comparison:
         """Tests of what the design rests on."""
         return self.sampling.assumption_checks(self.sample)
 
-    def _tested(self, fit: LifetimeResults, decisive: Sequence[str] = STATISTICS) -> pd.DataFrame | str:
-        try:
-            return goodness_table(
-                fit, BootstrapPlan.of(_CHECK_REPLICATES, self.seed, may_stop=True), self.resolution, decisive
-            )
-        except (DataError, FitError) as error:
-            return str(error)
+    def goodness(self, fit: LifetimeResults) -> pd.DataFrame | str:
+        """The goodness-of-fit tests of one fit that every front end shows, or the reason why there are none.
 
-    @cached_property
+        They stop once the verdict of Anderson and Darling's is certain.
+        """
+        if fit not in self._tests:
+            plan = BootstrapPlan.of(_CHECK_REPLICATES, self.seed, may_stop=True)
+            try:
+                self._tests[fit] = goodness_table(fit.estimator, fit.estimates, plan, self.resolution, ["ad"])
+            except (DataError, FitError) as error:
+                self._tests[fit] = str(error)
+        return self._tests[fit]
+
+    @property
     def adequacy(self) -> pd.DataFrame | str:
-        """Goodness-of-fit tests of the best family, or the reason why there are none."""
-        return self._tested(self.best) if self.results else "No family could be fitted."
+        """The `goodness` of the best family."""
+        return self.goodness(self.best) if self.results else "No family could be fitted."
 
-    @cached_property
+    @property
     def leader_adequacy(self) -> pd.DataFrame | str:
-        """The same, for the family with most weight in the answer, which heeds only Anderson-Darling."""
-        return self._tested(self.average.leader, ["ad"])
+        """That of the family with most weight in the answer."""
+        return self.goodness(self.average.leader)
+
+    def changed(self, **options: Any) -> Comparison:
+        """The same fits with another seed or resolution."""
+        own = {name: getattr(self, name) for name in ("criterion", "bias", "design", "seed", "named", "resolution")}
+        return Comparison(self.sample, self.results, self.failures, **own | options)
 
     def ranking_sentences(self) -> list[str]:
         """Which family is best, and which are as good. With too few values, nothing is."""
@@ -291,12 +315,13 @@ class Comparison:
         others = [fit for name, fit in list(self.results.items())[1:] if name not in self.twins]
         if self.rivals:
             shown = [self.results[name].title for name in self.rivals[:5]]
-            shown += [f"{len(self.rivals) - 5} more"] * (len(self.rivals) > 5)
+            if len(self.rivals) > 5:
+                shown.append(f"{len(self.rivals) - 5} more")
             sentences.append(f"The data do not separate it from {joined(shown)} (within {AS_GOOD:g} of its {label}).")
         elif others:
             gap = others[0].criteria[self.criterion] - self.best.criteria[self.criterion]
             sentences.append(f"The next best, {others[0].title}, is {gap:.1f} behind.")
-        return sentences + [note for note in cautions.lucky_winner(self) if not serious([note])]
+        return sentences + [note for note in self._lucky_winner if not serious([note])]
 
     def verdict(self, adequacy: pd.DataFrame | str | None = None) -> list[str]:
         """The finding in plain words: the answer, what limits it, and which family ranks first.
@@ -311,16 +336,16 @@ class Comparison:
         found, aside = self._usual_answer if adequacy is None else None, []
         if found is None:
             leads = self._usual_answer.basis != "none" and self.average.leader is self.best
-            found = answer(self, Question(), adequacy) if leads else self._usual_answer
+            found = self.answer_to(Question(), adequacy) if leads else self._usual_answer
             if not leads and isinstance(adequacy, pd.DataFrame):
                 finding = "fits badly" if is_rejected(adequacy) else "is not rejected"
                 aside = [f"The {self.best.title} family {finding} ({evidence(adequacy)})."]
-        return [*found.sentences, *found.limits, *self.ranking_sentences(), *aside]
+        return coded([*found.sentences, *found.limits, *self.ranking_sentences(), *aside])
 
     @property
     def notes(self) -> list[str]:
         """The verdict, the families that are one model or failed, and notes on the data."""
-        return [*self.verdict(), *self._footnotes]
+        return coded([*self.verdict(), *self._footnotes])
 
     @property
     def failure_notes(self) -> list[str]:
@@ -342,7 +367,7 @@ class Comparison:
         ).rename_axis(None)
 
     def _opening(self) -> list[str]:
-        lines = self.sample.describe()[: 1 + bool(self.sample.observed_as)]
+        lines = self.sample.describe()[: 2 if self.sample.observed_as else 1]
         if self.sampling.distorts:
             lines.append(f"Sampled {self.sampling.describe()}; the families are the population's.")
         return lines

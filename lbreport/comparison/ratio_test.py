@@ -14,7 +14,7 @@ from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import upper_tail
 from ..models.post_estimation.caveats import bootstrap_test_caveats, chi_square_caveats
 from ..models.results import LifetimeResults
-from ..notes import Note
+from ..notes import Note, coded
 from ..typography import p_equals
 
 
@@ -51,6 +51,9 @@ class RatioTest:
     failed: int = 0
     boundary: int = 0
     seed: int | None = None
+
+    def __post_init__(self) -> None:
+        self.notes[:] = coded(self.notes)
 
     def lines(self) -> list[str]:
         p = "no p-value" if np.isnan(self.pvalue) else p_equals(self.pvalue)
@@ -139,13 +142,15 @@ def lr_test(
     regular = null.status != "boundary"
     if relation == "interior" and (method == "chi2" or (method == "auto" and regular)):
         return answer(
-            chi_square_tail(statistic, df), f"chi-square({df})", *chi_square_caveats(null, alternative, False)
+            chi_square_tail(statistic, df),
+            f"chi-square({df})",
+            *chi_square_caveats(alternative.estimator, null.sample.n_ended, False),
         )
     if relation == "regular edge" and method == "auto" and regular:
         return answer(
             edge_tail(statistic, df),
             f"chi-square mixture, half chi-square({df - 1}) and half chi-square({df})",
-            *chi_square_caveats(null, alternative, True),
+            *chi_square_caveats(alternative.estimator, null.sample.n_ended, True),
         )
     if (null.exog is not None or alternative.exog is not None) and not _same_order(null, alternative):
         raise DataError(
@@ -156,7 +161,7 @@ def lr_test(
         null.estimator, null.estimates, alternative.estimator, alternative.model.observations, plan, statistic
     )
     pvalue = upper_tail(found.values[:, 0], statistic)
-    caveats = bootstrap_test_caveats(null, found.record)
+    caveats = bootstrap_test_caveats(null.estimator, found.record)
     if relation != "not nested":
         reasons = [] if method == "bootstrap" else ["The null lies on an edge where chi-square theory does not hold."]
         return answer(pvalue, str(found), *reasons, *caveats, **found.record)

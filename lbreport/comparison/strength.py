@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from .. import distributions
-from ..designs import Selection
+from ..designs import Observations, Selection
 from ..distributions import Distribution
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
@@ -17,12 +17,10 @@ from ..estimation import Estimator
 from ..families import Family
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
-from ..inference.profiles.extremes import delta_errors
+from ..inference.delta import delta_errors
 from ..inference.replication import BootstrapPlan
-from ..inference.resampling.bootstrap import Replicates, bias_corrected, choose_scheme
-from ..inference.resampling.schemes import Scheme
+from ..inference.resampling.bootstrap import bias_corrected, bootstrap, choose_scheme
 from ..inference.wald import critical_z
-from ..models.post_estimation.uncertainty import source_of
 from ..models.results import LifetimeResults
 
 
@@ -79,18 +77,16 @@ def stress_strength(
     details: dict[str, Any]
     if method == "delta":
         errors = [
-            delta_errors(fit.estimates, partial(_logits, fit, sides[1 - i]), source_of(fit))[0]
+            delta_errors(fit.estimates, partial(_logits, fit, sides[1 - i]), fit.uncertainty.source())[0]
             for i, fit in enumerate(fits)
         ]
         centre = _logit(*sides)
         ends, details = special.expit(centre + z * np.hypot(*errors) * np.array([-1, 1])), {"method": "delta method"}
     else:
         plan = BootstrapPlan.of(n_boot, seed, n_jobs, progress)
-        parts = [(choose_scheme(fit.estimates, resampling), fit.estimator, _behind(fit)) for fit in fits]
-        rows = plan.run(
-            partial(_replicate, parts), max(part[0].width for part in parts), True, "Stress-strength bootstrap"
-        )
-        found = Replicates.from_rows(rows, plan.seed, "two-sample")
+        schemes = [choose_scheme(fit.estimates, resampling) for fit in fits]
+        analyse = partial(_refitted, [(fit.estimator, _behind(fit)) for fit in fits])
+        found = bootstrap(schemes, analyse, plan, "Stress-strength bootstrap")
         ends, details = (
             bias_corrected(found.values, np.array([estimate]), alpha)[0],
             {"method": f"bias-corrected {found}", **found.record},
@@ -120,21 +116,11 @@ def _logits(fit: LifetimeResults, other: Distribution, submodel: Limit, values: 
     return np.array([[np.nan if side is None else _logit(side, other)] for side in moved])
 
 
-@quiet
-def _replicate(parts: list[tuple[Scheme, Estimator, Selection | None]], rng: np.random.Generator, count: int) -> Array:
-    fits = [(estimator.fit(scheme.draw(rng, count)), population) for scheme, estimator, population in parts]
-    rows = np.zeros((count, 3))
-    for row in range(count):
-        first, second = (
-            None if fit.failed[row] else _distribution(fit.family, population, *fit.single(row))
-            for fit, population in fits
-        )
-        if first is None or second is None:
-            rows[row, 1] = 1
-        else:
-            rows[row] = (
-                distributions.stress_strength(first, second),
-                0,
-                any(fit.status[row] == "boundary" for fit, _ in fits),
-            )
-    return rows
+def _refitted(sides: list[tuple[Estimator, Selection | None]], *drawn: Observations) -> tuple[Any, ...]:
+    fits = [estimator.fit(data) for (estimator, _), data in zip(sides, drawn, strict=True)]
+    chances = np.full(len(fits[0]), np.nan)
+    for row in np.flatnonzero(~(fits[0].failed | fits[1].failed)).tolist():
+        first, second = (_distribution(f.family, s[1], *f.single(row)) for f, s in zip(fits, sides, strict=True))
+        if first is not None and second is not None:
+            chances[row] = distributions.stress_strength(first, second)
+    return chances, *fits

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,6 +40,8 @@ class Censoring:
 
     right: CensoringTimes | None = None
     left: CensoringTimes | None = None
+    #: Of the bins that every value is recorded in.
+    edges: Array | None = None
 
     @classmethod
     def estimate(cls, data: Observations) -> Censoring:
@@ -51,17 +53,20 @@ class Censoring:
         return cls(right, CensoringTimes.estimate(1 / time, kinds["left"][0]))
 
     def apply(self, x: Array, data: Observations, rng: np.random.Generator) -> Observations:
-        drawn = replace(data, lower=x, upper=None)
+        if self.edges is not None:
+            bins = np.searchsorted(self.edges, x).clip(1)
+            return data.changed(lower=self.edges[bins - 1], upper=self.edges[bins])
+        drawn = data.changed(lower=x, upper=None)
         if self.right is not None:
             drawn = censor(x, self.right.draw(rng, len(x)), data)
         if self.left is not None:
             floor, upper = 1 / self.left.draw(rng, len(x)), x if drawn.upper is None else drawn.upper
             below = x < floor
-            drawn = replace(drawn, lower=np.where(below, 0.0, drawn.lower), upper=np.where(below, floor, upper))
+            drawn = drawn.changed(lower=np.where(below, 0.0, drawn.lower), upper=np.where(below, floor, upper))
         return drawn
 
 
 def censor(x: Array, end: Array, data: Observations) -> Observations:
     """The values `x`, followed until `end`, in the rows of `data`."""
     most = np.inf if data.right_truncation is None else data.right_truncation
-    return replace(data, lower=np.minimum(x, end), upper=np.where(x > end, most, x))
+    return data.changed(lower=np.minimum(x, end), upper=np.where(x > end, most, x))

@@ -45,11 +45,13 @@ class CurrentDuration(Design):
         return "as current durations: the backward or forward times of a cross-section"
 
     def method_notes(self, data: Observations, family: Family) -> list[str]:
-        spike = (
-            "Zeros let the likelihood grow without bound as the population's mean shrinks to 0, so this is its "
-            "highest interior maximum."
-        )
-        return ["Current durations: a value t has the density S(t)/mean of the population.", *[spike] * data.has_zeros]
+        notes = ["Current durations: a value t has the density S(t)/mean of the population."]
+        if data.has_zeros:
+            notes.append(
+                "Zeros let the likelihood grow without bound as the population's mean shrinks to 0, so this is its "
+                "highest interior maximum."
+            )
+        return notes
 
     def sampled(self, family: Family) -> Family:
         # The length-biased form keeps the search to members with a finite mean.

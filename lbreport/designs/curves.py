@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -39,9 +39,8 @@ class Curve:
     @property
     def condition(self) -> str:
         """The range that it describes, such as "above 10"; empty if that is every value."""
-        return " and ".join(
-            [f"above {self.start:.4g}"] * (self.start > 0) + [f"up to {self.end:.4g}"] * (self.end < np.inf)
-        )
+        ends = {f"above {self.start:.4g}": self.start > 0, f"up to {self.end:.4g}": self.end < np.inf}
+        return " and ".join(text for text, applies in ends.items() if applies)
 
     def mean(self) -> float:
         return float(self.masses @ self.times) if self.is_complete else np.nan
@@ -57,57 +56,58 @@ class Curve:
         total = self.masses @ weights + max(1 - self.masses.sum(), 0) * weights[-1:].sum()
         return replace(self, masses=self.masses * weights / total, name=name)
 
-    def size_biased(self, order: float, name: str) -> Curve:
-        return self.reweighted(order * np.log(self.times), name)
 
+class RiskSets:
+    """Who is at risk at each row's time. `time` and `event` have a row for each sample; `entry` needs a single one."""
 
-def survival_after(deaths: Array, at_risk: Array) -> Array:
-    """The Kaplan-Meier curve after each time, along the last axis."""
-    return np.cumprod(1 - np.minimum(deaths / np.maximum(at_risk, 1e-300), 1), axis=-1)
+    def __init__(self, time: Array, event: Array, entry: Array | None = None) -> None:
+        # In a tie, the censored row comes last.
+        self.order = np.argsort(np.where(event, time, np.nextafter(time, np.inf)), axis=1)
+        self.time, self.event = (np.take_along_axis(a, self.order, axis=1) for a in (time, event))
+        self.start, self._entrants = 0.0, None
+        if entry is not None:
+            by_entry = np.argsort(entry)
+            self.start, self._entrants = float(entry.min()), (by_entry, np.searchsorted(entry[by_entry], self.time[0]))
 
+    def survival(self, weights: Array) -> Array:
+        """The Kaplan-Meier curve after each ordered row, for each row of `weights`."""
+        ordered = np.take_along_axis(weights, self.order, axis=1) if len(self.order) > 1 else weights[:, self.order[0]]
+        at_risk = np.cumsum(ordered[:, ::-1], axis=1)[:, ::-1]
+        if self._entrants is not None:
+            by_entry, entered = self._entrants
+            later = np.pad(np.cumsum(weights[:, by_entry[::-1]], axis=1)[:, ::-1], ((0, 0), (0, 1)))
+            at_risk = at_risk - later[:, entered]
+        return np.cumprod(1 - np.minimum(ordered * self.event / np.maximum(at_risk, 1e-300), 1), axis=1)
 
-def step_heights(deaths: Array, at_risk: Array) -> Array:
-    return -np.diff(survival_after(deaths, at_risk), prepend=1.0)
+    def curves(self, weights: Array, name: str = "Kaplan-Meier") -> list[Curve]:
+        """Of a single sample, under each row of `weights`."""
+        failures = np.flatnonzero(self.event[0])
+        steps = failures[np.diff(self.time[0, failures], append=np.inf) > 0]
+        times, heights = self.time[0, steps], -np.diff(self.survival(weights)[:, steps], prepend=1.0)
+        return [Curve(times[masses > 0], masses[masses > 0], name, self.start) for masses in heights]
 
 
 def product_limit(time: Array, event: Array, weights: Array, entry: Array | None = None) -> Curve:
-    times, index = np.unique(time, return_inverse=True)
-    at_risk = np.cumsum(np.bincount(index, weights)[::-1])[::-1]
-    if entry is not None:
-        order = np.argsort(entry)
-        later = np.r_[np.cumsum(weights[order][::-1])[::-1], 0.0]
-        at_risk = at_risk - later[np.searchsorted(entry[order], times, side="left")]
-    deaths = np.bincount(index, weights * event)
-    masses = step_heights(deaths, at_risk)
-    start = 0.0 if entry is None else float(entry.min())
-    return Curve(times[deaths > 0], masses[deaths > 0], "Kaplan-Meier", start)
-
-
-def _columns(data: Observations) -> tuple[Array, Array, Array]:
-    lower = data.lower[0]
-    return (
-        lower,
-        lower if data.upper is None else data.upper[0],
-        np.ones(len(lower)) if data.weights is None else data.weights[0],
-    )
+    return RiskSets(time[None], event[None], entry).curves(weights[None])[0]
 
 
 @quiet
-def nonparametric(data: Observations) -> Curve:
-    """The estimate that suits the censoring and truncation of independent rows."""
-    lower, upper, weights = _columns(data)
+def nonparametric(data: Observations, weights: Array) -> list[Curve]:
+    """The estimate that suits the censoring and truncation of independent rows, under each row of `weights`."""
+    lower, upper = data.lower, data.lower if data.upper is None else data.upper
     entry, limit = (None if times is None else times[0] for times in (data.entry, data.right_truncation))
     if entry is not None:
         # Where a unit ended at its entry time, as at a smallest measured size, entering then counts as being there.
-        entry = np.where(np.isin(entry, entry[upper == entry]), np.nextafter(entry, 0), entry)
+        entry = np.where(np.isin(entry, entry[upper[0] == entry]), np.nextafter(entry, 0), entry)
     if limit is None and np.all((lower == upper) | (upper == np.inf)):
-        curve = product_limit(lower, lower == upper, weights, entry)
-        return replace(curve, name="Empirical") if data.upper is None and entry is None else curve
+        sets = data.remembered("risk sets", lambda: RiskSets(lower, lower == upper, entry))
+        return sets.curves(weights, "Empirical" if data.upper is None and entry is None else "Kaplan-Meier")
     if limit is not None and entry is None and data.upper is None:
         # Right truncation is late entry seen from the other end. A value may equal its limit.
-        mirrored = product_limit(-lower, lower == upper, weights, np.nextafter(-limit, -np.inf))
-        return Curve(-mirrored.times[::-1], mirrored.masses[::-1], "Lynden-Bell", end=float(limit.max()))
-    return _turnbull(lower, upper, weights, entry, limit)
+        mirrored = RiskSets(-lower, lower == upper, np.nextafter(-limit, -np.inf)).curves(weights)
+        return [Curve(-c.times[::-1], c.masses[::-1], "Lynden-Bell", end=float(limit.max())) for c in mirrored]
+    columns = (lower[0], upper[0], entry, limit)
+    return [_turnbull(w[w > 0], *(None if a is None else a[w > 0] for a in columns)) for w in weights]
 
 
 def _cells(lower: Array, upper: Array, times: Array) -> tuple[Array, Array]:
@@ -143,7 +143,7 @@ def _self_consistent(
     return masses
 
 
-def _turnbull(lower: Array, upper: Array, weights: Array, entry: Array | None, limit: Array | None) -> Curve:
+def _turnbull(weights: Array, lower: Any, upper: Any, entry: Array | None, limit: Array | None) -> Curve:
     """Each interval's mass is placed at its upper end, where the cdf is identified."""
     grouped = bool(np.any((lower < upper) & (upper < np.inf)))
     times = np.unique(np.r_[upper, entry[entry > entry.min()]] if entry is not None and grouped else upper)
@@ -159,9 +159,8 @@ def _turnbull(lower: Array, upper: Array, weights: Array, entry: Array | None, l
 
 
 @quiet
-def vardi(data: Observations) -> Curve:
+def vardi(lower: Array, upper: Array, weights: Array) -> Curve:
     """For length-biased durations that were censored during follow-up."""
-    lower, upper, weights = _columns(data)
     times = np.unique(np.where(upper < np.inf, upper, lower))
     first, stop = _cells(lower, upper, times)
     first = np.where(upper == np.inf, np.searchsorted(times, lower), first)

@@ -16,9 +16,8 @@ from ..errors import DataError
 from ..families import Family
 from ..families.parameter import Values
 from ..notes import Note
-from . import curves
 from .censoring import Censoring, censor
-from .curves import Curve
+from .curves import Curve, nonparametric
 from .selection import Selection
 
 if TYPE_CHECKING:
@@ -50,6 +49,11 @@ class Design:
     def distorts(self) -> bool:
         """Whether the sample's distribution differs from the population's."""
         return self.selection.distorts
+
+    @property
+    def is_thinning(self) -> bool:
+        """Whether whole values were kept with a chance that depends on them, so that a cut-off can pass for a bias."""
+        return self.selection.distorts and self.conditions_on_entry
 
     @property
     def is_direct(self) -> bool:
@@ -95,7 +99,7 @@ class Design:
             raise DataError("A value of 0 is possible only with design='current_duration'. Correct or remove zeros.")
         selection = self.selection.adopt(data)
         is_ready = data.design is self and selection is self.selection
-        return data if is_ready else replace(data, design=replace(self, selection=selection))
+        return data if is_ready else data.changed(design=replace(self, selection=selection))
 
     def law(self, family: Family, values: Values, log_stretch: Num | None = None, exactly: bool = False) -> Law:
         """The law of a recorded value, before any truncation. `exactly` is slower, and good in the far tails."""
@@ -120,12 +124,13 @@ class Design:
         """The law that a value follows, once truncated at its own limits."""
         return self.law(family, values, log_stretch)
 
-    def require_replicable(self, data: Observations) -> None:
+    def require_replicable(self, data: Observations, remedy: str = USE_CASES) -> None:
         """Raise a DataError unless new samples can be censored as these were."""
         if "interval" in data.groups:
             raise DataError(
                 "A parametric bootstrap cannot imitate these censoring intervals, because the data do not "
-                f"say when each unit would have been inspected. {USE_CASES}"
+                "say when each unit would have been inspected.",
+                remedy=remedy,
             )
 
     def censoring(self, data: Observations) -> Censoring:
@@ -139,7 +144,11 @@ class Design:
 
     def curve(self, data: Observations) -> Curve:
         """The nonparametric estimate of the distribution as sampled."""
-        return curves.nonparametric(data)
+        return self.curves(data, data.counts[None])[0]
+
+    def curves(self, data: Observations, weights: Array) -> list[Curve]:
+        """The same under each row of `weights`."""
+        return nonparametric(data, weights)
 
     def population_curve(self, data: Observations, sampled: Curve, order: float) -> Curve:
         """The same for the population. `order` is the fitted order of any size bias."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -17,9 +17,6 @@ from .design import Design
 T = TypeVar("T")
 #: Elements per block of work; small enough to stay in the processor's cache.
 BLOCK = 32_768
-# Until it has seen a large array freed, glibc hands each block's memory back and faults it in again, which can take
-# a fifth of the time. This one is never touched, and costs nothing.
-np.empty(64 * BLOCK)
 
 
 def coefficient(index: int) -> str:
@@ -127,7 +124,27 @@ class Observations:
     @property
     def is_plain(self) -> bool:
         """Exact values of the family itself, with no truncation or covariates: sufficient statistics sum them up."""
-        return self.design.is_direct and self.arrays.keys() <= {"lower", "weights"}
+        return self.design.is_direct and self.upper is None and self.share_one_law
+
+    @property
+    def share_one_law(self) -> bool:
+        """Whether no row has a truncation limit or covariates of its own."""
+        return self.entry is None and self.right_truncation is None and self.exog is None
+
+    @property
+    def counts(self) -> Array:
+        """How many times each row of a single sample occurred."""
+        return np.ones(self.width) if self.weights is None else self.weights[0]
+
+    @property
+    def n_ended(self) -> float:
+        """How many values of a single sample are not right-censored."""
+        return float(self.counts.sum() if self.upper is None else self.counts @ (self.upper[0] < np.inf))
+
+    @property
+    def width(self) -> int:
+        """The number of rows in each sample."""
+        return int(self.lower.shape[1])
 
     @cached_property
     def has_zeros(self) -> bool:
@@ -167,31 +184,18 @@ class Observations:
 
     def take(self, samples: Array | slice) -> Observations:
         """A single sample that is taken several times, for fits that differ in what they hold, is not copied."""
-        if not isinstance(samples, slice) and (len(self) == 1 or self.original is not None):
-            single = self if self.original is None else self.original
-            return single if len(samples) == 1 else single.repeated(len(samples))
+        if not isinstance(samples, slice) and len(self.distinct) == 1:
+            return self.distinct if len(samples) == 1 else Repeated(self.distinct, len(samples))
         return self._map(lambda a: a if len(a) == 1 and a is not self.lower and a is not self.upper else a[samples])
 
-    def repeated(self, count: int) -> Observations:
-        """A single sample as a batch, whose `groups` and `typical` keep one row that all share."""
-        bounds = {name: array for name, array in self.arrays.items() if name in ("lower", "upper")}
-        many = self._with({name: np.broadcast_to(array, (count, array.shape[1])) for name, array in bounds.items()})
-        vars(many).update(original=self, groups=self.groups, typical=self.typical, has_zeros=self.has_zeros)
-        return many
-
-    @cached_property
-    def original(self) -> Observations | None:
-        """The single sample that these repeat, if they come from `repeated`."""
-        return None
+    @property
+    def distinct(self) -> Observations:
+        """The samples without repeats."""
+        return self
 
     def derived(self, key: object, change: Callable[[Observations], Observations]) -> Observations:
         """change(self), worked out once for each distinct sample."""
-        if self.original is not None:
-            changed = self.original.derived(key, change)
-            return self if changed is self.original else changed.repeated(len(self))
-        # Not itself, which would make a cycle and keep large arrays alive.
-        kept = self.remembered(key, lambda: None if (made := change(self)) is self else made)
-        return self if kept is None else kept
+        return self.remembered(key, lambda: change(self))
 
     def remembered(self, key: object, work: Callable[[], T]) -> T:
         """What `work` finds from these data, kept for the next family."""
@@ -207,13 +211,13 @@ class Observations:
     def rescaled(self, factor: Array | float) -> Observations:
         """With every time multiplied by `factor`."""
         times = {"lower", *of_kind("time", "limit")}
-        return self._with({name: array * factor for name, array in self.arrays.items() if name in times})
+        return self.changed(**{name: array * factor for name, array in self.arrays.items() if name in times})
 
     def _map(self, change: Callable[[Array], Array]) -> Observations:
-        return self._with({name: change(array) for name, array in self.arrays.items()})
+        return self.changed(**{name: change(array) for name, array in self.arrays.items()})
 
-    def _with(self, arrays: dict[str, Any]) -> Observations:
-        return replace(self, **arrays)
+    def changed(self, **changes: Any) -> Observations:
+        return Observations(**{field.name: getattr(self, field.name) for field in fields(Observations)} | changes)
 
     def _pack(self, wanted: Array, x: Array, upper: Array | None = None) -> Rows | None:
         if not wanted.ndim and wanted and self.weights is None:
@@ -266,8 +270,6 @@ class Observations:
     def covariate_scales(self) -> tuple[Array, Array]:
         """Each covariate's mean and standard deviation."""
         assert self.exog is not None
-        if self.original is not None:
-            return self.original.covariate_scales
         means, spreads = column_scales(self.exog)
         return means, np.where(spreads > 0, spreads, 1.0)
 
@@ -275,24 +277,41 @@ class Observations:
     def centred(self) -> Observations:
         """With every covariate's mean at zero."""
         exog, means = cast(Array, self.exog), self.covariate_scales[0]
-        return self.derived("centred", lambda data: replace(data, exog=exog - means[:, None], origin=None))
+        return self.derived("centred", lambda data: data.changed(exog=exog - means[:, None], origin=None))
 
     def thinned(self, size: int) -> Observations:
         """About `size` rows that stand for all: order statistics, with the extremes kept whole."""
         return self.derived(("thinned", size), lambda data: data._thinned(size))
 
     def _thinned(self, size: int) -> Observations:
-        width = self.lower.shape[1]
-        if width <= 2 * size:
-            return self
-        cuts = rank_cuts(width, size)
+        cuts = rank_cuts(self.width, size)
         middles = (cuts[:-1] + cuts[1:] - 1) // 2
         if self.is_plain and self.weights is None:
-            return replace(self, lower=np.sort(self.lower, axis=1)[:, middles], weights=np.diff(cuts)[None] * 1.0)
+            return self.changed(lower=np.sort(self.lower, axis=1)[:, middles], weights=np.diff(cuts)[None] * 1.0)
         key = np.log(self.typical.x)
         if self.upper is not None:
             key = key + 2000.0 * ((self.upper > self.lower) + 1.0 * (self.upper == np.inf) + 2.0 * (self.lower == 0))
         order = np.argsort(key, axis=1)
         weights = np.ones(key.shape) if self.weights is None else np.broadcast_to(self.weights, key.shape)
         totals = np.add.reduceat(np.take_along_axis(weights, order, axis=1), cuts[:-1], axis=1)
-        return replace(self.columns(order[:, middles]), weights=totals)
+        return self.columns(order[:, middles]).changed(weights=totals)
+
+
+class Repeated(Observations):
+    """One sample as a batch. What is worked out from the sample keeps one row, which the whole batch shares."""
+
+    def __init__(self, original: Observations, count: int) -> None:
+        same = {field.name: getattr(original, field.name) for field in fields(Observations)}
+        bounds = (name for name in ("lower", "upper") if same[name] is not None)
+        same.update({name: np.broadcast_to(same[name], (count, original.width)) for name in bounds})
+        super().__init__(**same)
+        self._original = original
+
+    distinct = property(lambda self: self._original)
+    groups = property(lambda self: self._original.groups)
+    typical = property(lambda self: self._original.typical)
+    has_zeros = property(lambda self: self._original.has_zeros)
+    covariate_scales = property(lambda self: self._original.covariate_scales)
+
+    def derived(self, key: object, change: Callable[[Observations], Observations]) -> Observations:
+        return Repeated(self._original.derived(key, change), len(self))

@@ -1,34 +1,41 @@
 """A few weighted rows whose sum of any smooth term is almost that of all rows, for searching large samples."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..distributions.jets import Array
+from ..shortcuts import Shortcut
+from .design import Design
 from .observations import Observations, Rows
 
-#: Enough to give a likelihood to about ten digits.
-FINE_CELLS = 256
+_CELLS = {Shortcut.COARSE_POOLS: 12, Shortcut.MEDIUM_POOLS: 32, Shortcut.FINE_POOLS: 256}
 
 
-def pooled(data: Observations, cells: int) -> Observations:
-    """The same data, but each kind of row is summed by a two-point Gauss rule in each of about `cells` cells.
+@dataclass(frozen=True)
+class PooledRows:
+    """All that a likelihood needs of some observations, with each kind of row summed by two-point Gauss rules."""
 
-    It serves for the likelihood alone: its arrays are still those of `data`.
-    """
+    groups: dict[str, Rows]
+    design: Design
+    exog: None = None
+
+
+def pooled(data: Observations, pools: Shortcut) -> PooledRows | None:
+    """None if these data cannot be pooled, or are too few to gain by it."""
 
     def is_large(rows: Rows) -> bool:
-        return rows.x.shape[1] > 4 * cells and rows.upper is None
+        return pools.applies(rows.x.shape[1]) and rows.upper is None
 
-    def pool(whole: Observations) -> Observations:
+    def pool() -> PooledRows:
         # Pooling the fine pools spares a second sort of all the rows.
-        source = pooled(whole, FINE_CELLS) if cells < FINE_CELLS else whole
-        groups = {kind: _gauss_rule(rows, cells) if is_large(rows) else rows for kind, rows in source.groups.items()}
-        small = whole.take(slice(None))
-        vars(small).update(groups=groups, typical=whole.typical, has_zeros=False)
-        return small
+        source = None if pools is Shortcut.FINE_POOLS else pooled(data, Shortcut.FINE_POOLS)
+        groups = (source or data).groups.items()
+        return PooledRows({k: _gauss_rule(v, _CELLS[pools]) if is_large(v) else v for k, v in groups}, data.design)
 
     if data.exog is not None or data.has_zeros or not any(map(is_large, data.groups.values())):
-        return data
-    return data.derived(("pooled", cells), pool)
+        return None
+    return data.distinct.remembered(pools, pool)
 
 
 def _gauss_rule(rows: Rows, cells: int) -> Rows:
@@ -44,7 +51,7 @@ def _gauss_rule(rows: Rows, cells: int) -> Rows:
     # Half the cuts are even in log x and half in rank, so that no cell is wide and none is crowded.
     low, span = logs[:, :1], np.maximum(logs[:, -1:] - logs[:, :1], 1e-300)
     rank = np.arccos(1 - 2 * (np.arange(width) + 0.5) / width) / np.pi
-    cell = ((logs - low) / span * (cells // 2)).astype(int) + (rank * (cells // 2)).astype(int)
+    cell = (np.nan_to_num((logs - low) / span) * (cells // 2)).astype(int) + (rank * (cells // 2)).astype(int)
     cell += cells * np.arange(samples)[:, None]
 
     def total(terms: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -15,9 +15,8 @@ from ..errors import DataError
 from ..families import Family
 from ..families.parameter import Values
 from ..notes import Note
-from . import curves
 from .censoring import Censoring, CensoringTimes, censor
-from .curves import Curve
+from .curves import Curve, vardi
 from .design import USE_CASES, Design
 from .observations import Observations, Rows
 from .stationarity import stationarity_test
@@ -36,7 +35,9 @@ class Prevalent(Design):
         return "as a prevalent cohort, which is length-biased"
 
     def method_notes(self, data: Observations, family: Family) -> list[str]:
-        return ["Prevalent cohort: a censored row contributes S(t)/mean of the population."] * (data.upper is not None)
+        if data.upper is None:
+            return []
+        return ["Prevalent cohort: a censored row contributes S(t)/mean of the population."]
 
     def assumption_checks(self, sample: Sample) -> list[Note]:
         try:
@@ -64,7 +65,7 @@ class Prevalent(Design):
             )
         data = super().adopt(data)
         # With nothing censored, the bias already says all that the entry times would.
-        return data if data.upper is not None else replace(data, entry=None, design=Design(self.selection))
+        return data if data.upper is not None else data.changed(entry=None, design=Design(self.selection))
 
     def testing_law(self, family: Family, values: Values, log_stretch: Num | None) -> Law:
         return stretched(family.law_with_order(values, family.order - 1), log_stretch)
@@ -77,12 +78,13 @@ class Prevalent(Design):
         population = self.testing_law(family, values, log_stretch)
         return super().row_terms(population, kind, rows, family, values, log_stretch) - population.log_moment(1.0)
 
-    def require_replicable(self, data: Observations) -> None:
-        super().require_replicable(data)
+    def require_replicable(self, data: Observations, remedy: str = USE_CASES) -> None:
+        super().require_replicable(data, remedy)
         if data.entry is None or "left" in data.groups:
             raise DataError(
                 "A parametric bootstrap of a prevalent cohort needs each unit's duration at recruitment "
-                f"(entry=), to tell how long it was followed. {USE_CASES}"
+                "(entry=), to tell how long it was followed.",
+                remedy=remedy,
             )
 
     def censoring(self, data: Observations) -> Censoring:
@@ -95,15 +97,16 @@ class Prevalent(Design):
         x = law.sample(rng, (count, data.lower.shape[1]))
         entry = x * rng.random(x.shape)
         follow_up = np.inf if censoring.right is None else censoring.right.draw(rng, count, conditional=False)
-        return censor(x, entry + follow_up, replace(data, entry=entry))
+        return censor(x, entry + follow_up, data.changed(entry=entry))
 
-    def curve(self, data: Observations) -> Curve:
-        return curves.vardi(data)
+    def curves(self, data: Observations, weights: Array) -> list[Curve]:
+        upper = data.lower if data.upper is None else data.upper
+        return [vardi(data.lower[0, w > 0], upper[0, w > 0], w[w > 0]) for w in weights]
 
     def follow_up(self, x: Array, data: Observations, rate: float, rng: np.random.Generator) -> Observations:
         if data.entry is not None:
             raise DataError("A prevalent cohort draws its own entry times. Leave out entry=.")
-        return super().follow_up(x, replace(data, entry=x * rng.random(x.shape)), rate, rng)
+        return super().follow_up(x, data.changed(entry=x * rng.random(x.shape)), rate, rng)
 
     def chance_uncensored(self, x: Array, rate: float) -> Array:
         return np.asarray(-np.expm1(-rate * x) / (rate * x))

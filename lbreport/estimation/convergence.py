@@ -1,8 +1,7 @@
-"""The one gate that every maximum passes before it is called "ok"."""
+"""The check of convergence that every fit passes before it is called "ok"."""
 
 import numpy as np
 
-from ..designs.pooling import FINE_CELLS
 from ..distributions.jets import Array
 from .estimates import FAILED, Estimates
 from .kinks import among_kinks
@@ -15,12 +14,12 @@ _CERTAIN = -1e-6
 #: A declared limit that comes within this of a point on the way to it is that point's true end. Tails of censored
 #: rows lose about so many digits far out.
 _SAME_HEIGHT = 1e-3
-#: The most by which a coordinate can be out, where it has overflowed.
+#: Stands for a coordinate that has overflowed.
 _FAR_OUT = 40.0
 
 
 def classify(estimates: Estimates, converged: Array, heights: Array, criterion: Criterion) -> None:
-    """Decide each sample whose highest point is not a clear converged. Both arrays have a row for each submodel."""
+    """Decide each sample whose highest point is not a clear local maximum. Both arrays have a row for each submodel."""
     data, samples = estimates.data, np.arange(len(estimates))
     certain = estimates.llf > _CERTAIN
     if certain.any() and data.design.conditions_on_entry and set(estimates.names) - set(estimates.held):
@@ -42,15 +41,15 @@ def _classify_one(estimates: Estimates, row: int, limits: Array, criterion: Crit
     data = estimates.data.take(rows)
     surface = surface_on(estimates.family, submodel, estimates.held_for(rows), values, data, criterion)
     point = np.nan_to_num(surface.coordinates(values, sample_ids)[0], posinf=_FAR_OUT, neginf=-_FAR_OUT)
-    quick = surface.pooled(FINE_CELLS)
+    quick = surface.pooled()
     diagnosis, furthest = diagnose(
         quick, point, height if quick is surface else heights_at(quick.height, point[None], sample_ids)[0]
     )
     if diagnosis.kind == "maximum":
         return
-    rival = int(limits.argmax())
-    if limits[rival] > height - _SAME_HEIGHT and set(estimates.submodels[rival].at) & set(diagnosis.directions):
-        estimates.submodel[row], estimates.llf[row] = rival, limits[rival]
+    limit = int(limits.argmax())
+    if limits[limit] > height - _SAME_HEIGHT and set(estimates.submodels[limit].at) & set(diagnosis.directions):
+        estimates.submodel[row], estimates.llf[row] = limit, limits[limit]
         return
     estimates.diagnoses[row] = diagnosis
     if diagnosis.kind == "slope" or (diagnosis.kind == "plateau" and not _is_a_limit(surface, diagnosis)):

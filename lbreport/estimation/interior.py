@@ -13,7 +13,7 @@ from .likelihood import loglike, select
 from .search.multistart import search
 from .search.newton import Ascent, heights_at
 from .shift import fit_shift, smallest_end
-from .shortcuts import closed_forms, weibull
+from .shortcuts import closed_forms
 from .surface import Criterion, Incumbents, Surface
 
 
@@ -41,7 +41,7 @@ def fit_interior(
     for parameter in (p for p in family.parameters if p.is_shift):
         return Interior(*fit_shift(surface, parameter))
     if surface.free:
-        found = weibull.solve(surface) or closed_forms.solve(surface) or _search_once(surface, hint)
+        found = closed_forms.solve(surface) or _search_once(surface, hint)
     else:
         heights = heights_at(surface.height, np.empty((len(data), 0)), samples)
         found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))

@@ -7,10 +7,12 @@ import numpy as np
 
 from ..designs import Design, Observations
 from ..designs.observations import BLOCK, Rows, coefficient, gather
+from ..designs.pooling import PooledRows
 from ..distributions import Law
 from ..distributions.jets import Array, Jet, Num, Real, compose, value_of, where
 from ..families import Family
 from ..families.parameter import Values
+from ..shortcuts import Shortcut
 from .sums import mean_logpdf
 
 #: The Jet variable that stands for every row's linear predictor. It sorts after all the others.
@@ -19,7 +21,7 @@ _PREDICTOR = 10**6
 _NODES_PER_ROW = 32
 
 
-def loglike(family: Family, values: Values, data: Observations, sample_ids: Array) -> Num:
+def loglike(family: Family, values: Values, data: Observations | PooledRows, sample_ids: Array) -> Num:
     """The log-likelihood of each candidate, as a column.
 
     `values` holds a column for each parameter, and `sample_ids` says which sample each candidate is for.
@@ -27,7 +29,9 @@ def loglike(family: Family, values: Values, data: Observations, sample_ids: Arra
     total: Num = np.zeros((len(sample_ids), 1))
     law = data.design.law(family, values) if data.exog is None else None
     for kind, rows in data.groups.items():
-        mean = mean_logpdf(law, rows, sample_ids) if kind == "exact" and law is not None else None
+        mean = None
+        if kind == "exact" and law is not None and Shortcut.SUFFICIENT_SUMS.applies():
+            mean = mean_logpdf(law, rows, sample_ids)
         if mean is None:
             total = total + _sum_of_terms(family, values, law, kind, rows, sample_ids, data.design)
         else:

@@ -1,4 +1,4 @@
-"""Coordinates in which a likelihood is easy to climb, whatever the unit of the data.
+"""A likelihood surface, in a parameterisation that suits Newton's method whatever the unit of the data.
 
 Every coordinate ranges over the whole line. The scale parameter's coordinate is the distance from
 the centre of the log data to the centre of the distribution, which straightens the ridges that run
@@ -8,27 +8,31 @@ between shape and scale and makes the search the same in any unit.
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from ..designs.observations import Observations, gather
-from ..designs.pooling import pooled
+from ..designs.pooling import PooledRows, pooled
 from ..distributions.jets import Array, Jet, Num, value_of
 from ..families import Family, Parameter
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
+from ..shortcuts import Shortcut
 from .likelihood import loglike, select
 
-Criterion = Callable[[Family, Values, Observations, Array], Num]
-#: A family, a column for each of its parameters, and how far below that point's height each sample's mark lies.
+#: Takes a family, its values, the rows, and the sample that each candidate is for.
+Criterion = Callable[[Family, Values, Any, Array], Num]
+#: Fits to beat: a family, a column for each of its parameters, and how far below them each sample may fall.
 Incumbents = Sequence[tuple[Family, Values, Array]]
 
 
 class Surface:
-    """`criterion` is what gets maximised: the log-likelihood, unless another estimator is in use.
+    """The height of `criterion` over the free parameters: the log-likelihood, unless another estimator is in use.
 
-    `incumbents` set to_beat that a point here must pass to be of use, such as the maxima on the family's limits.
+    A point is of no use unless it beats the `incumbents`, such as the maxima on the family's limits. `rows` stand in
+    for the data in the criterion.
     """
 
     def __init__(
@@ -38,8 +42,10 @@ class Surface:
         held: Values,
         criterion: Criterion = loglike,
         incumbents: Incumbents = (),
+        rows: PooledRows | None = None,
     ) -> None:
         self.family, self.data, self.criterion, self.incumbents = family, data, criterion, incumbents
+        self.rows = rows or data
         known = (*family.param_names, *data.coefficients)
         self.held = {name: value for name, value in held.items() if name in known}
         self.free = tuple(name for name in known if name not in self.held)
@@ -52,15 +58,10 @@ class Surface:
             self._free_parameters.sort(key=lambda p: p.name == self._bounded)
         #: The free parameters along which there can be several peaks.
         self.multimodal = () if set(family.smooth_given) & set(self.held) else family.rugged
-        #: Whether the likelihood has a spike that is no estimate, so that only a converged will do.
+        #: Whether the likelihood has a spike that is no estimate, so that only a local maximum will do.
         self.needs_local_maximum = data.has_zeros
         if self.needs_local_maximum:
             self.multimodal = (*self.multimodal, *(name for name in family.param_names if name != self.scale))
-
-    @property
-    def covariates(self) -> tuple[Array, Array]:
-        """Each covariate's mean and standard deviation."""
-        return self.data.covariate_scales
 
     @cached_property
     def _follows_unit(self) -> bool:
@@ -105,7 +106,7 @@ class Surface:
         """The centre of the log data, for covariates of zero; or, if `centred`, at their means."""
         level = gather(self.data.typical.mean_log, sample_ids)
         for j, name in enumerate(() if centred else self.data.coefficients):
-            level = level - values[name] * gather(self.covariates[0], sample_ids)[:, j : j + 1]
+            level = level - values[name] * gather(self.data.covariate_scales[0], sample_ids)[:, j : j + 1]
         return level
 
     def _unshifted(self, raw: Values, sample_ids: Array) -> dict[str, Num]:
@@ -114,7 +115,7 @@ class Surface:
             values[p.name] = self._value(p, raw[p.name], values)
         for j, name in enumerate(self.data.coefficients):
             if name in self.free:
-                values[name] = raw[name] / gather(self.covariates[1], sample_ids)[:, j : j + 1]
+                values[name] = raw[name] / gather(self.data.covariate_scales[1], sample_ids)[:, j : j + 1]
         return values
 
     def _centre(self, values: Values) -> Num:
@@ -152,7 +153,7 @@ class Surface:
         if self.scale:
             raw[self.scale] = self._centre(values) - level
         for j, name in enumerate(self.data.coefficients):
-            raw[name] = values[name] * gather(self.covariates[1], sample_ids)[:, j : j + 1]
+            raw[name] = values[name] * gather(self.data.covariate_scales[1], sample_ids)[:, j : j + 1]
         result = np.empty((len(sample_ids), len(self.free)))
         for i, name in enumerate(self.free):
             result[:, i : i + 1] = value_of(raw[name])
@@ -165,30 +166,27 @@ class Surface:
         # At the means, the family's parameters do not depend on the coefficients, which spares their derivatives.
         centred = self.data.exog is not None and self._follows_unit
         values = self.values(coordinates, sample_ids, centred, holding)
-        return self.criterion(self.family, values, self.data.centred if centred else self.data, sample_ids)
+        return self.criterion(self.family, values, self.data.centred if centred else self.rows, sample_ids)
 
     @cached_property
     def to_beat(self) -> Array | None:
-        """The highest mark on these rows, for each sample. None if climbs must not be called off."""
-        if self.needs_local_maximum or self.family.custom:
+        """The best incumbent's height on these rows, for each sample. None if no start may be dropped early."""
+        if self.needs_local_maximum or self.family.custom or not Shortcut.EARLY_STOPPING.applies():
             return None
         samples, best = np.arange(len(self.data)), np.full(len(self.data), -np.inf)
         for family, values, allowance in self.incumbents:
-            to_beat = value_of(self.criterion(family, values, self.data, samples))[:, 0] - allowance
-            best = np.where((to_beat > best) & (to_beat < np.inf), to_beat, best)
+            heights = value_of(self.criterion(family, values, self.rows, samples))[:, 0] - allowance
+            best = np.where((heights > best) & (heights < np.inf), heights, best)
         return best
 
-    def pooled(self, cells: int) -> "Surface":
+    def pooled(self, pools: Shortcut = Shortcut.FINE_POOLS) -> "Surface":
         """A surface with the same coordinates, whose likelihood is quicker and nearly the same."""
-        smooth = self.criterion is loglike and not self.family.has_moving_support
-        small = pooled(self.data, cells) if smooth and not self.family.custom else self.data
-        return self._on(small)
+        smooth = self.criterion is loglike and not self.family.has_moving_support and not self.family.custom
+        rows = pooled(self.data, pools) if smooth else None
+        return self if rows is None else Surface(self.family, self.data, self.held, loglike, self.incumbents, rows)
 
     def thinned(self, size: int) -> "Surface":
-        return self._on(self.data.thinned(size))
-
-    def _on(self, data: Observations) -> "Surface":
-        return self if data is self.data else Surface(self.family, data, self.held, self.criterion, self.incumbents)
+        return Surface(self.family, self.data.thinned(size), self.held, self.criterion, self.incumbents)
 
 
 def bounds(surface: Surface) -> Array:

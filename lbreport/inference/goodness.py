@@ -4,8 +4,8 @@ import numpy as np
 from scipy import special
 
 from ..designs import Observations
-from ..designs.curves import survival_after
-from ..designs.design import USE_CASES, tails_at
+from ..designs.curves import RiskSets
+from ..designs.design import tails_at
 from ..distributions import Law
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
@@ -15,6 +15,7 @@ from ..estimation import Estimates
 from ..estimation.likelihood import linear_predictor
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
+from ..shortcuts import Shortcut
 from .resampling.schemes import bin_edges
 
 STATISTICS = ("ks", "cvm", "ad")
@@ -34,11 +35,7 @@ def require_testable(data: Observations) -> None:
             "Goodness-of-fit tests need exact, right-censored, left-censored or binned values, not "
             "overlapping intervals or a mix of sides. Compare the fit with the Turnbull curve instead."
         )
-    try:
-        data.design.require_replicable(data)
-    except DataError as error:
-        advice = "Without a test, compare the fit with the nonparametric curve."
-        raise DataError(str(error).replace(USE_CASES, advice)) from None
+    data.design.require_replicable(data, "Without a test, compare the fit with the nonparametric curve.")
 
 
 @quiet
@@ -61,7 +58,7 @@ def distances(estimates: Estimates) -> Array:
 def ks_distance(estimates: Estimates) -> float:
     """The first of `distances`, for one fit. Of a large plain sample, only the stretches that may hold it are read."""
     data = estimates.data
-    if data.arrays.keys() != {"lower"} or data.lower.shape[1] < 50 * _STRIDE:
+    if not (data.share_one_law and data.upper is data.weights is None and Shortcut.BRACKETED_KS.applies(data.width)):
         return float(distances(estimates)[0, 0])
     (submodel, _, values), (ordered, _, _) = next(estimates.by_submodel()), _steps_by_value(data, 1)
     size = data.lower.shape[1]
@@ -72,11 +69,11 @@ def ks_distance(estimates: Estimates) -> float:
     def largest_gap(u: Array, ranks: Array) -> float:
         return float(np.maximum(u - ranks / size, (ranks + 1) / size - u).max(initial=0.0))
 
-    marks = np.r_[np.arange(0, size - 1, _STRIDE), size - 1]
-    u = chances(marks)
-    # Between two marks both curves only rise, which bounds their gap.
-    bounds = np.maximum(u[1:] - marks[:-1] / size, (marks[1:] + 1) / size - u[:-1])
-    ranks = np.minimum(marks[:-1][~(bounds < largest_gap(u, marks)), None] + np.arange(_STRIDE + 1), size - 1).ravel()
+    probes = np.r_[np.arange(0, size - 1, _STRIDE), size - 1]
+    u = chances(probes)
+    # Between two probes both curves only rise, which bounds their gap.
+    bounds = np.maximum(u[1:] - probes[:-1] / size, (probes[1:] + 1) / size - u[:-1])
+    ranks = np.minimum(probes[:-1][~(bounds < largest_gap(u, probes)), None] + np.arange(_STRIDE + 1), size - 1).ravel()
     return largest_gap(chances(ranks), ranks)
 
 
@@ -115,7 +112,7 @@ def _log_survival(law: Law, x: Array) -> Array:
 def _continuous(submodel: Limit, values: Values, data: Observations) -> Array:
     # Left censoring is right censoring seen from the other end.
     side = -1 if "left" in data.groups else 1
-    if data.arrays.keys() <= {"lower", "upper", "weights"}:
+    if data.share_one_law:
         stepping, after, size = _steps_by_value(data, side)
         below, above = log_chances(submodel, values, stepping)[::side]
         return _from_steps(below, above, after, size)
@@ -142,12 +139,11 @@ def _sorted_steps(data: Observations, side: int) -> tuple[Observations, Array, A
 def _kaplan_meier(places: Array, data: Observations) -> tuple[Array, Array, Array]:
     """The order of the rows by `places`, the curve's height after each, and the size of each sample."""
     event = np.ones(places.shape, bool) if data.upper is None else data.lower == data.upper
-    # In a tie, the censored row comes last.
-    order = np.argsort(np.where(event, places, np.nextafter(places, np.inf)), axis=1)
-    weights = np.broadcast_to(1.0 if data.weights is None else data.weights, places.shape)
-    event, weights = (np.take_along_axis(a, order, axis=1) for a in (event, weights))
-    at_risk = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
-    return order, 1 - survival_after(event * weights, at_risk), at_risk[:, :1]
+    sets, weights = (
+        RiskSets(places, event),
+        np.broadcast_to(1.0 if data.weights is None else data.weights, places.shape),
+    )
+    return sets.order, 1 - sets.survival(weights), weights.sum(axis=1, keepdims=True)
 
 
 def _from_steps(below: Array, above: Array, after: Array, size: Array) -> Array:

@@ -1,23 +1,18 @@
 """The null distribution of a likelihood ratio, and Vuong's test."""
 
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 from scipy import special
 
-from ..designs import Design, Observations
+from ..designs import Observations
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..estimation import Estimates, Estimator
 from ..estimation.likelihood import row_loglikes
+from ..shortcuts import Shortcut
 from .replication import BootstrapPlan
-from .resampling.bootstrap import Replicates, verdict_is_certain
+from .resampling.bootstrap import Replicates, bootstrap
 from .resampling.large_samples import OrderStatistics
-from .resampling.schemes import Scheme, parametric
-
-#: A larger plain sample is simulated by its order statistics.
-_MOST_VALUES = 20_000
+from .resampling.schemes import parametric
 
 
 def chi_square_tail(statistic: Array | float, df: int) -> Array:
@@ -31,38 +26,22 @@ def edge_tail(statistic: Array | float, df: int) -> Array:
     return (chi_square_tail(statistic, df - 1) + chi_square_tail(statistic, df)) / 2
 
 
-@quiet
-def _refit_both(
-    scheme: Scheme,
-    null: Estimator,
-    alternative: Estimator,
-    exog: Array | None,
-    design: Design,
-    rng: np.random.Generator,
-    count: int,
-) -> Array:
-    data = scheme.draw(rng, count)
-    first = null.fit(data)
-    if exog is not None or data.exog is not None:
-        data = replace(data, exog=exog)
-    second = alternative.fit(replace(data, design=design))
-    edge = (first.status == "boundary") | (second.status == "boundary")
-    return np.column_stack([2 * (second.llf - first.llf), first.failed | second.failed, edge])
-
-
 def bootstrap_ratio(
     null: Estimator, fitted: Estimates, alternative: Estimator, data: Observations, plan: BootstrapPlan, observed: float
 ) -> Replicates:
     """The ratio in samples drawn from the fitted null. `data` holds the alternative's covariates and design."""
-    scheme, exog = parametric(fitted), data.exog
-    if fitted.data.is_plain and exog is None and scheme.width > _MOST_VALUES:
+    exog, scheme = data.exog, parametric(fitted, by_row=data.exog is not None)
+    if fitted.data.is_plain and exog is None and Shortcut.ORDER_STATISTICS.applies(scheme.width):
         scheme = OrderStatistics.like(fitted)
     if exog is not None and data.weights is not None:
         exog = np.repeat(exog, data.weights[0].astype(int), axis=1)
+
+    def analyse(drawn: Observations) -> tuple[Array, Estimates, Estimates]:
+        first, second = null.fit(drawn), alternative.fit(drawn.changed(exog=exog, design=data.design))
+        return 2 * (second.llf - first.llf), first, second
+
     slow = null.is_slow or alternative.is_slow
-    task = partial(_refit_both, scheme, null, alternative, exog, data.design)
-    rows = plan.run(task, scheme.width, slow, "Likelihood-ratio bootstrap", partial(verdict_is_certain, observed))
-    return Replicates.from_rows(rows, plan.seed, "parametric")
+    return bootstrap([scheme], analyse, plan, "Likelihood-ratio bootstrap", slow, observed)
 
 
 @quiet
@@ -75,7 +54,7 @@ def vuong(null: Estimates, alternative: Estimates, extra_parameters: int) -> tup
     data = null.data
     terms = [value_of(row_loglikes(submodel.family, values, data))[0] for submodel, values in (null.single(),)]
     submodel, values = alternative.single()
-    own = replace(data, exog=alternative.data.exog, design=alternative.data.design)
+    own = data.changed(exog=alternative.data.exog, design=alternative.data.design)
     gaps = value_of(row_loglikes(submodel.family, values, own))[0] - terms[0]
     weights = np.ones(len(gaps)) if data.weights is None else data.weights[0]
     spread = np.sqrt(weights @ (gaps - np.average(gaps, weights=weights)) ** 2)

@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .. import shortcuts
 from ..distributions.jets import Array
 from ..errors import DataError
 
@@ -82,6 +83,11 @@ def stream(seed: int, *place: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=place))
 
 
+def _as_here(with_shortcuts: bool, job: Callable[[], T]) -> T:
+    with shortcuts.enabled(with_shortcuts):
+        return job()
+
+
 def _in_parallel(jobs: Sequence[Callable[[], T]], n_jobs: int | None) -> Iterator[T]:
     import joblib
 
@@ -106,7 +112,7 @@ def run_jobs(
         raise DataError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
     results: Iterator[T] = (job() for job in jobs)
     if n_jobs != 1 and jobs:
-        results = _in_parallel(jobs, n_jobs)
+        results = _in_parallel([partial(_as_here, shortcuts.are_enabled(), job) for job in jobs], n_jobs)
     done, total, silent = 0, sum(sizes), not progress or _watcher.get() is not None
     # In a log file, every refresh stays.
     pause = 0.1 if sys.stderr and sys.stderr.isatty() else 2.0

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy import optimize
 
@@ -14,13 +12,11 @@ from ..estimation import Estimates, Estimator
 from ..estimation.estimator import METHODS
 from ..estimation.search.newton import heights_at
 from ..estimation.surface import Surface
+from .base import BaseModel
 from .fit_notes import movements
 
-if TYPE_CHECKING:
-    from .model import LifetimeModel
 
-
-def failure(model: LifetimeModel, estimator: Estimator, estimates: Estimates) -> Exception:
+def failure(model: BaseModel, estimator: Estimator, estimates: Estimates) -> Exception:
     name, sample = model.name, model.sample
     if estimator.method == "moments":
         cv = np.sqrt(np.cov(sample.values, aweights=sample.weights, ddof=0)) / np.average(
@@ -75,7 +71,7 @@ def failure(model: LifetimeModel, estimator: Estimator, estimates: Estimates) ->
     )
 
 
-def _cause(model: LifetimeModel, estimates: Estimates) -> str:
+def _cause(model: BaseModel, estimates: Estimates) -> str:
     sample, moving = model.sample, estimates.diagnoses[0].directions
     exact = np.unique(sample.values[sample.event])
     closed = [submodel for submodel in estimates.unfitted_limits if submodel.at.keys() & moving.keys()]
@@ -98,7 +94,7 @@ def _cause(model: LifetimeModel, estimates: Estimates) -> str:
 
 
 @quiet
-def _bound_with_no_failures(model: LifetimeModel, estimates: Estimates) -> str:
+def _bound_with_no_failures(model: BaseModel, estimates: Estimates) -> str:
     """The scale at which no failures would have had a chance of 5%, if that is the only unknown."""
     surface, sample_ids = Surface(model.family, model.observations, estimates.held), np.zeros(1, int)
     if surface.scale is None or surface.free != (surface.scale,):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..distributions.core import quiet
@@ -11,15 +9,13 @@ from ..estimation import Estimates
 from ..estimation.alternatives.moments import moment_orders
 from ..estimation.kinks import among_kinks
 from ..families.limits import describe
-from ..notes import Note, warning
+from ..notes import Note, coded, warning
 from ..typography import joined
-
-if TYPE_CHECKING:
-    from .model import LifetimeModel
-    from .results import LifetimeResults
+from .base import BaseModel
+from .post_estimation.uncertainty import Uncertainty
 
 
-def movements(model: LifetimeModel, estimates: Estimates) -> str:
+def movements(model: BaseModel, estimates: Estimates) -> str:
     labels = {key: name for name, key in model.keys.items()}
     phrases = []
     for key, sign in estimates.diagnoses[0].directions.items():
@@ -32,8 +28,8 @@ def movements(model: LifetimeModel, estimates: Estimates) -> str:
 
 
 @quiet
-def fit_notes(fit: LifetimeResults) -> list[str]:
-    model, estimator, estimates = fit.model, fit.estimator, fit.estimates
+def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
+    estimator, estimates = fit.estimator, fit.estimates
     submodel, values = estimates.single()
     params, notes = dict(zip(estimates.names, estimates.params[0], strict=True)), []
     far, running = model.origin.any(), estimates.diagnoses[0].directions if estimates.diagnoses else {}
@@ -115,34 +111,34 @@ def fit_notes(fit: LifetimeResults) -> list[str]:
             )
         )
     elif 0 in estimates.diagnoses:
-        notes.append(Note("boundary", _plateau(fit)))
-    return notes + _method_notes(fit)
+        notes.append(Note("boundary", _plateau(model, fit.estimates)))
+    return coded(notes + _method_notes(model, fit))
 
 
-def _plateau(fit: LifetimeResults) -> str:
-    model, directions = fit.model, fit.estimates.diagnoses[0].directions
+def _plateau(model: BaseModel, fit: Estimates) -> str:
+    directions = fit.diagnoses[0].directions
     effects = [name for name, key in model.keys.items() if key in directions and key != name]
     if effects:
         return (
             f"The coefficient of {joined(effects)} runs to infinity, as it does when no unit of a group has ended. "
             "It has no standard error, so use its profile interval. The rest is estimated from the other rows."
         )
-    unseen = " The part of the population that could be seen does not fix the rest." * model.observations.is_truncated
-    what = "any parameter, as that limit has a threshold" if among_kinks(fit.estimates) else "that"
+    unseen = " The part of the population that could be seen does not fix the rest." if fit.data.is_truncated else ""
+    what = "any parameter, as that limit has a threshold" if among_kinks(fit) else "that"
     return (
-        f"The likelihood rises to a limit as {movements(model, fit.estimates)}, so there is no Wald error for {what}. "
+        f"The likelihood rises to a limit as {movements(model, fit)}, so there is no Wald error for {what}. "
         "The limit was found numerically: the log-likelihood and distribution are those of the nearest point that "
         f"could be computed.{unseen}"
     )
 
 
-def _method_notes(fit: LifetimeResults) -> list[str]:
-    model, notes = fit.model, []
+def _method_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
+    notes = []
     if model.fixed:
         notes.append(f"Held fixed: {joined(f'{name} = {value:g}' for name, value in model.fixed.items())}.")
-    if fit.method == "moments" and moment_orders(model.family, model.df_model)[:1] == (-1.0,):
+    if fit.estimator.method == "moments" and moment_orders(model.family, model.df_model)[:1] == (-1.0,):
         notes.append(f"{model.family.name} lacks the positive moments needed, so the moments of 1/X were matched.")
-    if fit.method != "mle":
+    if not fit.is_mle:
         notes.append("The log-likelihood and criteria are at these estimates, not at the maximum.")
         notes.append(f"Standard errors come from a {fit.replicates}.")
         if np.isinf(fit.replicates.values).any():
@@ -150,11 +146,10 @@ def _method_notes(fit: LifetimeResults) -> list[str]:
                 "Some replicates are infinite, so those parameters have no standard error. Use bootstrap intervals."
             )
     notes += model.sampling.method_notes(model.observations, model.family)
-    return notes + (_covariate_notes(fit) if model.sample.exog_names else [])
+    return notes + (_covariate_notes(model, fit) if model.sample.exog_names else [])
 
 
-def _covariate_notes(fit: LifetimeResults) -> list[str]:
-    model = fit.model
+def _covariate_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
     far = {name: place for name, place in zip(model.sample.exog_names, model.origin, strict=True) if place}
     places = joined(f"{name} = {place:.10g}" for name, place in far.items())
     described = f"{places}, and any other covariates at zero" if model.baseline.any() else "covariates of zero"
@@ -165,12 +160,14 @@ def _covariate_notes(fit: LifetimeResults) -> list[str]:
     if model.family.depends_on_unit and not model.family.custom:
         text = f"{model.name} has no free scale, so its fit changes with where the covariates are measured from."
         notes.append(warning("origin-matters", text))
-    sizes = [p.name for p in model.family.parameters if p.unit and p.lower >= 0]
-    lost = [name for name in sizes if not 1e-300 < fit.params[name] < 1e300 or np.isinf(fit.bse[name])]
     if far and not model.baseline.any():
+        found = zip(model.family.parameters, fit.estimates.params[0], fit.covariance().errors[0], strict=False)
+        lost = [
+            p.name for p, value, se in found if p.unit and p.lower >= 0 and (not 1e-300 < value < 1e300 or se == np.inf)
+        ]
         effect = (
-            f"{joined(lost)} overflow{'s' * (len(lost) == 1)} there"
-            if lost and fit.status == "ok"
+            f"{joined(lost)} {'overflows' if len(lost) == 1 else 'overflow'} there"
+            if lost and fit.estimates.status[0] == "ok"
             else "they are extrapolations"
         )
         notes.append(

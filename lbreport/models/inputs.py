@@ -39,5 +39,5 @@ def sample_and_design(
     if doubtful and not noted:
         warnings.warn(_TWO_READINGS, DataWarning, stacklevel=4)
     if doubtful != noted:
-        sample = replace(sample, notes=(*others, *[_TWO_READINGS] * bool(doubtful)))
+        sample = replace(sample, notes=(*others, _TWO_READINGS) if doubtful else tuple(others))
     return sample, sampling

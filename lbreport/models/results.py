@@ -5,7 +5,7 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -19,27 +19,26 @@ from ..designs import Curve
 from ..distributions import Distribution
 from ..distributions.core import quiet
 from ..distributions.jets import Array
-from ..errors import DataError
+from ..errors import DataError, FitError
 from ..estimation import Estimates, Estimator
-from ..estimation.covariance import Covariance, Source
 from ..families import Family
 from ..families.panel import Candidate
 from ..inference import goodness
 from ..inference.replication import BootstrapPlan
-from ..inference.resampling.bootstrap import Replicates, choose_scheme, parameters, replicate
+from ..inference.resampling.bootstrap import choose_scheme, parameters, refit
 from ..notes import coded
+from ..typography import percent
+from .base import BaseModel
 from .criteria import criteria
 from .fit_notes import fit_notes
-from .post_estimation import prediction, uncertainty, wald_tests
+from .post_estimation import prediction, wald_tests
 from .post_estimation.goodness_table import goodness_table
 from .post_estimation.intervals import IntervalOptions, parameter_intervals, quantity_intervals
 from .post_estimation.population import Unit, one_row, population_frame
-from .post_estimation.profiles import Profiles
+from .post_estimation.profiles import profile_table
 from .post_estimation.requests import requested
-from .summary import FitSummary
-
-if TYPE_CHECKING:
-    from .model import LifetimeModel
+from .post_estimation.uncertainty import Uncertainty
+from .summary import FitSummary, facts_grid, parameter_grid, population_grid
 
 
 @lru_cache(maxsize=256)
@@ -71,7 +70,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
 
     def __init__(
         self,
-        model: LifetimeModel,
+        model: BaseModel,
         estimator: Estimator,
         estimates: Estimates,
         information: str = "observed",
@@ -81,6 +80,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
     ) -> None:
         self.model, self.estimator, self.estimates = model, estimator, estimates
         self.information, self.cov_type, self.plan = information, cov_type, BootstrapPlan.of(n_boot, seed)
+        self.uncertainty = Uncertainty(estimator, estimates, information, cov_type, self.plan)
         self.sample: Sample = model.sample
         self.family: Family = model.family
         self.method, self.status, self.llf = estimator.method, str(estimates.status[0]), float(estimates.llf[0])
@@ -90,7 +90,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         self.mle_retvals = {"converged": True, "status": self.status}
         self._cache: dict[Any, Any] = {}
         if information == "expected":
-            self._covariance()
+            self.uncertainty.covariance()
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={value:.6g}" for name, value in self.params.items())
@@ -134,7 +134,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
     @cached_property
     def fit_notes(self) -> list[str]:
         """The notes that concern this fit rather than the data."""
-        return fit_notes(self)
+        return fit_notes(self.model, self.uncertainty)
 
     @property
     def notes(self) -> list[str]:
@@ -151,36 +151,43 @@ class LifetimeResults(GenericLikelihoodModelResults):
         method: str | None = None,
     ) -> FitSummary:
         """statsmodels' summary, as text, HTML or LaTeX. `method` is that of `conf_int`."""
-        return FitSummary(self, self.conf_int(alpha, method), yname, xname, title)
+        return self.summarise(self.conf_int(alpha, method), yname, xname, title)
+
+    def summarise(
+        self, ends: pd.DataFrame, yname: str | None = None, xname: Sequence[str] | None = None, title: str | None = None
+    ) -> FitSummary:
+        """The same, with these intervals from `conf_int`."""
+        model, alpha = self.model, ends.attrs["alpha"]
+        columns = (self.params, self.bse, self.tvalues, self.pvalues, ends["lower"], ends["upper"])
+        grids = [
+            facts_grid(model, self.uncertainty, self.ks, yname or self.sample.name),
+            parameter_grid(model, columns, alpha, model.names if xname is None else xname),
+        ]
+        opening = f"Standard errors: {self.errors_from}. Intervals: {percent(alpha)} {ends.attrs['method']}."
+        notes = [opening, *ends.attrs["notes"], *self.fit_notes]
+        if model.sampling.distorts and not self.sample.exog_names:
+            try:
+                table = self.population_table((0.25, 0.5, 0.75), alpha, seed=self.plan.seed)
+                grid, more = population_grid(table, self.unit().curves[1].name, model.sampling.describe())
+                grids, notes = [*grids, grid], list(dict.fromkeys([*notes, *more]))
+            except FitError as error:
+                notes.append(str(error))
+        notes += self.sample.describe()[0 if self.sample.reading else 1 :]
+        return FitSummary(title or f"{type(model).__name__} Results", grids, notes)
 
     # Their errors
 
-    @cached_property
-    def replicates(self) -> Replicates:
-        """The bootstrap behind the errors of an estimator other than maximum likelihood."""
-        return replicate(choose_scheme(self.estimates, None), self.estimator, parameters, self.plan)
-
-    def _covariance(self, source: Source | None = None) -> Covariance:
-        source = source or uncertainty.source_of(self)
-        if source not in self._cache:
-            self._cache[source] = uncertainty.covariance_of(self, source)
-        return self._cache[source]
-
-    @property
-    def errors_from(self) -> str:
-        """What the standard errors are based on."""
-        if self.method != "mle":
-            return "bootstrap"
-        return "sandwich" if self.cov_type == "HC0" else f"{self.information} information"
+    replicates = property(lambda self: self.uncertainty.replicates)
+    errors_from = property(lambda self: self.uncertainty.errors_from, doc="What the standard errors are based on.")
 
     @property
     def bse(self) -> pd.Series:
         """Standard errors; NaN for a parameter that is fixed, on an edge or not identified."""
-        return self._series(self._covariance().errors[0])
+        return self._series(self.uncertainty.covariance().errors[0])
 
     def standard_errors(self, information: str = "observed") -> pd.Series:
         """Standard errors from the "observed" or the "expected" Fisher information."""
-        return self._series(self._covariance(uncertainty.source_of(self, information)).errors[0])
+        return self._series(self.uncertainty.covariance(self.uncertainty.source(information)).errors[0])
 
     def cov_params(
         self,
@@ -193,17 +200,17 @@ class LifetimeResults(GenericLikelihoodModelResults):
         information: str | None = None,
     ) -> Any:
         """The covariance of the estimates, or of the combinations of them in `r_matrix`."""
-        own = self._covariance(uncertainty.source_of(self, information)).full[0]
+        own = self.uncertainty.covariance(self.uncertainty.source(information)).full[0]
         full = own * (1.0 if scale is None else scale) if cov_p is None else np.asarray(cov_p)
         if r_matrix is None and column is None and other is None:
             return pd.DataFrame(full, self.params.index, self.params.index)
         return super().cov_params(r_matrix, column, None, full, other)
 
     normalized_cov_params = property(lambda self: self.cov_params())
-    covjac = property(lambda self: self._covariance("outer").full[0])
-    covjhj = property(lambda self: self._covariance("sandwich").full[0])
-    bsejac = property(lambda self: self._covariance("outer").errors[0])
-    bsejhj = property(lambda self: self._covariance("sandwich").errors[0])
+    covjac = property(lambda self: self.uncertainty.covariance("outer").full[0])
+    covjhj = property(lambda self: self.uncertainty.covariance("sandwich").full[0])
+    bsejac = property(lambda self: self.uncertainty.covariance("outer").errors[0])
+    bsejhj = property(lambda self: self.uncertainty.covariance("sandwich").errors[0])
     score_obsv = property(lambda self: self.model.score_obs(self.estimates.params[0]))
     hessv = property(lambda self: self.model.hessian(self.estimates.params[0]))
 
@@ -222,17 +229,13 @@ class LifetimeResults(GenericLikelihoodModelResults):
     ) -> tuple[Array, Array, Array]:
         """Mean, standard deviation and replicates of the estimates. A failed replicate is a row of NaN."""
         plan = BootstrapPlan.of(nrep, rng if seed is None else seed, n_jobs)
-        found = replicate(choose_scheme(self.estimates, resampling), self.estimator, parameters, plan)
+        found = refit(choose_scheme(self.estimates, resampling), self.estimator, parameters, plan)
         rows = np.vstack([found.values, np.full((found.failed, len(self.params)), np.nan)])
         if store:
             self.bootstrap_results = rows
         return found.values.mean(axis=0), found.values.std(axis=0), rows
 
     # Intervals
-
-    @cached_property
-    def profiles(self) -> Profiles:
-        return Profiles(self)
 
     def conf_int(
         self,
@@ -256,7 +259,8 @@ class LifetimeResults(GenericLikelihoodModelResults):
         resampling
             "parametric" (the default where the design allows) or "cases".
         """
-        table = parameter_intervals(self, IntervalOptions(alpha, method, resampling, n_boot, seed, n_jobs, progress))
+        options = IntervalOptions(alpha, method, resampling, n_boot, seed, n_jobs, progress)
+        table = parameter_intervals(self.uncertainty, self.params.index, options)
         if cols is None:
             return table
         names = [name if isinstance(name, str) else table.index[name] for name in np.array(cols, object).ravel()]
@@ -293,19 +297,20 @@ class LifetimeResults(GenericLikelihoodModelResults):
             "profile" (the default for maximum likelihood), "delta" or "bootstrap".
         """
         options = IntervalOptions(alpha, method, resampling, n_boot, seed, n_jobs, progress)
-        return quantity_intervals(self, *requested(self, what, at, population, exog), options)
+        quantity, index = requested(self.model, self.estimates, what, at, population, exog)
+        return quantity_intervals(self.uncertainty, quantity, index, options)
 
     def profile(self, *names: str, alpha: float = 0.05, points: int = 41) -> pd.DataFrame:
         """The profile likelihood over a grid of one parameter, or of two. `.attrs["cutoff"]` bounds the region."""
-        return self.profiles.table(names, alpha, points)
+        return profile_table(self.uncertainty.region, self.model.keys, names, alpha, points)
 
     # The distributions
 
     def unit(self, exog: Any = None) -> Unit:
         """The distributions and curves at one value of each covariate, by default their averages."""
-        row = one_row(self, exog)
+        row = one_row(self.model, exog)
         key = "unit", None if row is None else row.tobytes()
-        return self._cache.setdefault(key, Unit(self, row))
+        return self._cache.setdefault(key, Unit(self.model, self.estimates, row))
 
     @property
     def _baseline(self) -> Unit:
@@ -329,11 +334,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
     @property
     def bias_order(self) -> float:
         """The order of the size bias between `population` and `distribution`."""
-        family, base = self.family, self.family.population
-        if base is None:
-            return 0.0
-        estimated = family.order_name and not base.order_name
-        return float(self.params[family.order_name]) if estimated else family.order - base.order
+        return Unit(self.model, self.estimates, None).bias_order
 
     def population_table(
         self,
@@ -373,7 +374,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         transform
             Pass `exog` through the model's formula. Without it, `exog` holds the model's own columns.
         """
-        return prediction.predict(self, *prediction.rows_for(self, exog, transform), which, at, population)
+        return prediction.predict(self.model, self.estimates, exog, transform, which, at, population)
 
     def get_prediction(
         self,
@@ -385,9 +386,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         **options: Any,
     ) -> prediction.Prediction:
         """Predictions with intervals, by the delta method unless `method` says otherwise."""
-        matrix, rows = prediction.rows_for(self, exog, transform)
-        method = "delta" if self.method == "mle" and self.status == "ok" else None
-        return prediction.Prediction(self, {"what": which, "at": at, "exog": matrix, "method": method, **options}, rows)
+        return prediction.Prediction(self.model, self.uncertainty, exog, transform, which, at, **options)
 
     # Tests
 
@@ -414,7 +413,9 @@ class LifetimeResults(GenericLikelihoodModelResults):
         stop_early
             End once it is certain on which side of 5% each p-value lies.
         """
-        return goodness_table(self, BootstrapPlan.of(n_boot, seed, n_jobs, progress, stop_early), resolution)
+        return goodness_table(
+            self.estimator, self.estimates, BootstrapPlan.of(n_boot, seed, n_jobs, progress, stop_early), resolution
+        )
 
     @property
     @quiet
@@ -429,7 +430,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
 
     def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
         """A Wald test of each linear hypothesis, such as "shape = 1"."""
-        plain, hypothesis = wald_tests.prepared(self, r_matrix)
+        plain, hypothesis = wald_tests.prepared(self.model, self.uncertainty, r_matrix)
         return plain.t_test(hypothesis, cov_p, use_t)
 
     def wald_test(
@@ -442,7 +443,9 @@ class LifetimeResults(GenericLikelihoodModelResults):
         scalar: bool = True,
     ) -> Any:
         """A joint Wald test of linear hypotheses."""
-        return wald_tests.joint_test(self, r_matrix, cov_p, invcov, use_f, df_constraints, scalar)
+        return wald_tests.joint_test(
+            self.model, self.uncertainty, r_matrix, cov_p, invcov, use_f, df_constraints, scalar
+        )
 
     def wald_test_terms(
         self,
@@ -453,7 +456,9 @@ class LifetimeResults(GenericLikelihoodModelResults):
         combine_terms: Sequence[str] | None = None,
     ) -> Any:
         """A joint Wald test for the coefficients of each term, and of all terms that hold each of `combine_terms`."""
-        return wald_tests.term_tests(self, skip_single, scalar, extra_constraints or (), combine_terms or ())
+        return wald_tests.term_tests(
+            self.model, self.uncertainty, skip_single, scalar, extra_constraints or (), combine_terms or ()
+        )
 
     def t_test_pairwise(self, *_: Any, **__: Any) -> NoReturn:
         raise NotImplementedError("Pairwise tests are not offered. Give the contrasts to t_test().")
@@ -485,6 +490,3 @@ class LifetimeResults(GenericLikelihoodModelResults):
         from ..saving import load
 
         return load(fname) if str(fname).lower().endswith(".json") else super().load(fname)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in self.__dict__.items() if key != "profiles"} | {"_cache": {}}

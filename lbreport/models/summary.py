@@ -5,70 +5,34 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
-from ..errors import DataError, FitError
+from ..errors import DataError
 from ..estimation.estimator import METHODS
-from ..typography import csv_text, decimals, latex, p_value, percent, printable, significant
-
-if TYPE_CHECKING:
-    from .results import LifetimeResults
+from ..typography import csv_text, decimals, latex, p_value, printable, significant
+from .base import BaseModel
+from .criteria import CRITERIA, criteria
+from .post_estimation.uncertainty import Uncertainty
 
 _WIDTH = 78
 Grid = list[list[str]]
 
 
 class FitSummary(Summary):
-    def __init__(
-        self,
-        result: LifetimeResults,
-        ends: pd.DataFrame,
-        yname: str | None,
-        xname: Sequence[str] | None,
-        title: str | None,
-    ) -> None:
+    """`grids` are its tables as text: the facts, the parameters, and any of the population."""
+
+    def __init__(self, title: str, grids: list[Grid], notes: list[str]) -> None:
         super().__init__()
-        if xname is not None and len(xname) != len(ends):
-            raise DataError(f"xname needs {len(ends)} names, one for each parameter.")
-        alpha = ends.attrs["alpha"]
-        self.title = title or f"{type(result.model).__name__} Results"
-        self.notes = [
-            f"Standard errors: {result.errors_from}. Intervals: {percent(alpha)} {ends.attrs['method']}.",
-            *ends.attrs["notes"],
-            *result.fit_notes,
-        ]
-        self.grids = [_top(result, yname), _parameters(result, ends, xname)]
-        if result.model.sampling.distorts and not result.sample.exog_names:
-            self._add_population(result, alpha)
-        self.notes += result.sample.describe()[not result.sample.reading :]
+        self.title, self.grids, self.notes = title, grids, notes
         self.tables = [self._table(index, printable) for index in range(len(self.grids))]
         wrapped = (
             textwrap.fill(printable(note), _WIDTH, initial_indent=f"[{i}] ", subsequent_indent="    ")
             for i, note in enumerate(self.notes, 1)
         )
         self.add_extra_txt(["Notes:", *wrapped])
-
-    def _add_population(self, result: LifetimeResults, alpha: float) -> None:
-        try:
-            table = result.population_table((0.25, 0.5, 0.75), alpha, seed=result.plan.seed)
-        except FitError as error:
-            self.notes.append(str(error))
-            return
-        self.notes += [note for note in table.attrs["notes"] if note not in self.notes]
-        curve = result.unit().curves[1].name
-        header = ["Population", "estimate", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]", "as sampled", curve]
-        self.grids.append(
-            [header, *([str(name), *(significant(value, 5) for value in row)] for name, row in table.iterrows())]
-        )
-        self.notes.append(
-            f"The values were sampled {result.model.sampling.describe()}. "
-            f"Population intervals: {table.attrs['method']}. "
-            f"'As sampled' ignores the bias; {curve}'s estimate removes it without assuming a family."
-        )
 
     def _table(self, index: int, text: Callable[[str], str]) -> SimpleTable:
         grid = [[text(cell) for cell in row] for row in self.grids[index]]
@@ -120,7 +84,8 @@ class FitSummary(Summary):
         lines = [r"\begin{center}", rf"\textbf{{{latex(self.title)}}}\par\smallskip"]
         for index, grid in enumerate(self.grids):
             rows = [" & ".join(latex(cell.strip()) for cell in row) + r" \\" for row in grid]
-            rows[1:1] = [r"\midrule"] * (index > 0)
+            if index > 0:
+                rows.insert(1, r"\midrule")
             columns = "lrlr" if index == 0 else "l" + "r" * (len(grid[0]) - 1)
             lines += [
                 rf"\begin{{tabular}}{{{columns}}}",
@@ -147,38 +112,46 @@ class FitSummary(Summary):
         return str(self.as_text())
 
 
-def _top(result: LifetimeResults, yname: str | None) -> Grid:
-    variable = yname or result.sample.name
+def facts_grid(model: BaseModel, fit: Uncertainty, ks: float, variable: str) -> Grid:
+    llf, nobs = fit.estimates.llf[0], model.sample.nobs
     left = [
         ("Dep. Variable:", variable if len(variable) <= 36 else variable[:33] + "..."),
-        ("Model:", result.model.name),
-        ("Method:", METHODS[result.method].title),
-        ("Status:", result.status),
-        ("No. Observations:", f"{result.nobs:.10g}"),
-        ("Df Model:", str(result.df_model)),
+        ("Model:", model.name),
+        ("Method:", METHODS[fit.estimator.method].title),
+        ("Status:", str(fit.estimates.status[0])),
+        ("No. Observations:", f"{nobs:.10g}"),
+        ("Df Model:", str(model.df_model)),
     ]
     right = [
-        ("Log-Likelihood:", decimals(result.llf, 3)),
-        *((f"{label}:", decimals(result.criteria[label.lower()], 3)) for label in ("AIC", "AICc", "BIC", "HQIC")),
-        ("KS distance:", significant(result.ks)),
+        ("Log-Likelihood:", decimals(llf, 3)),
+        *((f"{CRITERIA[key]}:", decimals(value, 3)) for key, value in criteria(llf, model.df_model, nobs).items()),
+        ("KS distance:", significant(ks)),
     ]
     return [[a, b, f"   {c}", d] for (a, b), (c, d) in zip(left, right, strict=True)]
 
 
-def _parameters(result: LifetimeResults, ends: pd.DataFrame, xname: Sequence[str] | None) -> Grid:
-    alpha, tests = ends.attrs["alpha"], bool(result.sample.exog_names)
-    grid = [["", "coef", "std err", *["z", "P>|z|"] * tests, f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]]
-    columns = (result.params, result.bse, result.tvalues, result.pvalues, ends["lower"], ends["upper"])
-    for label, name, estimate, error, z, p, lower, upper in zip(xname or ends.index, ends.index, *columns, strict=True):
-        spread = "fixed" if name in result.model.fixed else significant(error, 5)
-        grid.append(
-            [
-                str(label),
-                significant(estimate, 6),
-                spread,
-                *[decimals(z, 3), p_value(p)] * tests,
-                significant(lower, 5),
-                significant(upper, 5),
-            ]
-        )
-    return grid
+def parameter_grid(model: BaseModel, columns: Sequence[pd.Series], alpha: float, labels: Sequence[str]) -> Grid:
+    """`columns` are the estimates, errors, z, p and both limits. Only covariates have tests."""
+    if len(labels) != len(model.names):
+        raise DataError(f"xname needs {len(model.names)} names, one for each parameter.")
+    grid = [["", "coef", "std err", "z", "P>|z|", *_limits(alpha)]]
+    for label, name, estimate, error, z, p, *ends in zip(labels, model.names, *columns, strict=True):
+        spread = "fixed" if name in model.fixed else significant(error, 5)
+        limits = (significant(end, 5) for end in ends)
+        grid.append([str(label), significant(estimate, 6), spread, decimals(z, 3), p_value(p), *limits])
+    return grid if model.sample.exog_names else [row[:3] + row[5:] for row in grid]
+
+
+def population_grid(table: pd.DataFrame, curve: str, sampled: str) -> tuple[Grid, list[str]]:
+    """From a `population_table`, with its notes."""
+    rows = [[str(name), *(significant(value, 5) for value in row)] for name, row in table.iterrows()]
+    note = (
+        f"The values were sampled {sampled}. Population intervals: {table.attrs['method']}. "
+        f"'As sampled' ignores the bias; {curve}'s estimate removes it without assuming a family."
+    )
+    header = ["Population", "estimate", *_limits(table.attrs["alpha"]), "as sampled", curve]
+    return [header, *rows], [*table.attrs["notes"], note]
+
+
+def _limits(alpha: float) -> list[str]:
+    return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]

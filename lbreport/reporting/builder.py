@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from copy import copy
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -130,6 +129,9 @@ def report(
         kind = {"method": interval, "resampling": resampling, "n_boot": n_boot, "seed": seed, "n_jobs": n_jobs}
         question = replace(question, intervals=kind)
     settings = whole_number(3 if top is None else top, "top", 1), question, n_boot, seed, check_r, n_jobs
+    if seed != 1:
+        # With the default seed, the tests of fit are those that `compare` shows on screen.
+        chosen["seed"] = seed
     subject = data if isinstance(data, (Comparison, LifetimeResults, Groups)) else compare(data, families, **chosen)
     if isinstance(subject, Groups):
         if at is None:
@@ -156,8 +158,7 @@ def _fits_document(
     ranked = subject if isinstance(subject, Comparison) else Comparison.of(subject)
     if resolution is not None:
         check_resolution(resolution)
-        ranked = copy(ranked)
-        ranked.resolution = resolution
+        ranked = ranked.changed(resolution=resolution)
     analysis, built = Analysis(ranked, *settings), []
     if (at := analysis.question.exog) is not None:
         # Refused here, where no section can take it for its own trouble.

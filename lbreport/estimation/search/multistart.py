@@ -1,41 +1,35 @@
 """A global search of the interior of a family, for any design: on a few rows at first, and finally on all."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...designs.observations import gather
-from ...designs.pooling import FINE_CELLS
 from ...distributions.jets import Array, value_of
 from ...families.parameter import Values
+from ...shortcuts import Shortcut
 from ..likelihood import linear_predictor, loglike
 from ..surface import Surface, bounds
 from .newton import Ascent, ascend, best_of, heights_at
 from .numerical_checks import only_sound
 from .starts import grid_starts, least_squares, profiled_alone, starts_around
 
-#: Large samples are searched on this many representative rows, then polished on all of them.
 _THINNED = 1000
-_LARGE, _HUGE = 20_000, 2_000_000
-#: Without covariates they are pooled instead, into this many cells: to find starts, and to climb.
-_FEW_CELLS, _CELLS = 12, 32
-#: For each row, far more than pools get wrong.
+#: A generous bound on the error of pooling, in log-likelihood for each row.
 _POOLING_ERROR = 0.005
 
 
 def search(surface: Surface, hint: Values | None = None) -> Ascent:
     samples, (rough, is_pooled) = np.arange(len(surface.data)), _rough(surface)
-    # Along a profile of a three-parameter family the estimate is a good start, and the grid need only find incumbents.
+    # Along a profile of a three-parameter family the estimate is a good start, and the grid need only find other peaks.
     coarse = hint is not None and len(surface.family.parameters) > 2 and bool(surface.held)
     points, sample_ids = _starts(rough, least_squares(rough), coarse)
     if hint is not None and set(surface.free) <= set(hint):
         points, sample_ids = np.vstack([points, rough.coordinates(hint, samples)]), np.r_[sample_ids, samples]
-    found = _climb(rough, points, sample_ids)
+    found = _optimised(rough, points, sample_ids)
     if surface.family.custom or (surface.data.coefficients and surface.multimodal and not profiled_alone(surface)):
         # The first grid knew too little of where to look, so look again around what it found.
         best = np.nan_to_num(best_of(found, sample_ids, len(samples)).points)
         more, more_sample_ids = starts_around(rough, best) if surface.family.custom else _starts(rough, best)
-        found, sample_ids = _joined(found, _climb(rough, more, more_sample_ids)), np.r_[sample_ids, more_sample_ids]
+        found, sample_ids = _joined(found, _optimised(rough, more, more_sample_ids)), np.r_[sample_ids, more_sample_ids]
     if is_pooled:
         found, sample_ids = _restored(surface, found, sample_ids)
     elif rough is not surface:
@@ -46,13 +40,16 @@ def search(surface: Surface, hint: Values | None = None) -> Ascent:
 def _rough(surface: Surface) -> tuple[Surface, bool]:
     """The surface to search on first, and whether it is pooled, and so has the same coordinates."""
     data = surface.data
-    width, is_shared = data.lower.shape[1], len(data) == 1 or data.original is not None
     # Pooling sorts all the rows. For a large plain sample that pays only if many fits share the pools.
-    if not data.is_plain or width <= (_HUGE if is_shared else _LARGE):
-        pooled = surface.pooled(_CELLS)
-        if pooled is not surface and all(rows.x.shape[1] <= 2 * _THINNED for rows in pooled.data.groups.values()):
+    too_large = Shortcut.THINNED_HUGE if len(data.distinct) == 1 else Shortcut.THINNED_LARGE
+    if not (data.is_plain and too_large.applies(data.width)):
+        pooled = surface.pooled(Shortcut.MEDIUM_POOLS)
+        widest = max((rows.x.shape[1] for rows in pooled.rows.groups.values()), default=0)
+        if pooled is not surface and not Shortcut.THINNED_SEARCH.applies(widest):
             return pooled, True
-    return surface if _has_residuals(surface) and width <= _LARGE else surface.thinned(_THINNED).pooled(_CELLS), False
+    if (Shortcut.THINNED_LARGE if _has_residuals(surface) else Shortcut.THINNED_SEARCH).applies(data.width):
+        return surface.thinned(_THINNED).pooled(Shortcut.MEDIUM_POOLS), False
+    return surface, False
 
 
 def _has_residuals(surface: Surface) -> bool:
@@ -60,25 +57,31 @@ def _has_residuals(surface: Surface) -> bool:
     data, family = surface.data, surface.family
     regular = surface.criterion is loglike and data.design.selection.is_closed and not (family.custom or data.has_zeros)
     moves = bool(set(family.param_names) & set(surface.free))
-    return data.exog is not None and regular and moves and not profiled_alone(surface)
+    return (
+        data.exog is not None
+        and regular
+        and moves
+        and not profiled_alone(surface)
+        and Shortcut.RESIDUAL_STARTS.applies()
+    )
 
 
 def _starts(surface: Surface, base: Array, coarse: bool = False) -> tuple[Array, Array]:
-    """Points to climb from, with the coefficients of `base`, and their samples."""
+    """Starting points, with the coefficients of `base`, and their samples."""
     if not _has_residuals(surface):
-        return grid_starts(surface.pooled(_FEW_CELLS), base, coarse)
+        return grid_starts(surface.pooled(Shortcut.COARSE_POOLS), base, coarse)
     data, samples = surface.data, np.arange(len(base))
     values = surface.at(base, samples)
     assert data.exog is not None
     effects = np.nan_to_num(value_of(linear_predictor(values, data.exog))).clip(-300, 300)
-    residuals = replace(data.rescaled(np.exp(-effects)), exog=None, origin=None)
+    residuals = data.rescaled(np.exp(-effects)).changed(exog=None, origin=None)
     alone = Surface(surface.family, residuals, surface.held)
     count = len(alone.free)
-    points, sample_ids = grid_starts(alone.pooled(_FEW_CELLS), base[:, :count], coarse)
+    points, sample_ids = grid_starts(alone.pooled(Shortcut.COARSE_POOLS), base[:, :count], coarse)
     if surface.multimodal and surface.scale not in surface.multimodal:
-        # Most starts share a peak, and it is far quicker to learn that on the residuals. But a law with two humps
+        # Most starts share a peak, and it is far quicker to learn that on the residuals. But a bimodal law
         # can have further peaks in the coefficients, to which one of those starts may lead.
-        found = _climb(alone.pooled(_CELLS), points, sample_ids)
+        found = _optimised(alone.pooled(Shortcut.MEDIUM_POOLS), points, sample_ids)
         rows = _distinct(found, sample_ids, 5)
         points, sample_ids = np.where(found.converged[rows, None], found.points[rows], points[rows]), sample_ids[rows]
     if surface.scale is not None:
@@ -94,8 +97,8 @@ def _distinct(found: Ascent, sample_ids: Array, digits: int) -> Array:
     return np.asarray(np.unique(keys, axis=0, return_index=True)[1])
 
 
-def _climb(surface: Surface, starts: Array, sample_ids: Array) -> Ascent:
-    # A user's density pays for each step with quadrature, and is climbed twice.
+def _optimised(surface: Surface, starts: Array, sample_ids: Array) -> Ascent:
+    # A user's density pays for each step with quadrature, and is searched twice.
     steps = 50 if surface.family.custom else 200
     found = ascend(surface.height, starts, sample_ids, bound=bounds(surface), iterations=steps, to_beat=surface.to_beat)
     return only_sound(surface, found, sample_ids, starts, bounds(surface))
@@ -106,7 +109,7 @@ def _joined(a: Ascent, b: Ascent) -> Ascent:
 
 
 def _polished(surface: Surface, rough: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
-    """Climb on the whole sample from each distinct point that the thinned one suggests."""
+    """Maximise on the whole sample from each distinct point that the thinned one suggests."""
     rows = _distinct(found, sample_ids, 3)
     starts = surface.coordinates(rough.at(found.points[rows], sample_ids[rows]), sample_ids[rows])
     return ascend(surface.height, starts, sample_ids[rows], bound=bounds(surface), to_beat=surface.to_beat), sample_ids[
@@ -115,21 +118,21 @@ def _polished(surface: Surface, rough: Surface, found: Ascent, sample_ids: Array
 
 
 def _restored(surface: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
-    """Climb from each distinct point that pooled rows suggest: on finer pools, and then on every row."""
-    fine = surface.pooled(FINE_CELLS)
+    """Maximise from each distinct point that pooled rows suggest: on finer pools, and then on every row."""
+    fine = surface.pooled()
     found, sample_ids = _contenders(surface, found, sample_ids)
     found = ascend(fine.height, found.points, sample_ids, bound=bounds(surface), to_beat=fine.to_beat)
     if fine is surface:
         return found, sample_ids
     found, sample_ids = _contenders(surface, found, sample_ids)
-    # The fine pools have shown where each slope leads, and which points are beaten by more than they can be out.
-    mark = -np.inf if fine.to_beat is None else fine.to_beat[sample_ids]
-    rows = np.flatnonzero(found.heights >= mark - 1 - 1e-5 * np.abs(mark))
+    # A point that trails an incumbent by more than the error of pooling needs no further work.
+    target = -np.inf if fine.to_beat is None else fine.to_beat[sample_ids]
+    rows = np.flatnonzero(found.heights >= target - 1 - 1e-5 * np.abs(target))
     on_pools, found.heights[rows] = (
         found.heights[rows],
         heights_at(surface.height, found.points[rows], sample_ids[rows]),
     )
-    # Where they give a converged's height to ten digits, they give its place too.
+    # Where the pools give a maximum's likelihood to ten digits, they give its location too.
     moved = rows[found.converged[rows] & ~(np.abs(found.heights[rows] - on_pools) < 1e-10 * np.abs(on_pools))]
     if len(moved):
         found[moved] = ascend(surface.height, found.points[moved], sample_ids[moved], bound=bounds(surface))

@@ -1,4 +1,4 @@
-"""Where to start climbing.
+"""Starting points for Newton's method.
 
 A grid is laid over the surface, and the likelihood profiled along each coordinate in which it can have several maxima.
 Every peak of those profiles is a start.
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...distributions.jets import Array, value_of
+from ...shortcuts import Shortcut
 from ..sums import cumulant
 from ..surface import Surface, bounds
 from .newton import Objective, ascend, heights_at
@@ -34,7 +35,7 @@ def least_squares(surface: Surface) -> Array:
     """A point for each sample with the coefficients at their least-squares values."""
     point = np.zeros((len(surface.data), len(surface.free)))
     if surface.data.exog is not None:
-        means, spreads = surface.covariates
+        means, spreads = surface.data.covariate_scales
         standard = (surface.data.exog - means[:, None]) / spreads[:, None]
         slopes = (np.linalg.pinv(standard) @ surface.data.typical.deviations[..., None])[..., 0]
         for j, name in enumerate(surface.data.coefficients):
@@ -67,7 +68,7 @@ def _axis(surface: Surface, name: str, dimensions: int) -> Array:
 
 
 def grid_starts(surface: Surface, base: Array, coarse: bool = False) -> tuple[Array, Array]:
-    """Points to climb from, and their samples. Coefficients stay at their values in `base`."""
+    """Starting points, and their samples. Coefficients stay at their values in `base`."""
     samples, axes = len(base), _family_axes(surface)
     if not axes:
         return base, np.arange(samples)
@@ -173,7 +174,7 @@ def _scattered(surface: Surface, base: Array) -> tuple[Array, Array]:
             as_log = np.arcsinh(unit[:, place] * level[..., 0] + jitter[:, place])
             as_size = rng.choice([-1, 1, 1], count) * np.arcsinh(np.exp(points[..., i]))
             points[..., i] = np.where(np.arange(count) % 2, as_log, as_size)
-    few = surface.thinned(100)
+    few = surface.thinned(100) if Shortcut.THINNED_STARTS.applies(surface.data.width) else surface
     heights = _grid_heights(few.height, points)
     # One start for each guess at the units, or a plateau that many guesses reach would take them all.
     guess = np.unique(unit, axis=0, return_inverse=True)[1].ravel()

@@ -10,6 +10,8 @@ from ...distributions import GeneralizedGamma, GeneralizedInverseGaussian, Law, 
 from ...distributions.jets import Array, Jet, Num, as_jet, value_of
 from ...distributions.mixture import Mixture
 from ...distributions.special import gamma_peak, gamma_peak_slopes
+from ...families.classical import WEIBULL
+from ...shortcuts import Shortcut
 from ..likelihood import loglike
 from ..search.newton import Ascent, ascend, best_of, heights_at
 from ..search.starts import peaks
@@ -21,7 +23,11 @@ from .two_gammas import best_mixture
 
 def solve(surface: Surface) -> Ascent | None:
     """The best interior point of each sample (height -inf if there is none), or None if no shortcut applies."""
-    if not surface.data.is_plain or surface.scale is None or len(surface.free) > 2 or surface.criterion is not loglike:
+    if surface.criterion is not loglike or not Shortcut.CLOSED_FORM.applies():
+        return None
+    if surface.family is WEIBULL and not surface.held:
+        return weibull.solve(surface.data)
+    if not surface.data.is_plain or surface.scale is None or len(surface.free) > 2:
         return None
     rows, samples = surface.data.groups["exact"], np.arange(len(surface.data))
     shape = next((name for name in surface.free if name != surface.scale), None)
@@ -132,7 +138,7 @@ class _Solver:
             return (mean - gather(rows.mean_log, sample_ids)) * gather(rows.count, sample_ids)
 
         grid = (-0.5 * np.log(rows.log_variance) + np.array([-7, -4.5, -3, -2, -1.25, -0.5, 0.25, 1, 2.5]))[..., None]
-        few = surface.data.thinned(1000).groups["exact"]
+        few = surface.data.thinned(1000).groups["exact"] if Shortcut.THINNED_SEARCH.applies(rows.x.shape[1]) else rows
         sample_ids = np.repeat(self.samples, grid.shape[1])
         heights = heights_at(lambda c, o: profile(c, o, few), grid.reshape(-1, 1), sample_ids)
         starts, sample_ids = peaks(grid, heights.reshape(len(grid), -1))

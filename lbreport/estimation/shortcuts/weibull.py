@@ -5,11 +5,10 @@ import numpy as np
 from ...designs.observations import BLOCK, Observations, Rows
 from ...distributions.jets import Array
 from ...families.classical import WEIBULL
+from ...shortcuts import Shortcut
 from ..estimates import Estimates
-from ..likelihood import loglike
 from ..search.newton import Ascent
 from ..sums import cumulants
-from ..surface import Surface
 
 _MOST_STEPS = 30
 
@@ -38,7 +37,7 @@ def _terms(data: Observations) -> Array:
 
 def plain_power(rows: Rows, sign: float) -> tuple[Array, Array]:
     """For exact values: the root of power * cumulant'(power) = 1, which is unique, and the cumulant there."""
-    if rows.x.shape[1] > 50_000 and rows.weight is None:
+    if Shortcut.SUBSAMPLE_START.applies(rows.x.shape[1]) and rows.weight is None:
         some = Observations(rows.x[:, :: rows.x.shape[1] // 20_000]).groups["exact"]
         start = plain_power(some, sign)[0] if np.all(some.log_variance > 0) else sign
     else:
@@ -75,11 +74,8 @@ def _solve_plain(rows: Rows) -> Ascent | None:
     return Ascent(np.concatenate([log_shape, spread / shape], axis=1), np.where(is_found, heights, -np.inf), is_found)
 
 
-def solve(surface: Surface) -> Ascent | None:
+def solve(data: Observations) -> Ascent | None:
     """None unless every sample reaches an ordinary maximum; the general search then says what is wrong."""
-    data = surface.data
-    if surface.family is not WEIBULL or surface.held or surface.criterion is not loglike:
-        return None
     if data.is_plain:
         return _solve_plain(data.groups["exact"])
     if (ended := _ended(data)) is None:
@@ -132,8 +128,10 @@ def solve(surface: Surface) -> Ascent | None:
 def covariance(estimates: Estimates) -> tuple[Array, Array] | None:
     """The matrix and factors of a `Covariance` from the observed information, if it has this closed form."""
     data, values = estimates.data, estimates.values[0]
+    if estimates.family is not WEIBULL or estimates.held or not Shortcut.CLOSED_FORM.applies():
+        return None
     # For a large plain sample, sums taken block by block are quicker and need no copies.
-    if estimates.family is not WEIBULL or estimates.held or (data.is_plain and data.lower.size > BLOCK):
+    if data.is_plain and data.lower.size > BLOCK:
         return None
     if estimates.diagnoses or estimates.submodel.any() or (ended := _ended(data)) is None:
         return None

@@ -1,6 +1,6 @@
 """Where a profile likelihood falls to a given depth.
 
-Following one peak (Venzon and Moolgavkar) is quick. Another peak may be higher there, so its answer is only a
+Following one peak is quick. Another peak may be higher there, so its answer is only a
 proposal, for a global search to confirm.
 """
 
@@ -11,14 +11,15 @@ from scipy.optimize import elementwise
 
 from ...distributions.jets import Array, Num
 from ...estimation import Estimates
-from ...estimation.search.newton import Objective, ascend, inverse_information, slopes_at
+from ...estimation.search.newton import ascend
 from ...estimation.surface import Surface, bounds, held_on
 from ...families.degeneracies import Limit
+from .boundary import greatest_value
 from .links import link_for
 
 #: A crossing is found once the root of its deviance is this close to that of the cut-off.
 CLOSE = 1e-7
-_MOST_STEPS, _MOST_PROPOSALS = 8, 4
+_MOST_PROPOSALS = 4
 #: (positions to hold, their samples) -> the global maxima there, and their deviances.
 Measure = Callable[[dict[str, Array], Array], tuple[Estimates, Array]]
 
@@ -29,9 +30,9 @@ def excess_of(deviance: Array, level: float) -> Array:
 
 
 def roots_in(
-    brackets: Array, known: Array, measure: Measure, name: str, sample_ids: Array, tops: Array, level: float
+    brackets: Array, known: Array, measure: Measure, name: str, sample_ids: Array, maxima: Array, level: float
 ) -> Array:
-    """Each bracket is a position inside and one outside, whose excesses are `known`. `tops` are the maxima."""
+    """Each bracket is a position inside and one outside, whose excesses are `known`. `maxima` are the maxima."""
     roots, active = np.full(len(sample_ids), np.nan), np.arange(len(sample_ids))
     for _ in range(_MOST_PROPOSALS):
         low, high = known[active].T
@@ -44,7 +45,9 @@ def roots_in(
         missed = np.flatnonzero(np.abs(excess) > CLOSE)
         if not len(active := active[missed]):
             return roots
-        roots[active] = follow(fit.take(missed), name, brackets[active], roots[active], tops[sample_ids[active]], level)
+        roots[active] = follow(
+            fit.take(missed), name, brackets[active], roots[active], maxima[sample_ids[active]], level
+        )
     start, width = brackets[:, 0], np.diff(brackets)[:, 0]
 
     def excess_at(share: Array, index: Array) -> Array:
@@ -60,10 +63,10 @@ def roots_in(
     return roots
 
 
-def follow(seeds: Estimates, name: str, ends: Array, starts: Array, tops: Array, level: float) -> Array:
-    """For each of `seeds`, the position between its two `ends` at which the deviance from `tops` is `level`.
+def follow(seeds: Estimates, name: str, ends: Array, starts: Array, maxima: Array, level: float) -> Array:
+    """For each seed, the position between its inner and outer `ends` where the deviance from `maxima` is `level`.
 
-    The search begins at `starts`, on the peak and the submodel of the seed. It gives NaN where it does not settle.
+    The search begins at `starts`, on the peak and the submodel of the seed. It gives NaN where it does not converge.
     """
     found, link = np.full(len(seeds), np.nan), link_for(seeds, name)
     for submodel, rows, values in seeds.by_submodel():
@@ -82,27 +85,12 @@ def follow(seeds: Estimates, name: str, ends: Array, starts: Array, tops: Array,
         if surface.free:
             others, bound = range(1, points.shape[1]), np.r_[np.inf, bounds(surface)]
             points = ascend(height, points, sample_ids, moving=others, bound=bound, iterations=15, enough=0.02).points
-        found[rows] = _settle(height, points, np.sort(ends[rows]), tops[rows], np.sqrt(level))
-    return found
+        outward, roots = np.sign(ends[rows, 1] - ends[rows, 0]), np.full(len(rows), np.sqrt(level))
 
+        def distance(points: Array, ids: Array, outward: Array = outward) -> Array:
+            return np.asarray(outward[ids] * points[:, 0])
 
-def _settle(height: Objective, points: Array, ends: Array, tops: Array, wanted: float) -> Array:
-    """Newton's method for the root of the deviance in the first coordinate and the maximum in the rest, at once."""
-    found, active = np.full(len(points), np.nan), np.arange(len(points))
-    for _ in range(_MOST_STEPS):
-        heights, gradient, hessian = slopes_at(height, points[active], active, range(points.shape[1]))
-        inverse = inverse_information(hessian[:, 1:, 1:]) if points.shape[1] > 1 else hessian[:, 1:, 1:]
-        correction, drift = (np.vecdot(inverse, part[:, None]) for part in (gradient[:, 1:], hessian[:, 1:, 0]))
-        gain = np.vecdot(gradient[:, 1:], correction) / 2
-        root = np.sqrt(2 * (tops[active] - heights - gain))
-        slope = -(gradient[:, 0] + np.vecdot(hessian[:, 1:, 0], correction)) / root
-        here = points[active, 0]
-        step = np.clip(here + (wanted - root) / slope, *ends[active].T) - here
-        points[active] += np.column_stack([step, np.clip(correction + drift * step[:, None], -2, 2)])
-        # The error left after a step is about the square of that before it.
-        settled = (np.abs(wanted - root) < 2e-5) & (gain < 1e-8) & np.isfinite(step)
-        found[active[settled]] = points[active[settled], 0]
-        active = active[~settled & (np.abs(step) > 0)]
-        if not len(active):
-            break
+        furthest, converged = greatest_value(height, distance, points, maxima[rows], roots, CLOSE / 50)
+        between = np.prod((outward * furthest)[:, None] - ends[rows], axis=1) <= 0
+        found[rows] = np.where(converged & between, outward * furthest, np.nan)
     return found

@@ -37,17 +37,17 @@ def cutoff(parameter: Parameter, alpha: float) -> float:
 
 
 class Profiler:
-    """`visited` keeps every constrained fit with its deviance, when `remember` is set."""
+    """`visited` keeps every constrained fit with its deviance, by the parameter held, when `remember` is set."""
 
     def __init__(
         self, estimator: Estimator, estimates: Estimates, errors: Covariance | None = None, remember: bool = False
     ) -> None:
         if estimates.data.origin is not None:
             # Parameters are held where the fit was made, not at covariates of zero.
-            estimates, errors = replace(estimates, data=replace(estimates.data, origin=None)), None
+            estimates, errors = replace(estimates, data=estimates.data.changed(origin=None)), None
         self.estimator, self.estimates, self.remember = estimator, estimates, remember
         self.errors = (errors or covariance(estimates)).errors
-        self.visited: list[tuple[Estimates, Array]] = []
+        self.visited: dict[str, list[tuple[Estimates, Array]]] = {}
         self._inside: dict[tuple[str, float], tuple[Array, Array]] = {}
 
     def _batches(self, count: int) -> Iterator[slice]:
@@ -75,7 +75,7 @@ class Profiler:
         )
         deviance = np.maximum(2 * (estimates.llf[sample_ids] - fit.llf), 0)
         if self.remember:
-            self.visited.append((fit, deviance))
+            self.visited.setdefault(next(iter(held)), []).append((fit, deviance))
         return fit, deviance
 
     @quiet
@@ -114,7 +114,7 @@ class Profiler:
         )
 
     @quiet
-    def _across(self, name: str, level: float) -> tuple[Array, Array]:
+    def across(self, name: str, level: float) -> tuple[Array, Array]:
         """A scan over the whole range of a parameter, with the estimates that lie within `level`."""
         if (name, level) not in self._inside:
             grid = self.origin(name) + _ACROSS
@@ -150,11 +150,11 @@ class Profiler:
         shapes = [n for n in family.rugged if n != family.scale and n not in self.estimator.fixed]
         unfitted = unfitted_ends(estimates, self.estimator.fixed, name)
         if name in shapes or unfitted or not np.isfinite(best[~estimates.failed]).all():
-            across = self._across(name, level)[0]
+            across = self.across(name, level)[0]
             found += [across, *(levelled(across, end, level) for end in unfitted)]
         if shapes and name != shapes[0]:
             # A second peak shows up along the shape parameter, and tells where to look along this one.
-            seen = link.position(self._across(shapes[0], level)[1][..., j])
+            seen = link.position(self.across(shapes[0], level)[1][..., j])
             grid = np.column_stack([grid, np.fmin.reduce(seen, axis=1), np.fmax.reduce(seen, axis=1)])
         found.append(np.stack([grid, self._scan(name, grid, level)[0]]))
         for distance in (1, 4, 15):
@@ -197,16 +197,16 @@ class Profiler:
         parameter = link_for(self.estimates, name).parameter
         if parameter.threshold:
             # The likelihood drops to zero where the support would exclude a value.
-            wall = Link(parameter).position(furthest_threshold(parameter, self.estimates.data)[sample_ids, 0])
-            at_wall = (np.abs(ends[side, sample_ids] - wall) < 1e-12) & (side == (parameter.threshold == "start"))
-            side, sample_ids = side[~at_wall], sample_ids[~at_wall]
+            bound = Link(parameter).position(furthest_threshold(parameter, self.estimates.data)[sample_ids, 0])
+            at_bound = (np.abs(ends[side, sample_ids] - bound) < 1e-12) & (side == (parameter.threshold == "start"))
+            side, sample_ids = side[~at_bound], sample_ids[~at_bound]
         brackets = np.column_stack([inner[side, sample_ids], outer[side, sample_ids]]) * sign[side, 0]
         known = excess[sample_ids[:, None], (places[sample_ids, None] == brackets[..., None]).argmax(axis=2)]
         unsettled = np.flatnonzero(known[:, 0] < -CLOSE)
         for rows in (unsettled[part] for part in self._batches(len(unsettled))):
-            measure, tops = partial(self._constrained, level=level), self.estimates.llf
+            measure, maxima = partial(self._constrained, level=level), self.estimates.llf
             ends[side[rows], sample_ids[rows]] = roots_in(
-                brackets[rows], known[rows], measure, name, sample_ids[rows], tops, level
+                brackets[rows], known[rows], measure, name, sample_ids[rows], maxima, level
             )
         return np.where(self.estimates.failed[:, None], np.nan, ends.T)
 

@@ -1,8 +1,9 @@
 """Refitting resampled data, and intervals from the replicates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -10,12 +11,14 @@ from scipy import special
 from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...errors import DataError, FitError, require_choice
-from ...estimation import Estimates, Estimator
+from ...estimation import Estimates, Estimator, Observations
 from ..replication import BootstrapPlan
 from .schemes import Cases, Scheme, parametric
 
 #: Estimates of a batch -> a row of numbers for each sample.
 Statistic = Callable[[Estimates], Array]
+#: A batch of replicates from each scheme -> a row of numbers for each replicate, and then any fits behind them.
+Analysis = Callable[..., tuple[Any, ...]]
 #: A test may stop once a p-value of _LEVEL would give so many or so few large replicates with a chance below _DOUBT.
 _LEVEL, _DOUBT, _FEWEST = 0.05, 2e-3, 24
 
@@ -29,16 +32,6 @@ class Replicates:
     boundary: int
     seed: int
     kind: str
-
-    @classmethod
-    def from_rows(cls, rows: Array, seed: int, kind: str) -> "Replicates":
-        """The last two columns of `rows` flag failed and edge fits."""
-        failed = rows[:, -2] > 0
-        if failed.all():
-            raise FitError(
-                f"None of the {len(rows)} bootstrap samples could be fitted. The sample is too small for a bootstrap."
-            )
-        return cls(rows[~failed, :-2], int(failed.sum()), int(rows[:, -1].sum()), seed, kind)
 
     @property
     def record(self) -> dict[str, int]:
@@ -61,12 +54,15 @@ def parameters(estimates: Estimates) -> Array:
 
 
 @quiet
-def _refit(scheme: Scheme, estimator: Estimator, statistic: Statistic, rng: np.random.Generator, count: int) -> Array:
-    estimates = estimator.fit(scheme.draw(rng, count))
-    return np.column_stack([statistic(estimates), estimates.failed, estimates.status == "boundary"])
+def _replicates(schemes: Sequence[Scheme[Any]], analyse: Analysis, rng: np.random.Generator, count: int) -> Array:
+    """The last two columns flag the replicates that failed, and those on an edge."""
+    values, *fits = analyse(*(scheme.draw(rng, count) for scheme in schemes))
+    failed = np.any([np.isnan(values).reshape(count, -1).all(axis=1), *(fit.failed for fit in fits)], axis=0)
+    on_edge = np.any([np.zeros(count, bool), *(fit.status == "boundary" for fit in fits)], axis=0)
+    return np.column_stack([values, failed, on_edge])
 
 
-def verdict_is_certain(observed: Array | float, rows: Array) -> bool:
+def _verdict_is_certain(observed: Array | float, rows: Array) -> bool:
     """Whether more replicates could hardly move any p-value across 5%, after Besag and Clifford."""
     values = rows[rows[:, -2] == 0, :-2]
     count, exceeding = len(values), (values >= observed).sum(axis=0)
@@ -74,17 +70,43 @@ def verdict_is_certain(observed: Array | float, rows: Array) -> bool:
     return count >= _FEWEST and bool(np.all(doubt < _DOUBT))
 
 
-def replicate(
-    scheme: Scheme, estimator: Estimator, statistic: Statistic, plan: BootstrapPlan, observed: Array | None = None
+def bootstrap(
+    schemes: Sequence[Scheme[Any]],
+    analyse: Analysis,
+    plan: BootstrapPlan,
+    label: str,
+    is_slow: bool = True,
+    observed: Array | float | None = None,
 ) -> Replicates:
-    """`observed` holds the data's own statistics, if the replicates are for a test."""
-    label = f"Bootstrap of {estimator.family.name}"
-    is_settled = None if observed is None else partial(verdict_is_certain, observed)
-    rows = plan.run(partial(_refit, scheme, estimator, statistic), scheme.width, estimator.is_slow, label, is_settled)
-    return Replicates.from_rows(rows, plan.seed, "case-resampling" if isinstance(scheme, Cases) else "parametric")
+    """Every bootstrap runs here. `observed` holds the data's own statistics, if the replicates are for a test."""
+    is_settled = None if observed is None else partial(_verdict_is_certain, observed)
+    rows = plan.run(partial(_replicates, schemes, analyse), max(s.width for s in schemes), is_slow, label, is_settled)
+    failed = rows[:, -2] > 0
+    if failed.all():
+        raise FitError(
+            f"None of the {len(rows)} bootstrap samples could be fitted. The sample is too small for a bootstrap."
+        )
+    kind = "two-sample" if len(schemes) > 1 else "case-resampling" if isinstance(schemes[0], Cases) else "parametric"
+    return Replicates(rows[~failed, :-2], int(failed.sum()), int(rows[:, -1].sum()), plan.seed, kind)
 
 
-def choose_scheme(estimates: Estimates, resampling: str | None) -> Scheme:
+def refit(
+    scheme: Scheme[Observations],
+    estimator: Estimator,
+    statistic: Statistic,
+    plan: BootstrapPlan,
+    observed: Array | None = None,
+) -> Replicates:
+    """A statistic of one estimator's fit to each replicate."""
+
+    def analyse(data: Observations) -> tuple[Array, Estimates]:
+        estimates = estimator.fit(data)
+        return statistic(estimates), estimates
+
+    return bootstrap([scheme], analyse, plan, f"Bootstrap of {estimator.family.name}", estimator.is_slow, observed)
+
+
+def choose_scheme(estimates: Estimates, resampling: str | None) -> Scheme[Observations]:
     """Parametric where the design can be imitated, unless the user says otherwise."""
     if resampling is not None:
         resampling = {"case": "cases", "nonparametric": "cases"}.get(resampling, resampling)

@@ -1,22 +1,17 @@
 """Intervals that assume no family, from resampling the cases behind the nonparametric curve."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
 from ...designs import Observations
-from ...designs.curves import Curve, step_heights
+from ...designs.curves import Curve
 from ...distributions.core import quiet
 from ...distributions.jets import Array
+from ...shortcuts import Shortcut
 from ..replication import BootstrapPlan
-from .schemes import Cases, is_simply_censored, one_by_one
-
-#: A larger sample is resampled at this size, and the spread shrunk by the square root of the ratio.
-_LARGEST = 20_000
-_MANY = 2000
-#: Up to this, picking the units is quicker than drawing their counts.
-_FEW_PER_ROW = 6
+from .bootstrap import bootstrap
+from .schemes import CaseCounts, is_simply_censored
 
 
 def _merged(data: Observations) -> Observations:
@@ -28,29 +23,7 @@ def _merged(data: Observations) -> Observations:
     np.maximum.at(latest, index, time)
     counts = np.bincount(index, None if data.weights is None else data.weights[0]).astype(float)
     upper = np.where(kinds % 2, latest, np.inf)
-    return replace(data, lower=latest[None], upper=upper[None], weights=counts[None])
-
-
-def _resampled(data: Observations, rng: np.random.Generator, count: int) -> Iterator[tuple[Observations, Curve]]:
-    drawn = Cases(data).draw(rng, count)
-    return ((one := drawn.take(np.array([row])), one.design.curve(one)) for row in range(count))
-
-
-def _recounted(merged: Observations, rng: np.random.Generator, count: int) -> Iterator[tuple[Observations, Curve]]:
-    """`_resampled` for merged rows. They are in order and only their counts change, so the curves come as a batch."""
-    assert merged.weights is not None
-    counts, ended = merged.weights[0].astype(int), merged.censoring_kinds["exact"][0]
-    if counts.sum() > _FEW_PER_ROW * len(counts):
-        weights = rng.multinomial(counts.sum(), counts / counts.sum(), count)
-    else:
-        units = np.repeat(np.arange(len(counts)), counts)
-        weights = np.array(
-            [np.bincount(drawn, minlength=len(counts)) for drawn in rng.choice(units, (count, len(units)))]
-        )
-    times, at_risk = merged.lower[0, ended], np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
-    for masses in step_heights(weights[:, ended], at_risk[:, ended]):
-        steps = np.flatnonzero(masses)
-        yield merged, Curve(times[steps], masses[steps], "Kaplan-Meier")
+    return data.changed(lower=latest[None], upper=upper[None], weights=counts[None])
 
 
 @quiet
@@ -61,20 +34,19 @@ def nonparametric_intervals(
 
     NaN is a figure beyond the data.
     """
-    estimates, total = figures(data, data.design.curve(data)), float(data.typical.count[0, 0])
-    if data.weights is not None and np.any(data.weights % 1):
+    estimates = figures(data, data.design.curve(data))
+    if np.any(data.counts % 1):
         return np.column_stack([estimates, np.full((len(estimates), 2), np.nan)])
-    merges = data.lower.shape[1] > _MANY and is_simply_censored(data)
-    data = _merged(data) if merges else data
-    some = one_by_one(data, _LARGEST) if data.lower.shape[1] > _LARGEST else data
-    draw = _recounted if merges and some is data else _resampled
+    if Shortcut.MERGED_RISK_SETS.applies(data.width) and is_simply_censored(data):
+        merged = _merged(data)
+        # Drawing a row's count takes about as long as drawing six rows.
+        data = merged if 6 * merged.width < data.width or data.weights is not None else data
 
-    def replicates(rng: np.random.Generator, count: int) -> Array:
-        return np.array([figures(*replicate) for replicate in draw(some, rng, count)])
+    def analyse(weights: Array) -> tuple[Array]:
+        curves = zip(weights, data.design.curves(data, weights), strict=True)
+        found = np.array([figures(data.changed(weights=counts[None]), curve) for counts, curve in curves])
+        return (np.where(np.isnan(found), np.inf, found),)
 
-    values = plan.run(replicates, some.lower.shape[1], True, "Nonparametric bootstrap")
-    ends = np.quantile(np.where(np.isnan(values), np.inf, values), [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
-    ends = np.where(np.isnan(ends), np.inf, ends)
-    if some is not data:
-        ends = estimates * (ends / figures(some, some.design.curve(some))) ** np.sqrt(_LARGEST / total)
-    return np.column_stack([estimates, *np.where(np.isnan(estimates), np.nan, ends)])
+    values = bootstrap([CaseCounts(data)], analyse, plan, "Nonparametric bootstrap").values
+    ends = np.quantile(values, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
+    return np.column_stack([estimates, *np.where(np.isnan(estimates), np.nan, np.where(np.isnan(ends), np.inf, ends))])

@@ -1,6 +1,6 @@
 """The grid on which values were recorded, and replicates recorded on the same grid."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -25,10 +25,10 @@ class Grid:
     origin: float
 
     def record(self, x: Array, floor: Array | float = 0.0, at_floor: bool = False) -> Array:
-        """The nearest mark above `floor`, or at it if values there can be in the data."""
+        """The nearest point of the grid above `floor`, or at it if values there can be in the data."""
         first = np.floor((floor - self.origin) / self.step + (-_SLACK if at_floor else _SLACK)) + 1
-        marks = self.origin + self.step * np.maximum(np.round((x - self.origin) / self.step), first)
-        return np.where(marks < floor + _SLACK * self.step, floor, marks)
+        points = self.origin + self.step * np.maximum(np.round((x - self.origin) / self.step), first)
+        return np.where(points < floor + _SLACK * self.step, floor, points)
 
 
 def check_resolution(resolution: object) -> None:
@@ -44,25 +44,25 @@ def find_grid(data: Observations, resolution: float | None = None) -> Grid | Non
     rows = data.groups.get("exact")
     if rows is None or resolution == 0:
         return None
-    marks, index = np.unique(rows.x[0], return_inverse=True)
+    points, index = np.unique(rows.x[0], return_inverse=True)
     counts = np.bincount(index, None if rows.weight is None else rows.weight[0])
     if resolution is not None:
-        return Grid(float(resolution), float(marks[counts.argmax()]))
-    if counts.max() < 2 or len(marks) < 3:
+        return Grid(float(resolution), float(points[counts.argmax()]))
+    if counts.max() < 2 or len(points) < 3:
         return None
-    step = _common_step(marks, counts)
-    quartiles = marks[np.searchsorted(np.cumsum(counts), np.array([0.25, 0.75]) * counts.sum())]
+    step = _common_step(points, counts)
+    quartiles = points[np.searchsorted(np.cumsum(counts), np.array([0.25, 0.75]) * counts.sum())]
     spread = (quartiles[1] - quartiles[0]) / 1.35
     visible = step and counts.sum() * step**2 > _VISIBLE * spread**2
-    return Grid(step, float(marks[counts.argmax()])) if visible else None
+    return Grid(step, float(points[counts.argmax()])) if visible else None
 
 
-def _common_step(marks: Array, counts: Array) -> float:
+def _common_step(points: Array, counts: Array) -> float:
     """The longest step that fits nearly all values, so that a few odd ones do not hide it; or 0."""
-    gaps = np.diff(marks)
-    tied = np.diff(marks[counts > 1])
+    gaps = np.diff(points)
+    tied = np.diff(points[counts > 1])
     guesses = [np.median(gaps), tied.min(initial=gaps.max()), *(gaps.min() / np.arange(1, _FINEST_DIVISION + 1))]
-    offsets = marks - marks[counts.argmax()]
+    offsets = points - points[counts.argmax()]
     for step in sorted(guesses, reverse=True):
         single = gaps[np.abs(gaps / step - 1) < 2 * _SLACK]
         step = single.mean() if len(single) else step
@@ -76,12 +76,12 @@ def _common_step(marks: Array, counts: Array) -> float:
 class Rounded:
     """Replicates whose exact values are recorded on a grid; `at_floor` if one may be 0 or equal its entry time."""
 
-    scheme: Scheme
+    scheme: Scheme[Observations]
     grid: Grid
     at_floor: bool
 
     @classmethod
-    def like(cls, data: Observations, scheme: Scheme, grid: Grid) -> "Rounded":
+    def like(cls, data: Observations, scheme: Scheme[Observations], grid: Grid) -> "Rounded":
         entered = data.entry is not None and bool(
             np.any(data.entry == (data.lower if data.upper is None else data.upper))
         )
@@ -101,6 +101,6 @@ class Rounded:
                 recorded,
             )
         if data.upper is None:
-            return replace(data, lower=recorded)
+            return data.changed(lower=recorded)
         exact = data.lower == data.upper
-        return replace(data, lower=np.where(exact, recorded, data.lower), upper=np.where(exact, recorded, data.upper))
+        return data.changed(lower=np.where(exact, recorded, data.lower), upper=np.where(exact, recorded, data.upper))

@@ -1,7 +1,7 @@
 """New samples that could have been observed in the same way as the real one."""
 
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass
+from typing import Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -17,11 +17,14 @@ from ...estimation import Estimates
 _MOST_ROWS = 20_000_000
 
 
-class Scheme(Protocol):
+Drawn = TypeVar("Drawn", covariant=True)
+
+
+class Scheme(Protocol[Drawn]):
     @property
     def width(self) -> int: ...
 
-    def draw(self, rng: np.random.Generator, count: int) -> Observations: ...
+    def draw(self, rng: np.random.Generator, count: int) -> Drawn: ...
 
 
 def whole_counts(data: Observations) -> Array | None:
@@ -36,19 +39,19 @@ def whole_counts(data: Observations) -> Array | None:
 
 def is_simply_censored(data: Observations) -> bool:
     """Whether independent rows of one law are exact or right-censored, with some of each."""
-    simple = type(data.design) is Design and data.arrays.keys() <= {"lower", "upper", "weights"}
+    simple = data.design.conditions_on_entry and not data.design.starts_at_zero and data.share_one_law
     return simple and data.groups.keys() == {"exact", "right"}
 
 
 def one_by_one(data: Observations, most: int | None = None) -> Observations:
     """A row for each counted value; or for a fixed random choice of `most` of them, if there are more."""
     counts = whole_counts(data)
-    total = data.lower.shape[1] if counts is None else int(counts.sum())
+    total = data.width if counts is None else int(counts.sum())
     if counts is None and not (most and total > most):
         return data
     picks = np.arange(total) if not most or total <= most else np.random.default_rng(0).choice(total, most, False)
     rows = picks if counts is None else np.searchsorted(np.cumsum(counts), picks, side="right")
-    return replace(data.columns(rows[None]), weights=None)
+    return data.columns(rows[None]).changed(weights=None)
 
 
 @dataclass(frozen=True)
@@ -59,19 +62,29 @@ class Cases:
 
     @property
     def width(self) -> int:
-        return self.data.lower.shape[1]
+        return self.data.width
 
     def draw(self, rng: np.random.Generator, count: int) -> Observations:
         counts = whole_counts(self.data)
         if counts is None:
             return self.data.columns(rng.integers(self.width, size=(count, self.width)))
         weights = rng.multinomial(counts.sum(), counts / counts.sum(), size=count)
-        return replace(self.data.take(np.zeros(count, int)), weights=weights.astype(float))
+        return self.data.take(np.zeros(count, int)).changed(weights=weights.astype(float))
+
+
+class CaseCounts(Cases):
+    """How often each row is drawn. The rows stay as they are, so that work on them is done once."""
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:  # type: ignore[override]
+        if self.data.weights is not None:
+            return cast(Array, super().draw(rng, count).weights)
+        drawn = rng.integers(self.width, size=(count, self.width))
+        return np.array([np.bincount(rows, minlength=self.width) for rows in drawn], float)
 
 
 def bin_edges(data: Observations) -> Array | None:
     """0, the edges and inf, if the rows are bins of one common grid."""
-    if data.upper is None or data.arrays.keys() - {"lower", "upper", "weights"} or not data.design.conditions_on_entry:
+    if data.upper is None or not data.share_one_law or not data.design.conditions_on_entry:
         return None
     if "exact" in data.groups:
         return None
@@ -104,7 +117,7 @@ class _FromLaw:
 
     @property
     def width(self) -> int:
-        return self.data.lower.shape[1]
+        return self.data.width
 
     @quiet
     def draw(self, rng: np.random.Generator, count: int) -> Observations:
@@ -112,14 +125,17 @@ class _FromLaw:
 
 
 @quiet
-def parametric(estimates: Estimates, most: int | None = None) -> Scheme:
+def parametric(estimates: Estimates, most: int | None = None, by_row: bool = False) -> Scheme[Observations]:
     """Samples from the fitted model, censored as the data appear to have been.
 
-    `most` caps the number of rows, for statistics whose null distribution no longer depends on it.
+    `most` caps the number of rows, for statistics whose null distribution no longer depends on it. `by_row` keeps
+    a row for each value even where they are binned.
     """
     data, counts = estimates.data, whole_counts(estimates.data)
-    total = data.lower.shape[1] if counts is None else int(counts.sum())
+    total = data.width if counts is None else int(counts.sum())
     edges = bin_edges(data)
+    if edges is not None and by_row:
+        return _FromLaw(estimates.law(), one_by_one(data), Censoring(edges=edges))
     if edges is not None:
         chances = np.diff(np.r_[0.0, np.exp(estimates.law().log_tail(edges[1:-1], False)), 1.0]).clip(0)
         return _Bins(edges, chances / chances.sum(), total, data.design)

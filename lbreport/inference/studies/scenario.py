@@ -22,7 +22,7 @@ from ...families import Member
 from ...families.parameter import Values
 from ..profiles.parameters import Profiler
 from ..replication import BootstrapPlan
-from ..resampling.bootstrap import bias_corrected, choose_scheme, parameters, replicate
+from ..resampling.bootstrap import bias_corrected, choose_scheme, parameters, refit
 from ..wald import wald_intervals
 
 STATUSES = ("ok", "boundary", "unidentified", "failed")
@@ -51,7 +51,7 @@ class Observer:
         is_idle = design.selection.is_closed and not limits
         pilot = _PILOT if is_idle else design.selection.weigh_distribution(truth).ppf(_PILOT)
         rows = observer._rows(pilot[None])
-        observer = replace(observer, design=design.adopt(replace(rows, upper=rows.lower if share else None)).design)
+        observer = replace(observer, design=design.adopt(rows.changed(upper=rows.lower if share else None)).design)
         if share == 0:
             return observer
         ideal, centre = observer._ideal_exact(), truth.median()
@@ -79,7 +79,7 @@ class Observer:
     def draw(self, rng: np.random.Generator, count: int, n: int) -> Observations:
         rows = self._rows(np.ones((1, n)))
         x = draw_within(self._law, rows, rng, count)
-        return self.design.follow_up(x, rows, self.rate, rng) if self.rate else replace(rows, lower=x)
+        return self.design.follow_up(x, rows, self.rate, rng) if self.rate else rows.changed(lower=x)
 
     @quiet
     def variance_bounds(self, free: list[str]) -> Array:
@@ -102,12 +102,12 @@ class Observer:
     def _ideal_exact(self) -> Observations:
         """Weighted values whose averages are expectations, before any censoring."""
         if not self.limits:
-            return replace(ideal_sample(self._law), design=self.design)
+            return ideal_sample(self._law).changed(design=self.design)
         windows = max(map(len, self.limits.values()))
         logits = np.repeat(_LOGITS, windows)[None]
         rows, weights = self._rows(logits), special.expit(logits) * special.expit(-logits)
-        return replace(
-            rows, lower=values_within(self._law, rows, special.log_expit(logits)), weights=weights / weights.sum()
+        return rows.changed(
+            lower=values_within(self._law, rows, special.log_expit(logits)), weights=weights / weights.sum()
         )
 
     def _ideal(self) -> Observations:
@@ -155,7 +155,7 @@ class Scenario:
             seeds = rng.integers(2**32, size=len(estimates))
             for row in np.flatnonzero(~estimates.failed):
                 scheme = choose_scheme(estimates.take(np.array([row])), None)
-                values = replicate(
+                values = refit(
                     scheme, estimator, parameters, BootstrapPlan(self.n_boot, int(seeds[row]), progress=False)
                 ).values
                 errors[row], ends[row] = (

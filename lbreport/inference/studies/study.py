@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...distributions.core import quiet
 from ...distributions.jets import Array
+from ...notes import coded
 from ...typography import percent, significant
 
 
@@ -69,20 +70,19 @@ class Study:
         if (self.estimates["status"] == "unidentified").any():
             notes.append("Parameters that the data cannot separate have no figures. Hold one with fixed=.")
         if table["coverage"].notna().any():
-            lacking = (
-                " A replicate with no such interval (n_no_interval) counts as a miss; "
-                "interval='profile' always gives one."
-            )
-            notes.append(
-                f"Coverage is of {percent(settings['alpha'])} {settings['interval']} "
-                f"intervals.{lacking * bool(table['n_no_interval'].any())}"
-            )
+            coverage = f"Coverage is of {percent(settings['alpha'])} {settings['interval']} intervals."
+            if table["n_no_interval"].any():
+                coverage += (
+                    " A replicate with no such interval (n_no_interval) counts as a miss; "
+                    "interval='profile' always gives one."
+                )
+            notes.append(coverage)
         if len(settings["methods"]) > 1:
             order = ", ".join(f"{method} ({total:g})" for method, total in self.ranking.sum().items())
             notes.append(f"By summed ranks of absolute bias and MSE, best first: {order}. Close sums may be chance.")
         if settings["interval"] not in (None, "bootstrap") and set(settings["methods"]) != {"mle"}:
             notes.append("Only maximum likelihood has such intervals; use interval='bootstrap' for the other methods.")
-        return notes
+        return coded(notes)
 
     @property
     def ranking(self) -> pd.DataFrame:
@@ -97,23 +97,11 @@ class Study:
     def brief(self) -> pd.DataFrame:
         """The columns that papers print."""
         keys = [c for c in self.table if str(c).startswith("true_")]
-        keys = (
-            [c for c in keys if self.table[c].nunique() > 1] + ["n"] + ["method"] * (len(self.settings["methods"]) > 1)
-        )
-        columns = [
-            "parameter",
-            "true",
-            "mean",
-            "median",
-            "bias",
-            "variance",
-            "mse",
-            "crlb",
-            "coverage",
-            "median_width",
-            "n_boundary",
-            "n_failed",
-        ]
+        keys = [c for c in keys if self.table[c].nunique() > 1] + ["n"]
+        if len(self.settings["methods"]) > 1:
+            keys.append("method")
+        columns = ["parameter", "true", "mean", "median", "bias", "variance", "mse", "crlb", "coverage"]
+        columns += ["median_width", "n_boundary", "n_failed"]
         return self.table[keys + columns].dropna(axis=1, how="all")
 
     def __repr__(self) -> str:
@@ -169,5 +157,5 @@ def summarise(truth: float, estimates: Array, lower: Array, upper: Array, with_i
         "finite_mean": _mean(finite)[0],
         "finite_mse": _mean((finite - truth) ** 2)[0],
         "n_infinite": len(estimates) - len(finite),
-        "n_no_interval": int((~known).sum()) * with_intervals,
+        "n_no_interval": int((~known).sum()) if with_intervals else 0,
     }

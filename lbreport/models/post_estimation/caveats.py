@@ -1,48 +1,49 @@
 """Warnings for intervals and tests that are known to miss their stated level; see docs/calibration.md."""
 
-from __future__ import annotations
+from collections.abc import Iterator, Mapping
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
-
+from ...estimation import Estimator
 from ...inference.flatness import has_bounded_shape
+from ...notes import Note
+from .uncertainty import Uncertainty
 
-if TYPE_CHECKING:
-    from ..results import LifetimeResults
 
-
-def _is_weak_mixture(result: LifetimeResults) -> bool:
+def _is_weak_mixture(estimator: Estimator) -> bool:
     """Whether a mixing weight is estimated, as in Mirra. Its likelihood is far from quadratic even at n = 200."""
-    return has_bounded_shape(
-        result.family.root, tuple(k for k in result.model.fixed if k in result.family.root.param_names)
-    )
+    root = estimator.family.root
+    return has_bounded_shape(root, tuple(name for name in estimator.fixed if name in root.param_names))
 
 
-def interval_caveats(result: LifetimeResults, method: str) -> list[str]:
-    remedy = "Prefer profile intervals." if result.method == "mle" else "Prefer maximum likelihood with the profile."
+def interval_caveats(fit: Uncertainty, method: str) -> Iterator[Note]:
+    remedy = "Prefer profile intervals." if fit.is_mle else "Prefer maximum likelihood with the profile."
+    is_weak, count = _is_weak_mixture(fit.estimator), fit.estimates.data.n_ended
     if method == "profile":
-        cautious = _is_weak_mixture(result) and result.sample.n_ended < 100
-        notes = ["For this family and so few values, profile intervals err on the wide side."] * cautious
-        return notes + ["Profile intervals assume the model, and do not use the sandwich."] * (result.cov_type == "HC0")
-    if _is_weak_mixture(result):
-        return [f"For this family, such intervals can cover far less often than stated. {remedy}"]
-    if result.status == "boundary":
-        return [f"With the maximum on an edge, such intervals can cover less often than stated. {remedy}"]
-    if result.sample.n_ended < 50:
-        return [f"With so few values, such intervals cover a few percent less often than stated. {remedy}"]
-    return []
+        if is_weak and count < 100:
+            yield Note("conservative", "For this family and so few values, profile intervals err on the wide side.")
+        if fit.cov_type == "HC0":
+            yield Note("no-sandwich", "Profile intervals assume the model, and do not use the sandwich.")
+        return
+    if is_weak:
+        finding = "For this family, such intervals can cover far less often than stated."
+    elif fit.estimates.status[0] == "boundary":
+        finding = "With the maximum on an edge, such intervals can cover less often than stated."
+    elif count < 50:
+        finding = "With so few values, such intervals cover a few percent less often than stated."
+    else:
+        return
+    yield Note("under-coverage", finding, remedy=remedy)
 
 
-def chi_square_caveats(null: LifetimeResults, alternative: LifetimeResults, on_edge: bool) -> list[str]:
-    count, remedy = null.sample.n_ended, "method='bootstrap' is safer."
-    if _is_weak_mixture(alternative) and count < 100:
-        return [f"For this family and so few values, the p-value errs on the large side; {remedy}"]
-    if count < (100 if on_edge else 30):
-        return [f"With so few values this test rejects somewhat too often; {remedy}"]
-    return []
+def chi_square_caveats(alternative: Estimator, n_ended: float, on_edge: bool) -> Iterator[Note]:
+    remedy = "method='bootstrap' is safer."
+    if _is_weak_mixture(alternative) and n_ended < 100:
+        yield Note("conservative", f"For this family and so few values, the p-value errs on the large side; {remedy}")
+    elif n_ended < (100 if on_edge else 30):
+        yield Note("liberal", f"With so few values this test rejects somewhat too often; {remedy}")
 
 
-def bootstrap_test_caveats(null: LifetimeResults, record: Mapping[str, int]) -> list[str]:
+def bootstrap_test_caveats(null: Estimator, record: Mapping[str, int]) -> Iterator[Note]:
     if _is_weak_mixture(null) and record["boundary"]:
-        return ["Some replicates ended on an edge of this family, so the p-value errs on the large side."]
-    return []
+        yield Note(
+            "conservative", "Some replicates ended on an edge of this family, so the p-value errs on the large side."
+        )

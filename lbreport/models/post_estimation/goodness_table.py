@@ -4,37 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ...distributions.core import quiet
 from ...errors import DataError
-from ...estimation import Estimates
+from ...estimation import Estimates, Estimator, Observations
 from ...inference import goodness
 from ...inference.replication import BootstrapPlan
-from ...inference.resampling.bootstrap import replicate, upper_tail
+from ...inference.resampling.bootstrap import refit, upper_tail
 from ...inference.resampling.large_samples import Fleet
 from ...inference.resampling.rounding import Rounded, find_grid
 from ...inference.resampling.schemes import Scheme, bin_edges, one_by_one, parametric, whole_counts
 from ...notes import Note
+from ...shortcuts import Shortcut
 from .caveats import bootstrap_test_caveats
 
-if TYPE_CHECKING:
-    from ..results import LifetimeResults
-
-#: Beyond this many values, the null distribution of a statistic is simulated at this size.
-LARGEST_BOOTSTRAP_SAMPLE = 5000
-#: That distribution depends on how many values end, so the size grows until this many do.
+#: A statistic's null distribution depends on how many values end, so capped replicates grow until this many do.
 _ENDED = 2500
 #: But not beyond this many rows, and there is no test if that leaves too few.
 _MOST_ROWS, _FEWEST_ENDED = 50_000, 30
 
 
-def _simulated_size(fit: LifetimeResults, row_by_row: bool) -> int:
-    total, ended = fit.nobs, fit.sample.n_ended
-    size = min(total, max(LARGEST_BOOTSTRAP_SAMPLE, _ENDED * total / max(ended, 1)))
+def _simulated_size(data: Observations, row_by_row: bool) -> int:
+    total, ended = data.counts.sum(), data.n_ended
+    size = min(total, max(Shortcut.CAPPED_REPLICATES.rows, _ENDED * total / max(ended, 1)))
     if row_by_row and size > _MOST_ROWS and ended * _MOST_ROWS / total < _FEWEST_ENDED:
         raise DataError(
             f"So few of these {total:,.0f} units have ended that every one would have to be simulated, which is too "
@@ -43,39 +38,45 @@ def _simulated_size(fit: LifetimeResults, row_by_row: bool) -> int:
     return math.ceil(min(size, _MOST_ROWS) if row_by_row else size)
 
 
-def _simulation(fit: LifetimeResults, is_rounded: bool) -> tuple[Estimates, Scheme, float]:
+def _simulation(
+    estimator: Estimator, tested: Estimates, is_rounded: bool
+) -> tuple[Estimates, Scheme[Observations], float]:
     """The fit to test, how its replicates are drawn, and how many values each of them stands for."""
-    data, tested = fit.model.observations, fit.estimates
-    if fit.nobs <= LARGEST_BOOTSTRAP_SAMPLE or bin_edges(data) is not None:
-        return tested, parametric(tested), fit.nobs
+    data, total = tested.data, tested.data.counts.sum()
+    if not Shortcut.CAPPED_REPLICATES.applies(total) or bin_edges(data) is not None:
+        return tested, parametric(tested), total
     # This refuses weights that are not counts.
     whole_counts(data)
     is_fleet = not is_rounded and Fleet.suits(data)
-    size = _simulated_size(fit, row_by_row=not is_fleet)
-    if is_rounded and size < fit.nobs:
+    size = _simulated_size(data, row_by_row=not is_fleet)
+    if is_rounded and size < total:
         # Rounding's share of a statistic grows with the sample, so both sides must be of one size.
-        tested = fit.estimator.fit(one_by_one(data, size))
+        tested = estimator.fit(one_by_one(data, size))
     return tested, Fleet.like(tested, size) if is_fleet else parametric(tested, most=size), size
 
 
 @quiet
 def goodness_table(
-    fit: LifetimeResults, plan: BootstrapPlan, resolution: float | None, decisive: Collection[str] = goodness.STATISTICS
+    estimator: Estimator,
+    estimates: Estimates,
+    plan: BootstrapPlan,
+    resolution: float | None,
+    decisive: Collection[str] = goodness.STATISTICS,
 ) -> pd.DataFrame:
     """A plan that may stop does so once the verdicts of the `decisive` statistics are certain."""
-    data = fit.model.observations
+    data, total = estimates.data, estimates.data.counts.sum()
     goodness.require_testable(data)
     grid = find_grid(data, resolution)
-    tested, scheme, size = _simulation(fit, is_rounded=bool(grid))
-    capped = size < fit.nobs
+    tested, scheme, size = _simulation(estimator, estimates, is_rounded=bool(grid))
+    capped = size < total
     observed = goodness.distances(tested)[0]
-    shrink = np.array([np.sqrt(size / fit.nobs) if capped and not grid else 1, 1, 1])
+    shrink = np.array([np.sqrt(size / total) if capped and not grid else 1, 1, 1])
     drawn = Rounded.like(data, scheme, grid) if grid else scheme
-    marks = np.where([name in decisive for name in goodness.STATISTICS], observed / shrink, -np.inf)
-    found = replicate(drawn, fit.estimator, goodness.distances, plan, marks)
-    label, values, notes = str(found), found.values * shrink, bootstrap_test_caveats(fit, found.record)
+    deciding = np.where([name in decisive for name in goodness.STATISTICS], observed / shrink, -np.inf)
+    found = refit(drawn, estimator, goodness.distances, plan, deciding)
+    label, values, notes = str(found), found.values * shrink, list(bootstrap_test_caveats(estimator, found.record))
     if capped:
-        label += f" of {size:,} values each" + ", against as many of the data" * bool(grid)
+        label += f" of {size:,} values each" + (", against as many of the data" if grid else "")
     if grid:
         how = "were taken as" if resolution else "have ties that show them to be"
         notes.append(Note("rounded", f"The values {how} rounded to {grid.step:.4g}, and so were the replicates."))
@@ -83,9 +84,10 @@ def goodness_table(
         name: (statistic, p, label)
         for name, statistic, p in zip(goodness.STATISTICS, observed, upper_tail(values, observed), strict=True)
     }
-    if data.is_plain and fit.nobs <= 2e7:
-        known, w_star, a_star = goodness.literature_statistics(fit.estimates, fit.ks)
-        rows["ks_known"] = (fit.ks, known, "as if the parameters were known; not valid after fitting")
+    if data.is_plain and total <= 2e7:
+        ks = goodness.ks_distance(estimates)
+        known, w_star, a_star = goodness.literature_statistics(estimates, ks)
+        rows["ks_known"] = (ks, known, "as if the parameters were known; not valid after fitting")
         rows["w_star"] = (w_star, np.nan, "Chen-Balakrishnan W*")
         rows["a_star"] = (a_star, np.nan, "Chen-Balakrishnan A*")
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["statistic", "pvalue", "method"])

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...errors import DataError, require_choice
-from ...inference.profiles.extremes import delta_intervals
+from ...inference.delta import delta_limits
 from ...inference.quantities import Quantity
 from ...inference.replication import BootstrapPlan
-from ...inference.resampling.bootstrap import Statistic, bias_corrected, choose_scheme, parameters, replicate
+from ...inference.resampling.bootstrap import Replicates, Statistic, bias_corrected, choose_scheme, parameters, refit
+from ...inference.tail_areas import Limits
 from ...inference.wald import critical_z, wald_intervals
 from .caveats import interval_caveats
-from .uncertainty import source_of
-
-if TYPE_CHECKING:
-    from ..results import LifetimeResults
+from .uncertainty import Uncertainty
 
 METHODS = {"log-wald": "log-Wald", "wald": "Wald", "profile": "profile likelihood", "bootstrap": "bootstrap"}
 QUANTITY_METHODS = {"profile": "profile likelihood", "delta": "delta method", "bootstrap": "bootstrap"}
@@ -52,9 +51,9 @@ class IntervalOptions:
             raise DataError(f"resampling= belongs to bootstrap intervals, not to {methods[method]} ones. Leave it out.")
         return method
 
-    def for_quantity(self, fit: LifetimeResults) -> str:
+    def for_quantity(self, fit: Uncertainty) -> str:
         """The profile assumes the model, so a fit with sandwich errors gets the delta method."""
-        default = "bootstrap" if fit.method != "mle" else "delta" if fit.cov_type == "HC0" else "profile"
+        default = "bootstrap" if not fit.is_mle else "delta" if fit.cov_type == "HC0" else "profile"
         return self.chosen(default, QUANTITY_METHODS)
 
 
@@ -71,54 +70,55 @@ def labelled(table: pd.DataFrame, method: str, alpha: float, **more: Any) -> pd.
     return table
 
 
-def _bootstrap(
-    fit: LifetimeResults, statistic: Statistic, options: IntervalOptions, plan: BootstrapPlan
-) -> tuple[Array, str, dict[str, int]]:
-    if statistic is parameters and options.resampling is None and plan == fit.plan:
-        found = fit.replicates
-    else:
-        found = replicate(choose_scheme(fit.estimates, options.resampling), fit.estimator, statistic, plan)
-    ends = bias_corrected(found.values, statistic(fit.estimates)[0], options.alpha)
-    return ends, f"bias-corrected {found}", found.record
+def _replicates(fit: Uncertainty, statistic: Statistic, resampling: str | None, plan: BootstrapPlan) -> Replicates:
+    if statistic is parameters and resampling is None and plan == fit.plan:
+        return fit.replicates
+    return refit(choose_scheme(fit.estimates, resampling), fit.estimator, statistic, plan)
 
 
 @quiet
-def parameter_intervals(fit: LifetimeResults, options: IntervalOptions) -> pd.DataFrame:
-    names, fixed, alpha = fit.model.names, fit.model.fixed, options.alpha
-    method = options.chosen(
-        "bootstrap" if fit.method != "mle" else "profile" if fit.status == "boundary" else "log-wald", METHODS
-    )
+def parameter_intervals(fit: Uncertainty, index: pd.Index, options: IntervalOptions) -> pd.DataFrame:
+    estimates, alpha = fit.estimates, options.alpha
+    default = "bootstrap" if not fit.is_mle else "profile" if estimates.status[0] == "boundary" else "log-wald"
+    method = options.chosen(default, METHODS)
     label, record = METHODS[method], dict[str, int]()
     if method == "profile":
-        ends = np.array(
-            [(np.nan, np.nan) if name in fixed else fit.profiles.of_parameter(name, alpha) for name in names]
-        )
+        ends = np.array([fit.region.interval(name, alpha) for name in estimates.names])
     elif method == "bootstrap":
         usual = options.method is None and options.seed is None
         plan = (replace(options, seed=fit.plan.seed) if usual else options).plan(fit.plan)
-        ends, label, record = _bootstrap(fit, parameters, options, plan)
-        confounded = fit.estimates.redundancy.confounded if fit.estimates.redundancy else ()
-        ends[[name in fixed or name in confounded for name in names]] = np.nan
+        found = _replicates(fit, parameters, options.resampling, plan)
+        ends = bias_corrected(found.values, estimates.params[0], alpha)
+        ends[fit.unestimated], label, record = np.nan, f"bias-corrected {found}", found.record
     else:
-        ends = wald_intervals(fit.estimates, fit.bse.to_numpy()[None], alpha, logged=method == "log-wald")[0]
-    table = Ends(ends, fit.params.index, ["lower", "upper"])
-    return labelled(table, label, alpha, notes=interval_caveats(fit, method), **record)
+        ends = wald_intervals(estimates, fit.covariance().errors, alpha, logged=method == "log-wald")[0]
+    table = Ends(ends, index, ["lower", "upper"])
+    return labelled(table, label, alpha, notes=list(interval_caveats(fit, method)), **record)
+
+
+def quantity_limits(
+    fit: Uncertainty, quantity: Quantity, method: str, levels: Array, options: IntervalOptions, tolerance: float = 1e-6
+) -> tuple[Limits, Replicates | None]:
+    """A quantity's limits at each of these z-values, for one fit alone or within an average; and any bootstrap."""
+    estimates, found = quantity(fit.estimates)[0], None
+    if method == "profile":
+        ends = fit.region.extremes(quantity, levels, tolerance)
+    elif method == "bootstrap":
+        found = _replicates(fit, quantity, options.resampling, options.plan(fit.plan))
+        ends = np.transpose([bias_corrected(found.values, estimates, 2 * special.ndtr(-z)) for z in levels], (2, 0, 1))
+    elif fit.is_mle:
+        ends = delta_limits(fit.estimates, quantity, levels, fit.source())
+    else:
+        raise DataError("The delta method needs a maximum-likelihood fit. Use method='bootstrap'.")
+    return Limits(estimates, ends, levels), found
 
 
 @quiet
-def quantity_intervals(
-    fit: LifetimeResults, quantity: Quantity, index: pd.Index, options: IntervalOptions
-) -> pd.DataFrame:
+def quantity_intervals(fit: Uncertainty, quantity: Quantity, index: pd.Index, options: IntervalOptions) -> pd.DataFrame:
     method, alpha = options.for_quantity(fit), options.alpha
-    label, record = QUANTITY_METHODS[method], dict[str, int]()
-    if method == "bootstrap":
-        ends, label, record = _bootstrap(fit, quantity, options, options.plan(fit.plan))
-    elif method == "profile":
-        ends = fit.profiles.of_quantity(quantity, alpha)
-    elif fit.method != "mle":
-        raise DataError("The delta method needs a maximum-likelihood fit. Use method='bootstrap'.")
-    else:
-        ends = delta_intervals(fit.estimates, quantity, alpha, source_of(fit))
-    figures = quantity.natural(np.column_stack([quantity(fit.estimates)[0], ends]))
+    limits, found = quantity_limits(fit, quantity, method, np.array([critical_z(alpha)]), options)
+    label, record = (f"bias-corrected {found}", found.record) if found else (QUANTITY_METHODS[method], {})
+    figures = quantity.natural(np.column_stack([limits.estimates, *limits.ends[:, 0]]))
     table = pd.DataFrame(figures, index, ["estimate", "lower", "upper"])
-    return labelled(table, label, alpha, population=quantity.population, notes=interval_caveats(fit, method), **record)
+    notes = list(interval_caveats(fit, method))
+    return labelled(table, label, alpha, population=quantity.population, notes=notes, **record)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,33 +18,32 @@ from ...distributions.core import numbers, quiet
 from ...distributions.jets import Array
 from ...distributions.sampled import stretched
 from ...errors import DataError, FitError
+from ...estimation import Estimates
 from ...estimation.likelihood import linear_predictor
-from ...families import Member
+from ...families import Family, Member
 from ...notes import Note
 from ...roles import of_kind
-
-if TYPE_CHECKING:
-    from ..results import LifetimeResults
+from ..base import BaseModel
 
 
 def average_covariates(sample: Sample) -> Array | None:
     return None if sample.exog is None else np.average(sample.exog, axis=0, weights=sample.weights)[None]
 
 
-def one_row(fit: LifetimeResults, exog: Any) -> Array | None:
+def one_row(model: BaseModel, exog: Any) -> Array | None:
     """One value of each covariate: those given, or else their averages."""
-    matrix = average_covariates(fit.sample) if exog is None else fit.model.covariates(exog)
+    matrix = average_covariates(model.sample) if exog is None else model.covariates(exog)
     if matrix is not None and len(matrix) != 1:
         raise DataError("Give one value of each covariate here. For several, use interval(..., exog=).")
     return matrix
 
 
-def require_population(fit: LifetimeResults) -> None:
-    redundancy, diagnosis = fit.estimates.redundancy, fit.estimates.diagnoses.get(0)
+def require_population(fit: Estimates) -> None:
+    redundancy, diagnosis = fit.redundancy, fit.diagnoses.get(0)
     confounded = (
         redundancy.confounded if redundancy else diagnosis.directions if diagnosis and diagnosis.kind == "ridge" else ()
     )
-    if fit.family.order_name in confounded and fit.model.sampling.is_direct:
+    if fit.family.order_name in confounded and fit.data.design.is_direct:
         raise FitError(
             f"The population is not identified: every order of bias fits {fit.family.root.name} equally "
             "well. State the order from the sampling design, such as bias=1."
@@ -55,41 +54,52 @@ def require_population(fit: LifetimeResults) -> None:
 class Unit:
     """A fit, for a unit with one `row` of covariates: None if there are none."""
 
-    fit: LifetimeResults
+    model: BaseModel
+    estimates: Estimates
     row: Array | None
 
     @property
     def _moved(self) -> Array | None:
         """The row as the fit measures it; None where that is zero."""
-        moved = None if self.row is None else self.row[0] - self.fit.model.origin
+        moved = None if self.row is None else self.row[0] - self.model.origin
         return moved if moved is not None and moved.any() else None
 
     @cached_property
     @quiet
     def distribution(self) -> Distribution:
         """Of the values as sampled."""
-        fit = self.fit
-        law = fit.estimates.law(exog=self._moved, exactly=True)
-        if not fit.model.sampling.is_direct:
-            return Distribution(law, f"{fit.model.declared_family.name}, sampled {fit.model.sampling.describe()}")
-        return Member(fit.family, {name: float(fit.params[name]) for name in fit.family.param_names}, law)
+        model, law = self.model, self.estimates.law(exog=self._moved, exactly=True)
+        if not model.sampling.is_direct:
+            return Distribution(law, f"{model.declared_family.name}, sampled {model.sampling.describe()}")
+        return Member(model.family, self._params(model.family), law)
+
+    def _params(self, family: Family) -> dict[str, float]:
+        return {name: float(self.estimates.params[0, self.estimates.names.index(name)]) for name in family.param_names}
+
+    @property
+    def bias_order(self) -> float:
+        family, base = self.model.family, self.model.family.population
+        if base is None:
+            return 0.0
+        if family.order_name and not base.order_name:
+            return self._params(family)[family.order_name]
+        return family.order - base.order
 
     @cached_property
     @quiet
     def population(self) -> Distribution:
-        fit, selection = self.fit, self.fit.model.sampling.selection
-        base, (submodel, values) = selection.population(fit.family), fit.estimates.single()
+        fit, selection = self.estimates, self.model.sampling.selection
+        base, (submodel, values) = selection.population(fit.family), fit.single()
         if base is None:
             return self.distribution
         require_population(fit)
         law = selection.population_law(fit.family, submodel, values)
-        if law is None or np.isnan(law.logpdf(np.exp(fit.estimates.law().log_centre))):
+        if law is None or np.isnan(law.logpdf(np.exp(fit.law().log_centre))):
             raise FitError(
                 f"At this maximum, on an edge of {fit.family.name}, the population has collapsed to zero and is no "
                 "distribution. The sample has more small values than this bias allows: try another family."
             )
-        params = {name: float(fit.params[name]) for name in base.param_names}
-        return Member(base, params, stretched(law, linear_predictor(values, self._moved)))
+        return Member(base, self._params(base), stretched(law, linear_predictor(values, self._moved)))
 
     @property
     def has_population(self) -> bool:
@@ -103,13 +113,13 @@ class Unit:
     @quiet
     def observations(self) -> Observations:
         """The data as they would have been, had every row had these covariates."""
-        estimates = self.fit.estimates
+        estimates = self.estimates
         data, values = estimates.data, estimates.single()[1]
         if data.exog is None or self.row is None:
             return data
         if data.design.selection.is_closed:
-            gaps = self.row - self.fit.model.origin - data.exog[0]
-            return replace(data.rescaled(np.exp(linear_predictor(values, gaps))), exog=None, origin=None)
+            gaps = self.row - self.model.origin - data.exog[0]
+            return data.rescaled(np.exp(linear_predictor(values, gaps))).changed(exog=None, origin=None)
         # A weight does not stretch with the lifetime, so each time keeps its probability instead.
         own, common = estimates.law(exog=data.exog), estimates.law(exog=self._moved)
         moved: dict[str, Any] = {}
@@ -119,7 +129,7 @@ class Unit:
             moved[name] = np.where(
                 real, common.invert(*np.exp(tails_at(own, np.where(real, times, data.typical.x), 0.0))), times
             )
-        return replace(data, **moved, exog=None, origin=None)
+        return data.changed(**moved, exog=None, origin=None)
 
     @cached_property
     @quiet
@@ -127,7 +137,7 @@ class Unit:
         """The nonparametric estimates of `distribution` and `population`."""
         data = self.observations
         sampled = data.design.curve(data)
-        return sampled, data.design.population_curve(data, sampled, self.fit.bias_order)
+        return sampled, data.design.population_curve(data, sampled, self.bias_order)
 
 
 @quiet

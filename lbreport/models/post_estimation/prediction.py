@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,22 +11,22 @@ from numpy.typing import ArrayLike
 from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...errors import DataError
-from ...inference.profiles.extremes import delta_errors
+from ...estimation import Estimates
+from ...inference.delta import delta_errors
+from ..base import BaseModel
+from .intervals import IntervalOptions, quantity_intervals
 from .requests import requested
-from .uncertainty import source_of
-
-if TYPE_CHECKING:
-    from ..results import LifetimeResults
+from .uncertainty import Uncertainty
 
 
-def rows_for(fit: LifetimeResults, exog: Any, transform: bool) -> tuple[Array | None, pd.Index]:
+def rows_for(model: BaseModel, exog: Any, transform: bool) -> tuple[Array | None, pd.Index]:
     """The covariates to predict for, in the model's columns, with a label for each row."""
-    matrix = fit.model.covariates(exog, transform)
+    matrix = model.covariates(exog, transform)
     if exog is None:
-        return matrix, fit.sample.index
+        return matrix, model.sample.index
     assert matrix is not None
     has_labels = isinstance(exog, (pd.DataFrame, pd.Series)) and len(exog) == len(matrix)
-    return matrix, exog.index if has_labels and exog.index[0] not in fit.model.names else pd.RangeIndex(len(matrix))
+    return matrix, exog.index if has_labels and exog.index[0] not in model.names else pd.RangeIndex(len(matrix))
 
 
 def _by_row(found: Any, rows: pd.Index, matrix: Array | None, at: ArrayLike | None) -> Any:
@@ -46,54 +45,49 @@ def _by_row(found: Any, rows: pd.Index, matrix: Array | None, at: ArrayLike | No
 
 
 def predict(
-    fit: LifetimeResults,
-    matrix: Array | None,
-    rows: pd.Index,
-    which: str,
-    at: ArrayLike | None,
-    population: bool | None,
+    model: BaseModel, estimates: Estimates, exog: Any, transform: bool, which: str, at: Any, population: bool | None
 ) -> pd.Series:
-    quantity, index = requested(fit, which, at, population, matrix)
-    return _by_row(pd.Series(quantity.natural(quantity(fit.estimates)[0]), index, name=which), rows, matrix, at)
+    matrix, rows = rows_for(model, exog, transform)
+    quantity, index = requested(model, estimates, which, at, population, matrix)
+    return _by_row(pd.Series(quantity.natural(quantity(estimates)[0]), index, name=which), rows, matrix, at)
 
 
-@dataclass(frozen=True)
 class Prediction:
     """What `get_prediction` returns."""
 
-    result: LifetimeResults
-    request: dict[str, Any]
-    rows: pd.Index
+    def __init__(
+        self, model: BaseModel, fit: Uncertainty, exog: Any, transform: bool, which: str, at: Any, **options: Any
+    ) -> None:
+        self._fit, self._at, (self._matrix, self.rows) = fit, at, rows_for(model, exog, transform)
+        population = options.pop("population", None)
+        self._quantity, self._index = requested(model, fit.estimates, which, at, population, self._matrix)
+        self._options = {"method": "delta" if fit.is_mle and fit.estimates.status[0] == "ok" else None, **options}
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        table = self.result.interval(**self.request, alpha=alpha)
-        if self.request["exog"] is not None:
-            table = _by_row(table, self.rows, self.request["exog"], self.request["at"])
+        table = quantity_intervals(self._fit, self._quantity, self._index, IntervalOptions(alpha, **self._options))
+        if self._matrix is not None:
+            table = _by_row(table, self.rows, self._matrix, self._at)
         return table.rename(columns={"estimate": "predicted", "lower": "ci_lower", "upper": "ci_upper"})
 
     def conf_int(self, alpha: float = 0.05) -> Array:
         return self.summary_frame(alpha)[["ci_lower", "ci_upper"]].to_numpy()
 
     @property
-    def _quantity(self) -> Any:
-        return requested(self.result, *(self.request.get(key) for key in ("what", "at", "population", "exog")))[0]
-
-    @property
     def predicted(self) -> Array:
-        return np.asarray(self._quantity.natural(self._quantity(self.result.estimates)[0]))
+        return np.asarray(self._quantity.natural(self._quantity(self._fit.estimates)[0]))
 
     @property
     @quiet
     def se(self) -> Array:
         """Standard errors, by the delta method."""
-        fit, quantity = self.result, self._quantity
-        if fit.method != "mle":
+        fit, quantity = self._fit, self._quantity
+        if not fit.is_mle:
             raise DataError("The delta method needs a maximum-likelihood fit. Use conf_int().")
         every = np.arange(len(quantity))[None]
         return delta_errors(
             fit.estimates,
             lambda submodel, values: quantity.natural(quantity.working(submodel, values, every)),
-            source_of(fit),
+            fit.source(),
         )
 
     predicted_mean, se_mean = predicted, se

@@ -1,18 +1,17 @@
-"""A fit's covariance, from the Fisher information, the sandwich or a bootstrap."""
+"""How sure a fit is: its covariance, its bootstrap and its likelihood region, each worked out once."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ...distributions.core import quiet
 from ...errors import DataError, require_choice
-from ...estimation import covariance
+from ...estimation import Estimates, Estimator, covariance
 from ...estimation.covariance import Covariance, Source
-
-if TYPE_CHECKING:
-    from ..results import LifetimeResults
+from ...inference.profiles.region import Region
+from ...inference.replication import BootstrapPlan
+from ...inference.resampling.bootstrap import Replicates, choose_scheme, parameters, refit
 
 
 def check_options(method: str, information: str, cov_type: str) -> None:
@@ -24,29 +23,64 @@ def check_options(method: str, information: str, cov_type: str) -> None:
         raise DataError("Sandwich errors use the observed information. Leave out information='expected'.")
 
 
-def source_of(fit: LifetimeResults, information: str | None = None) -> Source:
-    require_choice("information", information or fit.information, ("observed", "expected"))
-    return (
-        "expected"
-        if (information or fit.information) == "expected"
-        else "sandwich"
-        if fit.cov_type == "HC0"
-        else "observed"
-    )
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    estimator: Estimator
+    estimates: Estimates
+    information: str
+    cov_type: str
+    plan: BootstrapPlan
+    _covariances: dict[Source, Covariance] = field(default_factory=dict)
 
+    @property
+    def is_mle(self) -> bool:
+        return self.estimator.method == "mle"
 
-@quiet
-def covariance_of(fit: LifetimeResults, source: Source) -> Covariance:
-    if fit.method == "mle":
-        return covariance(fit.estimates, source)
-    if source != "observed":
-        raise DataError(
-            "Covariances from the score or the information need a maximum-likelihood fit. Use cov_params()."
-        )
-    redundancy, values, names = fit.estimates.redundancy, fit.replicates.values, fit.model.names
-    without = [*fit.model.fixed, *(redundancy.confounded if redundancy else ())]
-    values = np.where([name in without for name in names], np.nan, values)
-    if len(values) < 2:
-        values = np.full((2, len(names)), np.nan)
-    factors = np.abs(values).max(axis=0)
-    return Covariance(np.atleast_2d(np.cov(values / factors, rowvar=False))[None], factors[None])
+    @property
+    def errors_from(self) -> str:
+        if not self.is_mle:
+            return "bootstrap"
+        return "sandwich" if self.cov_type == "HC0" else f"{self.information} information"
+
+    def source(self, information: str | None = None) -> Source:
+        require_choice("information", information or self.information, ("observed", "expected"))
+        if (information or self.information) == "expected":
+            return "expected"
+        return "sandwich" if self.cov_type == "HC0" else "observed"
+
+    @cached_property
+    def replicates(self) -> Replicates:
+        """The bootstrap behind the errors of an estimator other than maximum likelihood."""
+        return refit(choose_scheme(self.estimates, None), self.estimator, parameters, self.plan)
+
+    @cached_property
+    def region(self) -> Region:
+        if not self.is_mle:
+            raise DataError(
+                "Profile intervals belong to maximum likelihood. Use method='bootstrap', or fit with method='mle'."
+            )
+        return Region(self.estimator, self.estimates)
+
+    @property
+    def unestimated(self) -> list[bool]:
+        """For each parameter, whether it is held or not identified."""
+        confounded = self.estimates.redundancy.confounded if self.estimates.redundancy else ()
+        return [name in self.estimator.fixed or name in confounded for name in self.estimates.names]
+
+    def covariance(self, source: Source | None = None) -> Covariance:
+        source = source or self.source()
+        if source not in self._covariances:
+            self._covariances[source] = covariance(self.estimates, source) if self.is_mle else self._spread(source)
+        return self._covariances[source]
+
+    @quiet
+    def _spread(self, source: Source) -> Covariance:
+        if source != "observed":
+            raise DataError(
+                "Covariances from the score or the information need a maximum-likelihood fit. Use cov_params()."
+            )
+        values = np.where(self.unestimated, np.nan, self.replicates.values)
+        if len(values) < 2:
+            values = np.full((2, len(self.unestimated)), np.nan)
+        factors = np.abs(values).max(axis=0)
+        return Covariance(np.atleast_2d(np.cov(values / factors, rowvar=False))[None], factors[None])

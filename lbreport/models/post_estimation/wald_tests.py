@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,32 +12,31 @@ from statsmodels.stats.contrast import WaldTestResults
 
 from ...distributions.jets import Array
 from ...errors import DataError
+from ..base import BaseModel
+from .uncertainty import Uncertainty
 
-if TYPE_CHECKING:
-    from ..results import LifetimeResults
 
-
-def prepared(fit: LifetimeResults, r_matrix: Any) -> tuple[Any, tuple[Array, Array]]:
+def prepared(model: BaseModel, fit: Uncertainty, r_matrix: Any) -> tuple[Any, tuple[Array, Array]]:
     """Plain statsmodels results, and the hypothesis as matrices."""
     import patsy
 
-    names = fit.model.names
+    names = model.names
     try:
         constraint = patsy.DesignInfo(list(names)).linear_constraint(r_matrix)
     except (patsy.PatsyError, ValueError) as error:
         raise DataError(f"The hypothesis cannot be read ({error}). The parameters are {', '.join(names)}.") from error
     used = constraint.coefs.any(axis=0)
-    lacking = fit.params.index[used & ~np.isfinite(fit.bse.to_numpy())]
+    lacking = np.array(names)[used & ~np.isfinite(fit.covariance().errors[0])]
     if len(lacking):
         raise DataError(f"{lacking[0]} has no standard error here, so it has no Wald test. Use lb.lr_test with fixed=.")
-    spread = np.where(np.outer(used, used), fit.cov_params(), 0.0)
-    plain = LikelihoodModelResults(fit.model, np.where(used, fit.params, 0.0), spread)
-    plain.df_resid = fit.df_resid
+    spread = np.where(np.outer(used, used), fit.covariance().full[0], 0.0)
+    plain = LikelihoodModelResults(model, np.where(used, fit.estimates.params[0], 0.0), spread)
+    plain.df_resid = model.df_resid
     return plain, (constraint.coefs, constraint.constants)
 
 
-def joint_test(fit: LifetimeResults, r_matrix: Any, cov_p: Any, invcov: Any, *more: Any) -> Any:
-    plain, (coefs, constants) = prepared(fit, r_matrix)
+def joint_test(model: BaseModel, fit: Uncertainty, r_matrix: Any, cov_p: Any, invcov: Any, *more: Any) -> Any:
+    plain, (coefs, constants) = prepared(model, fit, r_matrix)
     if invcov is None and cov_p is None:
         # Parameters of very different sizes would otherwise look like a rank deficiency.
         sizes = np.sqrt(np.diag(coefs @ plain.cov_params() @ coefs.T))[:, None]
@@ -46,9 +45,14 @@ def joint_test(fit: LifetimeResults, r_matrix: Any, cov_p: Any, invcov: Any, *mo
 
 
 def term_tests(
-    fit: LifetimeResults, skip_single: bool, scalar: bool, extra: Sequence[tuple[str, Any]], combined: Sequence[str]
+    model: BaseModel,
+    fit: Uncertainty,
+    skip_single: bool,
+    scalar: bool,
+    extra: Sequence[tuple[str, Any]],
+    combined: Sequence[str],
 ) -> Any:
-    terms, index = fit.model.terms, fit.params.index
+    terms, index = model.terms, pd.Index(model.names)
     if not terms and not extra:
         raise DataError("This model has no covariates to test. Use lb.lr_test to compare families.")
     groups = [(term, names) for term, names in terms.items() if len(names) > 1 or not skip_single]
@@ -57,7 +61,7 @@ def term_tests(
         if not groups[-1][1]:
             raise DataError(f"No term's name holds {part!r}. The terms are {', '.join(terms)}.")
     hypotheses = [*((term, np.eye(len(index))[index.isin(names)]) for term, names in groups), *extra]
-    tests = [fit.wald_test(hypothesis, scalar=scalar) for _, hypothesis in hypotheses]
+    tests = [joint_test(model, fit, hypothesis, None, None, None, None, scalar) for _, hypothesis in hypotheses]
     rows = [(test.statistic, float(test.pvalue), int(test.df_denom)) for test in tests]
     table = pd.DataFrame(rows, [name for name, _ in hypotheses], ["statistic", "pvalue", "df_constraint"])
     return WaldTestResults(None, "chi2", None, table=table)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...api import fit
 from ...comparison import Comparison, RatioTest, lr_test
-from ...comparison.answer import Answer, Question, answer
+from ...comparison.answer import Answer, Question
 from ...comparison.average import Average
 from ...data import Sample, datasets
 from ...errors import DataError, FitError, RUnavailableError
@@ -81,7 +81,7 @@ class Analysis:
 
     @cached_property
     def answer(self) -> Answer:
-        return answer(self.comparison, self.question, next(iter(self.goodness.values())))
+        return self.comparison.answer_to(self.question, next(iter(self.goodness.values())))
 
     @cached_property
     def view(self) -> FitView | str:
@@ -101,6 +101,8 @@ class Analysis:
     @cached_property
     def goodness(self) -> dict[str, pd.DataFrame | str]:
         """The tests of each leading fit, or the reason why there are none."""
+        if self.n_boot is None:
+            return {name: self.comparison.goodness(result) for name, result in self.leaders.items()}
         found: dict[str, pd.DataFrame | str] = {}
         for name, result in self.leaders.items():
             try:

@@ -33,7 +33,7 @@ def figures(analysis: Analysis) -> Blocks:
         if kind != "population" or (has_population and view.unit.has_population)
     ]
     if best.method == "mle" and best.status != "unidentified":
-        names = [name for name in free_parameters(best) if not best.profiles.is_far(name)]
+        names = [name for name in free_parameters(best) if not best.uncertainty.region.is_far(best.model.keys[name])]
         for name in names:
             profile = single_panel(fit_plots.profile, best, name, alpha=analysis.alpha)
             drawn.append(Figure(f"Profile likelihood of {name}, under {best.title}.", profile))

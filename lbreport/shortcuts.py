@@ -1,0 +1,54 @@
+"""Every place where a computation takes a quicker path, and a switch that turns them all off.
+
+Each gives what the plain path does, exactly or within the error that its reason states. tests/test_shortcuts.py takes
+each across its threshold. Sizes that only cut work into blocks change nothing, and are not here.
+"""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from enum import Enum
+
+_enabled = ContextVar("shortcuts", default=os.environ.get("LBREPORT_SHORTCUTS") != "0")
+
+
+class Shortcut(Enum):
+    """Each is the number of rows above which it is taken, and why it is safe."""
+
+    CLOSED_FORM = 0, "the kernel's own equations give the maximum, and for a Weibull its covariance"
+    SUFFICIENT_SUMS = 0, "a few sums give the likelihood of exact values"
+    EARLY_STOPPING = 0, "a start is dropped once 30 times its expected gain would still leave it behind"
+    RESIDUAL_STARTS = 0, "a regression's starting points come from its residuals; all rows are used from there"
+    COARSE_POOLS = 48, "starting points come from 24 weighted rows; all rows are used at the end"
+    MEDIUM_POOLS = 128, "the search runs on 64 weighted rows; all rows are used at the end"
+    THINNED_STARTS = 200, "starting points for a user's own family are ranked on 100 order statistics"
+    FINE_POOLS = 1024, "512 weighted rows give the likelihood to about ten digits"
+    THINNED_SEARCH = 2000, "rows that cannot be pooled are searched on 1,000 order statistics, and finished on all"
+    MERGED_RISK_SETS = 2000, "rows that no failure separates are resampled as one count, which keeps every curve"
+    BRACKETED_KS = 3200, "the Kolmogorov-Smirnov distance is read only where it can be largest, which is exact"
+    CAPPED_REPLICATES = 5000, "a goodness-of-fit statistic's null distribution has stopped changing with the size"
+    THINNED_LARGE = 20_000, "thinning also serves a regression, or a batch of plain samples too large to sort"
+    ORDER_STATISTICS = 20_000, "a likelihood ratio's replicates are cells of ranks, biased by under 1% of its spread"
+    SUBSAMPLE_START = 50_000, "a Weibull's shape starts from that of every so-many-th value, and is finished on all"
+    THINNED_HUGE = 2_000_000, "thinning also serves a single plain sample, which would take longer to sort than to fit"
+
+    def __init__(self, rows: int, reason: str) -> None:
+        self.rows, self.reason = rows, reason
+
+    def applies(self, rows: float = 1) -> bool:
+        return rows > self.rows and _enabled.get()
+
+
+def are_enabled() -> bool:
+    return _enabled.get()
+
+
+@contextmanager
+def enabled(on: bool) -> Iterator[None]:
+    """`with enabled(False):` takes the plain path everywhere, as LBREPORT_SHORTCUTS=0 does for a whole process."""
+    token = _enabled.set(on)
+    try:
+        yield
+    finally:
+        _enabled.reset(token)
