@@ -18,7 +18,7 @@ from ..inference.replication import settle_seed
 from ..models import LifetimeResults
 from ..notes import severity_of
 from ..roles import ROLES
-from ..saving.files import dumps, to_record
+from ..saving import dumps, to_record
 from ..typography import percent, significant
 from . import idle, options
 from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code
@@ -195,7 +195,7 @@ def report(args: Namespace) -> int:
     args.output = args.output or "report.html"
     check_output(args, *DOCUMENTS, ".json")
     if args.data.lower().endswith(".json") and Path(args.data).is_file():
-        from ..saving.files import load
+        from ..saving import load
 
         settled = ("family", "bias", "design", "column", *options.READING, *ROLES)
         idle.refuse(args, f"{args.data} is a finished result", *settled)

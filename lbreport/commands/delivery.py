@@ -59,6 +59,6 @@ def deliver_code(args: Namespace, code: str) -> None:
 
 
 def _json(record: Any) -> str:
-    from ..saving.files import dumps
+    from ..saving import dumps
 
     return dumps(record)

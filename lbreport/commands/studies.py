@@ -29,7 +29,7 @@ def _report(subject: Any) -> Any:
 
 def simulate(args: Namespace) -> None:
     from ..inference.studies.simulation import simulate as run
-    from ..saving.files import to_record
+    from ..saving import to_record
 
     family, grid = _family_and_grid(args)
     held = options.words(args.fixed)

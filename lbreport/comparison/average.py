@@ -33,7 +33,7 @@ from .extrapolation import beyond_data, reach_notes
 #: A family whose weight is below this share of alpha cannot move a limit visibly, and is not profiled.
 _NEGLIGIBLE = 0.01
 #: In standard errors, for each family's profile limits.
-_TOLERANCE = 2e-3
+_TOLERANCE = 4e-3
 
 
 class Average:

@@ -59,5 +59,5 @@ def delta_limits(estimates: Estimates, quantity: Quantity, levels: Array, source
     """On the working scale, so many standard errors below and above the estimates. Shaped (2, level, point)."""
     every = np.arange(len(quantity))[None]
     errors = delta_errors(estimates, lambda submodel, values: quantity.working(submodel, values, every), source)
-    centres = quantity(estimates)
+    centres = quantity.estimates
     return np.where(np.isfinite(centres), centres + np.multiply.outer(np.outer([-1, 1], levels), errors), np.nan)

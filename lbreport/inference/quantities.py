@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -88,6 +89,11 @@ class Quantity:
         if self.kind in ("survival", "cdf"):
             return np.asarray(-np.expm1(-np.exp(working)) if self.kind == "cdf" else np.exp(-np.exp(-working)))
         return np.asarray(np.exp(working))
+
+    @cached_property
+    def estimates(self) -> Array:
+        """At the fit itself, on the working scale."""
+        return np.asarray(self(self.fitted)[0])
 
     def __call__(self, estimates: Estimates) -> Array:
         """On the working scale, a row for each sample."""

@@ -4,11 +4,11 @@ This is the method of multipliers, with the multiplier estimated afresh at each 
 callers choose the starting points.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...distributions.jets import Array
+from ...distributions.jets import Array, Real
 from ...estimation.search.newton import Objective, slopes_at
 from ..delta import difference_steps, differences
 
@@ -28,15 +28,23 @@ def rough_covariance(hessian: Array) -> Array:
 
 
 def greatest_value(
-    loglike: Objective, function: Function, starts: Array, maxima: Array, roots: Array, tolerance: float
+    loglike: Objective,
+    function: Function,
+    starts: Array,
+    maxima: Array,
+    roots: Array,
+    tolerance: Real,
+    at_starts: Sequence[Array] = (),
 ) -> tuple[Array, Array]:
     """For each start: the most that `function` can be where the root of the deviance from `maxima` is `roots`, and
     whether it converged to within about `tolerance` standard errors. If not, it is the most that was attained.
+
+    `at_starts` is the log-likelihood there with its score and Hessian, if they are known.
     """
 
-    def expand(points: Array, ids: Array) -> list[Array]:
+    def expand(points: Array, ids: Array, known: Sequence[Array] = ()) -> list[Array]:
         """The excess of the root and the function, each with two derivatives; and a covariance to measure by."""
-        height, score, hessian = slopes_at(loglike, points, ids, range(points.shape[1]))
+        height, score, hessian = known or slopes_at(loglike, points, ids, range(points.shape[1]))
         root = np.sqrt(2 * (maxima[ids] - height) + 1e-9)
         normal = -score / root[:, None]
         bend = -(hessian + normal[:, :, None] * normal[:, None]) / root[:, None, None]
@@ -47,7 +55,7 @@ def greatest_value(
         return np.asarray(np.isfinite(sum(part.reshape(len(part), -1).sum(axis=1) for part in state)))
 
     points, active, radius = starts.copy(), np.arange(len(starts)), np.ones(len(starts))
-    state = expand(points, active)
+    state = expand(points, active, at_starts)
     best, converged = np.where(state[0] <= MARGIN, state[3], -np.inf), np.zeros(len(starts), bool)
     active, largest_error = active[is_usable(state)], 1e-4 * np.abs(state[3])
     for _ in range(_MOST_STEPS):
@@ -63,8 +71,9 @@ def greatest_value(
         along = pull / np.maximum(np.abs(curvatures), 1e-13)
         step = np.einsum("bij,bj->bi", axes, along)
         largest_error[active] = np.maximum(largest_error[active], error)
-        # What the quadratic model leaves out is far smaller than the gain that it promises.
-        done = np.vecdot(pull, along) * error < 20 * tolerance * largest_error[active]
+        # What the quadratic model leaves out is the gain that it promises, times about the length of the step.
+        neglected = np.vecdot(pull, along) * error * np.abs(step).max(axis=1).clip(0.05, 1)
+        done = neglected < (tolerance * largest_error)[active]
         gain = np.vecdot(step, gradient + np.vecdot(hessian, step[:, None]) / 2) - excess
         best[active[done]], converged[active[done]] = (value + error * gain)[done], True
         going = ~done & (radius[active] > 1e-9) & (np.abs(points - starts)[active].max(axis=1) < _FURTHEST)

@@ -114,7 +114,7 @@ class Profiler:
         )
 
     @quiet
-    def across(self, name: str, level: float) -> tuple[Array, Array]:
+    def _across(self, name: str, level: float) -> tuple[Array, Array]:
         """A scan over the whole range of a parameter, with the estimates that lie within `level`."""
         if (name, level) not in self._inside:
             grid = self.origin(name) + _ACROSS
@@ -150,11 +150,11 @@ class Profiler:
         shapes = [n for n in family.rugged if n != family.scale and n not in self.estimator.fixed]
         unfitted = unfitted_ends(estimates, self.estimator.fixed, name)
         if name in shapes or unfitted or not np.isfinite(best[~estimates.failed]).all():
-            across = self.across(name, level)[0]
+            across = self._across(name, level)[0]
             found += [across, *(levelled(across, end, level) for end in unfitted)]
         if shapes and name != shapes[0]:
             # A second peak shows up along the shape parameter, and tells where to look along this one.
-            seen = link.position(self.across(shapes[0], level)[1][..., j])
+            seen = link.position(self._across(shapes[0], level)[1][..., j])
             grid = np.column_stack([grid, np.fmin.reduce(seen, axis=1), np.fmax.reduce(seen, axis=1)])
         found.append(np.stack([grid, self._scan(name, grid, level)[0]]))
         for distance in (1, 4, 15):

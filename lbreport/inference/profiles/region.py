@@ -4,7 +4,7 @@ Points on the region's boundary are found once, along rays from the estimate and
 quantity's search for its own extremes then starts from the best of them, and seldom has far to go.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,10 +12,10 @@ import numpy as np
 from scipy import special
 
 from ...distributions.core import quiet
-from ...distributions.jets import Array, value_of, values_of
+from ...distributions.jets import Array, Num, value_of, values_of
 from ...estimation import Estimates, Estimator
 from ...estimation.likelihood import loglike
-from ...estimation.search.newton import heights_at, slopes_at
+from ...estimation.search.newton import ascend, heights_at, slopes_at
 from ...estimation.surface import Surface, held_on
 from ...families.degeneracies import Limit
 from ..quantities import ParameterAtZero, Quantity
@@ -27,6 +27,9 @@ from .parameters import Profiler
 _ANGLES = np.arange(32) * 2 * np.pi / 32
 #: A coordinate that goes this far along a ray without leaving the region is at a limit.
 _LONGEST_RAY = 24.0
+#: Coordinates at which a shape with several peaks is held.
+_SHAPES = np.array([-24, -16, -12, -9, -7, *np.arange(-5.5, 5.6, 0.5), 7, 9, 12, 16, 24])
+_SIGNS, _ROUGH = np.array([-1.0, 1.0])[:, None, None], 1e-3
 Columns = dict[str, Array]
 
 
@@ -38,12 +41,118 @@ class _Points:
     values: Columns
     roots: Array
 
+    def take(self, rows: Array) -> "_Points":
+        return _Points(self.submodel, {name: column[rows] for name, column in self.values.items()}, self.roots[rows])
+
+
+def _joined(parts: list[_Points]) -> _Points:
+    values = {name: np.vstack([part.values[name] for part in parts]) for name in parts[0].values}
+    return _Points(parts[0].submodel, values, np.concatenate([part.roots for part in parts]))
+
+
+def _by_submodel(parts: Iterable[_Points]) -> Iterable[list[_Points]]:
+    found: dict[int, list[_Points]] = {}
+    for part in parts:
+        found.setdefault(id(part.submodel), []).append(part)
+    return found.values()
+
+
+class _Outline:
+    """Points on one submodel, in sets that may lead to different extremes, and the likelihood through them."""
+
+    def __init__(self, estimates: Estimates, sets: list[_Points]) -> None:
+        self.points, self.stops = _joined(sets), np.cumsum([len(part.roots) for part in sets])
+        submodel, values = self.points.submodel, self.points.values
+        # The likelihood has kinks in a threshold, and is flat in a redundant parameter, so those stay where they are.
+        pinned = [p.name for p in submodel.family.parameters if p.threshold]
+        pinned += [name for name in estimates.redundancy.hold if name in values] if estimates.redundancy else []
+        held = held_on(submodel, estimates.family, estimates.held) | {name: values[name] for name in pinned}
+        self.surface, self.maximum = Surface(submodel.family, estimates.data, held), estimates.llf[0]
+        best, first, best_values = next(estimates.by_submodel())
+        if not best.family.has_moving_support and (pooled := self.surface.pooled()) is not self.surface:
+            self.surface, self.maximum = pooled, value_of(loglike(best.family, best_values, pooled.rows, first))[0, 0]
+        count, size = len(self.points.roots), len(self.surface.free)
+        self.coordinates = np.nan_to_num(self.surface.coordinates(values, np.arange(count))).clip(-700, 700)
+        self._slopes = [np.full((count, *(size,) * order), np.nan) for order in range(3)]
+
+    def slopes(self, rows: Array) -> list[Array]:
+        """The log-likelihood, score and Hessian at these points. Many quantities start from the same few."""
+        new = np.unique(rows[np.isnan(self._slopes[0][rows])])
+        if len(new):
+            found = slopes_at(self.surface.height, self.coordinates[new], new, range(len(self.surface.free)))
+            for known, part in zip(self._slopes, found, strict=True):
+                known[new] = part
+        return [known[rows] for known in self._slopes]
+
+    def greatest(self, quantity: Quantity, levels: Array, tolerance: float) -> Array:
+        """Of minus the quantity and of the quantity, shaped (2, level, point)."""
+        points, surface = self.points, self.surface
+        signed = _SIGNS[..., None] * quantity.working(points.submodel, points.values, np.arange(len(quantity))[None])
+        past = (points.roots - levels[:, None])[..., None]
+        signed = np.where((past <= MARGIN) & ~np.isnan(signed), signed, -np.inf)
+        found = np.where((past <= 1e-6) | (signed == np.inf), signed, -np.inf).max(axis=2)
+        # A rough answer needs only the best start of all.
+        stops = self.stops if tolerance < _ROUGH else self.stops[-1:]
+        best = np.array([a + signed[:, :, a:b].argmax(axis=2) for a, b in zip([0, *stops], stops, strict=False)])
+        places = np.nonzero(np.isfinite(np.take_along_axis(signed[None], best[:, :, :, None], axis=3)[:, :, :, 0]))
+        (_, side, level, point), rows = places, best[places]
+
+        def height(coordinates: Sequence[Num], ids: Array) -> Num:
+            return surface.height(coordinates, rows[ids])
+
+        def function(coordinates: Array, ids: Array) -> Array:
+            values = values_of(surface.at(coordinates, rows[ids]), len(ids))
+            return np.asarray(_SIGNS[side[ids], 0] * quantity.working(points.submodel, values, point[ids, None]))[:, 0]
+
+        if len(rows) and surface.free:
+            # Far out in a tail, an error moves no limit.
+            allowed = tolerance * np.maximum(levels[level] / 2, 1) ** 3
+            maxima, starts = np.full(len(rows), self.maximum), self.coordinates[rows]
+            reached = greatest_value(height, function, starts, maxima, levels[level], allowed, self.slopes(rows))[0]
+            np.fmax.at(found, (side, level, point), reached)
+        return np.asarray(found)
+
+    def rays(self, levels: Array) -> _Points:
+        """The points, and where rays from them meet each level: all round a lone point, or else along the scale."""
+        surface, centres = self.surface, self.points
+        if not surface.free:
+            return centres
+        hessian = self.slopes(np.arange(len(centres.roots)))[2]
+        lead = surface.free.index(surface.scale) if surface.scale else 0
+        others = [i for i, name in enumerate(surface.free) if i != lead and name in surface.family.param_names]
+        directions = np.zeros((len(hessian), 2, len(surface.free)))
+        directions[..., lead] = np.outer(1 / np.sqrt(np.maximum(np.abs(hessian[:, lead, lead]), 0.25)), [-1, 1])
+        if len(hessian) == 1 and others:
+            # In each plane, the other coordinates follow at their best values.
+            planes = [rough_covariance(hessian)[0][:, [i, lead]] for i in others]
+            axes = [np.linalg.solve(np.linalg.cholesky(p[[i, lead]]), p.T) for p, i in zip(planes, others, strict=True)]
+            directions = np.vstack([np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) @ pair for pair in axes])[None]
+        ids, ray, level = np.nonzero(
+            np.ones(directions.shape[:2], bool)[..., None] & (levels > centres.roots[:, None, None])
+        )
+        floor, wanted, directions = centres.roots[ids] ** 2, levels[level], directions[ids, ray]
+        lengths, longest = np.sqrt(wanted**2 - floor), _LONGEST_RAY / np.abs(directions).max(axis=1, initial=0.0)
+        deviance, active = np.empty(len(ids)), np.arange(len(ids))
+        for attempt in range(7):
+            if attempt:
+                factor = ((wanted**2 - floor) / np.maximum(deviance - floor, 1e-9)) ** (0.5 if attempt < 3 else 0.35)
+                # A deviance below 0 is on the way to a spike in the likelihood, which is no part of the region.
+                lengths[active] *= np.where(deviance < -1e-6, 0.3, factor.clip(0.3, 3))[active]
+            lengths = np.minimum(lengths, longest)
+            trial = self.coordinates[ids[active]] + lengths[active, None] * directions[active]
+            deviance[active] = 2 * (self.maximum - heights_at(surface.height, trial, ids[active]))
+            is_open = (lengths == longest) & (deviance >= 0) & (deviance < wanted**2)
+            if not len(active := np.flatnonzero(~((np.abs(np.sqrt(deviance) - wanted) < MARGIN) | is_open))):
+                break
+        reached = values_of(surface.at(self.coordinates[ids] + lengths[:, None] * directions, ids), len(ids))
+        return _joined([centres, _Points(centres.submodel, reached, np.sqrt(deviance))])
+
 
 class Region:
     def __init__(self, estimator: Estimator, estimates: Estimates) -> None:
         self.estimator, self.estimates = estimator, estimates
         self._ends: dict[tuple[str, float], Array] = {}
-        self._outlines: dict[bytes, list[_Points]] = {}
+        self._outlines: dict[bytes, list[_Outline]] = {}
 
     @cached_property
     def profiler(self) -> Profiler:
@@ -76,56 +185,16 @@ class Region:
         Shaped (2, level, point). `tolerance` is in standard errors.
         """
         if levels.tobytes() not in self._outlines:
-            self._outlines[levels.tobytes()] = [self._rays(centres, levels) for centres in self._centres(levels)]
-        signs, every = np.array([-1.0, 1.0])[:, None, None], np.arange(len(quantity))[None]
-        found = np.full((2, len(levels), len(quantity)), -np.inf)
-        starts: dict[int, list[tuple[_Points, Array, Array]]] = {}
-        for points in self._outlines[levels.tobytes()]:
-            signed = signs[..., None] * quantity.working(points.submodel, points.values, every)
-            inside = (points.roots <= levels[:, None] + MARGIN)[..., None]
-            signed = np.where(inside & ~np.isnan(signed), signed, -np.inf)
-            best, surely_inside = signed.max(axis=2), (points.roots <= levels[:, None] + 1e-6)[..., None]
-            found = np.maximum(found, np.where(surely_inside | (signed == np.inf), signed, -np.inf).max(axis=2))
-            wanted = np.flatnonzero(np.isfinite(best))
-            starts.setdefault(id(points.submodel), []).append((points, signed.argmax(axis=2).ravel()[wanted], wanted))
-        for parts in starts.values():
-            values = _joined([_take(points.values, rows) for points, rows, _ in parts])
-            side, level, point = np.unravel_index(np.concatenate([wanted for *_, wanted in parts]), found.shape)
-            reached = self._polished(
-                parts[0][0].submodel, values, quantity, point, signs[side, 0], levels[level], tolerance
+            sets = (
+                _Outline(self.estimates, [centres]).rays(levels)
+                for centres in self._centres(levels)
+                if len(centres.roots)
             )
-            np.fmax.at(found, (side, level, point), reached)
-        return quantity.without_runaways(signs * np.maximum.accumulate(found, axis=1), quantity(self.estimates))
-
-    def _surface(self, submodel: Limit, values: Columns) -> tuple[Surface, Array, Array]:
-        """The surface through these points, their coordinates, and the maximum on the rows that it uses.
-
-        The likelihood has kinks in a threshold, and is flat in a redundant parameter, so those stay where they are.
-        """
-        estimates, ids = self.estimates, np.arange(len(next(iter(values.values()))))
-        pinned = [p.name for p in submodel.family.parameters if p.threshold]
-        pinned += [name for name in estimates.redundancy.hold if name in values] if estimates.redundancy else []
-        held = held_on(submodel, estimates.family, estimates.held) | {name: values[name] for name in pinned}
-        surface, maximum = Surface(submodel.family, estimates.data, held), estimates.llf[0]
-        best, first, best_values = next(estimates.by_submodel())
-        if not best.family.has_moving_support and (pooled := surface.pooled()) is not surface:
-            surface, maximum = pooled, value_of(loglike(best.family, best_values, pooled.rows, first))[0, 0]
-        return surface, np.nan_to_num(surface.coordinates(values, ids)).clip(-700, 700), np.full(len(ids), maximum)
-
-    def _polished(
-        self, submodel: Limit, starts: Columns, quantity: Quantity, point: Array, sign: Array, roots: Array, tol: float
-    ) -> Array:
-        if not len(point):
-            return np.empty(0)
-        surface, points, maxima = self._surface(submodel, starts)
-        if not surface.free:
-            return np.full(len(point), np.nan)
-
-        def signed(points: Array, ids: Array) -> Array:
-            values = values_of(surface.at(points, ids), len(ids))
-            return np.asarray(sign[ids] * quantity.working(submodel, values, point[ids, None]))[:, 0]
-
-        return greatest_value(surface.height, signed, points, maxima, roots, tol)[0]
+            self._outlines[levels.tobytes()] = [_Outline(self.estimates, same) for same in _by_submodel(sets)]
+        found = np.max(
+            [each.greatest(quantity, levels, tolerance) for each in self._outlines[levels.tobytes()]], axis=0
+        )
+        return quantity.without_runaways(_SIGNS * np.maximum.accumulate(found, axis=1), quantity.estimates)
 
     def _centres(self, levels: Array) -> Iterator[_Points]:
         """The estimate; and for each parameter along which Newton's method could lose its way, its profile."""
@@ -133,69 +202,43 @@ class Region:
         submodel, _, values = next(estimates.by_submodel())
         yield _Points(submodel, values, np.zeros(1))
         free = [name for name in family.param_names if name not in estimates.held]
-        irregular = estimates.diagnoses or estimates.redundancy or family.custom or len(free) > 2
+        shapes = [name for name in free if name != family.scale]
+        irregular = estimates.diagnoses or estimates.redundancy or family.custom or len(shapes) > 1
         if irregular or any(limit.family.has_moving_support for limit in estimates.submodels):
-            names = free + [name for name in estimates.data.coefficients if estimates.diagnoses]
-            for name in (name for name in names if name not in estimates.held):
-                for level in {levels[(len(levels) - 1) // 2], levels[-1]}:
-                    self.positions(name, float(f"{2 * special.ndtr(-level):.12g}"))
-        else:
-            shapes = [name for name in free if name != family.scale]
-            several_peaks = family.rugged and not estimates.data.has_zeros
-            names = shapes if several_peaks or submodel is not estimates.submodels[0] else []
-            for name in names:
-                self.profiler.across(name, levels[-1] ** 2)
-        for name in names:
-            parts: dict[int, list[_Points]] = {}
-            for fit, deviance in self.profiler.visited.get(name, ()):
-                for submodel, rows, values in fit.by_submodel():
-                    if (inside := deviance[rows] <= levels[-1] ** 2 + 1e-6).any():
-                        points = _Points(submodel, _take(values, inside), np.sqrt(deviance[rows][inside]))
-                        parts.setdefault(id(submodel), []).append(points)
-            for same in parts.values():
-                yield _Points(same[0].submodel, _joined([p.values for p in same]), np.hstack([p.roots for p in same]))
+            running = [
+                name for name in estimates.data.coefficients if estimates.diagnoses and name not in estimates.held
+            ]
+            for name in (*free, *running):
+                yield from self._profile(name, levels)
+        elif shapes and ((family.rugged and not estimates.data.has_zeros) or submodel is not estimates.submodels[0]):
+            yield self._slices(shapes[0], values, levels[-1])
 
-    def _rays(self, centres: _Points, levels: Array) -> _Points:
-        """The centres, and where rays from them meet each level: all round a lone centre, or else along the scale."""
-        surface, points, maxima = self._surface(centres.submodel, centres.values)
-        if not surface.free:
-            return centres
-        hessian = slopes_at(surface.height, points, np.arange(len(points)), range(len(surface.free)))[2]
-        lead = surface.free.index(surface.scale) if surface.scale else 0
-        others = [i for i, name in enumerate(surface.free) if i != lead and name in surface.family.param_names]
-        directions = np.zeros((len(points), 2, len(surface.free)))
-        directions[..., lead] = np.outer(1 / np.sqrt(np.maximum(np.abs(hessian[:, lead, lead]), 0.25)), [-1, 1])
-        if len(points) == 1 and others:
-            covariance = rough_covariance(hessian)[0]
-            # In each plane, the other coordinates follow at their best values.
-            planes = [covariance[:, [i, lead]] for i in others]
-            axes = [np.linalg.solve(np.linalg.cholesky(p[[i, lead]]), p.T) for p, i in zip(planes, others, strict=True)]
-            directions = np.vstack([np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) @ pair for pair in axes])[None]
-        depth = np.broadcast_to(levels**2 - centres.roots[:, None, None] ** 2, (*directions.shape[:2], len(levels)))
-        ids, ray, _ = np.nonzero(depth > 0)
-        depth, directions = depth[depth > 0], directions[ids, ray]
-        lengths, longest = np.sqrt(depth), _LONGEST_RAY / np.abs(directions).max(axis=1)
-        deviance, active = np.empty(len(ids)), np.arange(len(ids))
-        for attempt in range(7):
-            if attempt:
-                rise = np.maximum(deviance[active] - centres.roots[ids[active]] ** 2, 1e-9)
-                # A deviance below 0 is on the way to a spike in the likelihood, which is no part of the region.
-                factor = np.where(
-                    deviance[active] < -1e-6, 0.3, (depth[active] / rise) ** (0.5 if attempt < 2 else 0.4)
-                )
-                lengths[active] = np.minimum(lengths[active] * factor.clip(0.3, 3), longest[active])
-            trial = points[ids[active]] + lengths[active, None] * directions[active]
-            deviance[active] = 2 * (maxima[0] - heights_at(surface.height, trial, ids[active]))
-            miss = np.sqrt(deviance[active]) - np.sqrt(depth + centres.roots[ids] ** 2)[active]
-            if not len(active := active[~(np.abs(miss) < MARGIN)]):
-                break
-        reached = values_of(surface.at(points[ids] + lengths[:, None] * directions, ids), len(ids))
-        return _Points(centres.submodel, _joined([centres.values, reached]), np.r_[centres.roots, np.sqrt(deviance)])
+    def _profile(self, name: str, levels: Array) -> Iterator[_Points]:
+        """The global maxima that were met on the way to the ends of a parameter's intervals."""
+        for level in {levels[(len(levels) - 1) // 2], levels[-1]}:
+            self.positions(name, float(f"{2 * special.ndtr(-level):.12g}"))
+        met = (
+            _Points(submodel, values, np.sqrt(deviance[rows]))
+            for fit, deviance in self.profiler.visited.get(name, ())
+            for submodel, rows, values in fit.by_submodel()
+        )
+        return (points.take(points.roots <= levels[-1] + 1e-6) for points in map(_joined, _by_submodel(met)))
 
-
-def _take(values: Columns, rows: Array) -> Columns:
-    return {name: column[rows] for name, column in values.items()}
-
-
-def _joined(parts: list[Columns]) -> Columns:
-    return {name: np.vstack([part[name] for part in parts]) for name in parts[0]}
+    def _slices(self, shape: str, best: Columns, level: float) -> _Points:
+        """The maxima over the rest, across the whole range of a lone shape. With it held there is a single peak."""
+        estimates, ids = self.estimates, np.arange(len(_SHAPES))
+        whole = estimates.submodels[0]
+        middling = Surface(whole.family, estimates.data, held_on(whole, estimates.family, estimates.held))
+        slopes = {name: best[name] for name in estimates.data.coefficients}
+        start = values_of(middling.at(np.zeros((1, len(middling.free))), ids[:1]) | slopes, 1)
+        outline = _Outline(estimates, [_Points(whole, start, np.zeros(1))])
+        surface = outline.surface
+        starts = np.tile(np.where([name in slopes for name in surface.free], outline.coordinates, 0.0), (len(ids), 1))
+        starts[:, surface.free.index(shape)] = _SHAPES
+        moving, cutoff = [i for i, name in enumerate(surface.free) if name != shape], outline.maximum - level**2 / 2
+        if moving:
+            starts = ascend(
+                surface.height, starts, ids, moving=moving, enough=1e-3, to_beat=np.full(len(ids), cutoff)
+            ).points
+        roots = np.sqrt(2 * np.maximum(outline.maximum - heights_at(surface.height, starts, ids), 0))
+        return _Points(whole, values_of(surface.at(starts, ids), len(ids)), roots).take(roots <= level)

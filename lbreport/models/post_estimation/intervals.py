@@ -100,7 +100,7 @@ def quantity_limits(
     fit: Uncertainty, quantity: Quantity, method: str, levels: Array, options: IntervalOptions, tolerance: float = 1e-6
 ) -> tuple[Limits, Replicates | None]:
     """A quantity's limits at each of these z-values, for one fit alone or within an average; and any bootstrap."""
-    estimates, found = quantity(fit.estimates)[0], None
+    estimates, found = quantity.estimates, None
     if method == "profile":
         ends = fit.region.extremes(quantity, levels, tolerance)
     elif method == "bootstrap":

@@ -49,7 +49,7 @@ def predict(
 ) -> pd.Series:
     matrix, rows = rows_for(model, exog, transform)
     quantity, index = requested(model, estimates, which, at, population, matrix)
-    return _by_row(pd.Series(quantity.natural(quantity(estimates)[0]), index, name=which), rows, matrix, at)
+    return _by_row(pd.Series(quantity.natural(quantity.estimates), index, name=which), rows, matrix, at)
 
 
 class Prediction:
@@ -74,7 +74,7 @@ class Prediction:
 
     @property
     def predicted(self) -> Array:
-        return np.asarray(self._quantity.natural(self._quantity(self._fit.estimates)[0]))
+        return np.asarray(self._quantity.natural(self._quantity.estimates))
 
     @property
     @quiet
