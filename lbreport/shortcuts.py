@@ -28,6 +28,7 @@ class Shortcut(Enum):
     MERGED_RISK_SETS = 2000, "rows that no failure separates are resampled as one count, which keeps every curve"
     BRACKETED_KS = 3200, "the Kolmogorov-Smirnov distance is read only where it can be largest, which is exact"
     CAPPED_REPLICATES = 5000, "a goodness-of-fit statistic's null distribution has stopped changing with the size"
+    GROUPED_SURVIVORS = 5000, "replicates of mostly censored data count their survivors at 256 ages"
     THINNED_LARGE = 20_000, "thinning also serves a regression, or a batch of plain samples too large to sort"
     ORDER_STATISTICS = 20_000, "a likelihood ratio's replicates are cells of ranks, biased by under 1% of its spread"
     SUBSAMPLE_START = 50_000, "a Weibull's shape starts from that of every so-many-th value, and is finished on all"

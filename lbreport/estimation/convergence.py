@@ -11,8 +11,8 @@ from .surface import Criterion, Surface, surface_on
 
 #: Rows that are all censored have a likelihood of at most 1, and this near it the fit has put all its mass on them.
 _CERTAIN = -1e-6
-#: A declared limit that comes within this of a point on the way to it is that point's true end. Tails of censored
-#: rows lose about so many digits far out.
+#: A point whose likelihood is this close to that of the declared limit ahead of it is taken for that limit. Near a
+#: limit, the tails of censored rows lose about so many digits.
 _SAME_HEIGHT = 1e-3
 #: Stands for a coordinate that has overflowed.
 _FAR_OUT = 40.0
@@ -34,7 +34,7 @@ def classify(estimates: Estimates, converged: Array, heights: Array, criterion: 
 
 
 def _classify_one(estimates: Estimates, row: int, limits: Array, criterion: Criterion) -> None:
-    """`limits` holds the height of each submodel that has a true maximum."""
+    """`limits` holds the log-likelihood of each submodel whose fit converged."""
     rows, index, sample_ids = np.array([row]), estimates.submodel[row], np.zeros(1, int)
     submodel, height = estimates.submodels[index], float(estimates.llf[row])
     values = {name: column[rows] for name, column in estimates.values[index].items()}
@@ -52,7 +52,7 @@ def _classify_one(estimates: Estimates, row: int, limits: Array, criterion: Crit
         estimates.submodel[row], estimates.llf[row] = limit, limits[limit]
         return
     estimates.diagnoses[row] = diagnosis
-    if diagnosis.kind == "slope" or (diagnosis.kind == "plateau" and not _is_a_limit(surface, diagnosis)):
+    if diagnosis.kind == "unbounded" or (diagnosis.kind == "plateau" and not _is_a_limit(surface, diagnosis)):
         estimates.submodel[row] = FAILED
     elif diagnosis.kind == "plateau":
         for name, value in surface.at(furthest[None], sample_ids).items():

@@ -16,7 +16,7 @@ from .estimates import Estimates
 from .kinks import among_kinks
 from .likelihood import loglike, row_loglikes
 from .origin import log_stretch_to_zero, rescaled_logs
-from .search.newton import inverse_information, slopes_at
+from .search.newton import derivatives_at, inverse_information
 from .shortcuts import weibull
 from .surface import Surface, columns, surface_on
 
@@ -64,7 +64,7 @@ def coordinate_covariance(estimates: Estimates, surface: Surface, points: Array,
         ideal = ideal_sample(estimates.law(), float(data.typical.count[0, 0]))
         total = loglike(surface.family, surface.values(columns(points, range(count)), sample_ids), ideal, sample_ids)
         return inverse_information(derivatives(total, count)[2][:, 0])
-    bread = inverse_information(slopes_at(surface.height, points, sample_ids, range(count))[2])
+    bread = inverse_information(derivatives_at(surface.height, points, sample_ids, range(count))[2])
     if source == "observed":
         return bread
     scores = derivatives(
@@ -75,7 +75,7 @@ def coordinate_covariance(estimates: Estimates, surface: Surface, points: Array,
 
 
 def regular_surface(estimates: Estimates, submodel: Limit, rows: Array, values: Values) -> Surface:
-    """The surface in which these maxima are regular: for a single fit on a ridge or plateau, one mover is held."""
+    """The surface in which these maxima are regular: on a ridge or plateau, one unidentified parameter is fixed."""
     data = estimates.data if len(rows) == len(estimates) else estimates.data.take(rows)
     held = estimates.held_for(rows)
     surface = surface_on(estimates.family, submodel, held, values, data)

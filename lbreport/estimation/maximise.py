@@ -18,10 +18,10 @@ from .interior import fit_interior
 from .likelihood import loglike
 from .surface import Criterion, Incumbents, held_on
 
-#: Two heights are tied within this, plus so much rounding for each value and each unit of log-likelihood.
+#: Two log-likelihoods are tied within this, plus so much rounding for each value and each unit of log-likelihood.
 _LEAST_NOISE, _ROUNDING = 1e-10, 1e-14
-#: A point still on a slope towards a limit has lost digits, and must beat a converged by this many times the noise.
-_NOISE_ON_A_SLOPE = 3e3
+#: An unconverged point near a limit has lost digits, and must beat a converged one by this many times the noise.
+_NOISE_UNCONVERGED = 3e3
 
 
 @quiet
@@ -40,13 +40,13 @@ def maximise(
 
     fixed: parameters to hold, as users give them.
     varying: more to hold, in internal form, each a column with a value for every sample.
-    hint: values to climb from, besides the search's own starts.
+    hint: a starting point, besides the search's own.
     diagnose_failures: without it, `llf` is the highest value found whether or not it is a maximum.
     criterion: what to maximise, if not the log-likelihood.
-    incumbents: to_beat below which `llf` need not be exact; see `Surface`.
+    incumbents: fits to beat, below which `llf` need not be exact; see `Surface`.
     """
     submodels, held, redundancy = prepare(family, data, fixed or {}, varying or {})
-    # Limits come first, so that a climb which only leads to one can be called off.
+    # Limits come first, so that a start which only leads to one can be stopped early.
     fits = [fit_interior(f.family, data, held_on(f, family, held), None, criterion, incumbents) for f in submodels[1:]]
     maxima = [
         (f.family, fit.values, np.where(fit.converged, 0, np.inf)) for f, fit in zip(submodels[1:], fits, strict=True)
@@ -57,7 +57,7 @@ def maximise(
     )
 
     heights, converged = np.array([fit.heights for fit in fits]), np.array([fit.converged for fit in fits])
-    # A threshold's spike is the family's verdict only if the family itself has no maximum short of it.
+    # A limit whose likelihood is unbounded at its threshold offers no estimate.
     heights[1:][heights[1:] == np.inf] = -np.inf
     submodel, samples = _winners(submodels, heights, converged, data), np.arange(len(data))
     llf = heights[submodel, samples]
@@ -84,7 +84,7 @@ def _winners(submodels: list[Limit], heights: Array, converged: Array, data: Obs
     noise = _LEAST_NOISE + _ROUNDING * size
     # Near a limit the interior only repeats its likelihood, so ties go to a converged fit, then to the simplest.
     dimensions = np.array([len(submodel.family.parameters) for submodel in submodels])[:, None]
-    merit = heights - noise * (dimensions + np.arange(len(submodels))[:, None] / 100 + _NOISE_ON_A_SLOPE * ~converged)
+    merit = heights - noise * (dimensions + np.arange(len(submodels))[:, None] / 100 + _NOISE_UNCONVERGED * ~converged)
     if data.has_zeros:
         merit = np.where(converged | ~converged.any(axis=0), merit, -np.inf)
     return np.asarray(merit.argmax(axis=0))

@@ -60,24 +60,24 @@ def _held_at(
 
 
 def fit_shift(surface: Surface, parameter: Parameter) -> tuple[dict[str, Array], Array, Array]:
-    """Values, heights and whether each is a converged. The height is inf where the profile only ever rises."""
-    samples, wall = np.arange(len(surface.data)), smallest_end(surface.data)
+    """Values, heights and whether each converged. The height is inf where the profile only ever rises."""
+    samples, smallest = np.arange(len(surface.data)), smallest_end(surface.data)
     if parameter.name in surface.held:
-        shift = value_of(surface.held[parameter.name]) + 0 * np.ones(wall.shape)
-        values, found = _held_at(surface, parameter, np.where(shift < wall, shift, np.nan), samples)
+        shift = value_of(surface.held[parameter.name]) + 0 * np.ones(smallest.shape)
+        values, found = _held_at(surface, parameter, np.where(shift < smallest, shift, np.nan), samples)
         return values, found.heights, found.converged
-    wall = np.where(np.isfinite(wall), wall, surface.data.lower.max())
+    smallest = np.where(np.isfinite(smallest), smallest, surface.data.lower.max())
     values, found = _held_at(
-        surface, parameter, (wall * special.expit(_PLACES)).reshape(-1, 1), np.repeat(samples, len(_PLACES))
+        surface, parameter, (smallest * special.expit(_PLACES)).reshape(-1, 1), np.repeat(samples, len(_PLACES))
     )
     profile = found.heights.reshape(len(samples), -1)
-    # The rise to the spike is the run of ever higher points at the end.
-    spike = np.logical_and.accumulate(np.diff(profile, axis=1, prepend=-np.inf)[:, ::-1] > 0, axis=1)[:, ::-1]
-    spike &= spike[:, -2:].all(axis=1, keepdims=True)
-    best = samples * len(_PLACES) + np.where(spike, -np.inf, profile).argmax(axis=1)
+    # The last run of ever higher points leads to the singularity, and holds no maximum.
+    singular = np.logical_and.accumulate(np.diff(profile, axis=1, prepend=-np.inf)[:, ::-1] > 0, axis=1)[:, ::-1]
+    singular &= singular[:, -2:].all(axis=1, keepdims=True)
+    best = samples * len(_PLACES) + np.where(singular, -np.inf, profile).argmax(axis=1)
     starts = surface.coordinates({name: column[best] for name, column in values.items()}, samples)
     top = ascend(surface.height, starts, samples, bound=bounds(surface))
     reached = values_of(surface.at(top.points, samples), len(samples))
-    lost = ~top.converged & (reached[parameter.name] > wall * special.expit(_PLACES[-1]))[:, 0]
-    top = replace(top, heights=np.where(lost | (spike.all(axis=1) & ~top.converged), np.inf, top.heights))
+    lost = ~top.converged & (reached[parameter.name] > smallest * special.expit(_PLACES[-1]))[:, 0]
+    top = replace(top, heights=np.where(lost | (singular.all(axis=1) & ~top.converged), np.inf, top.heights))
     return reached, top.heights, top.converged

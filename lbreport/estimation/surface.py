@@ -56,9 +56,9 @@ class Surface:
         if family.has_joint_bound:
             self._bounded = next((n for n in (family.order_name, *family.tail_names) if n in self.free), None)
             self._free_parameters.sort(key=lambda p: p.name == self._bounded)
-        #: The free parameters along which there can be several peaks.
+        #: The free parameters along which there can be several local maxima.
         self.multimodal = () if set(family.smooth_given) & set(self.held) else family.rugged
-        #: Whether the likelihood has a spike that is no estimate, so that only a local maximum will do.
+        #: Whether the likelihood has a singularity that is no estimate, so that only a local maximum will do.
         self.needs_local_maximum = data.has_zeros
         if self.needs_local_maximum:
             self.multimodal = (*self.multimodal, *(name for name in family.param_names if name != self.scale))

@@ -9,7 +9,7 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array, values_of
 from ..estimation import Estimates
 from ..estimation.covariance import Source, coordinate_covariance, regular_surface
-from ..estimation.search.newton import slopes_at
+from ..estimation.search.newton import derivatives_at
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
 from .quantities import Quantity
@@ -46,7 +46,7 @@ def delta_errors(
     if not surface.free:
         return 0 * function(submodel, values)[0]
     point = surface.coordinates(values, first)
-    steps = np.diag(difference_steps(slopes_at(surface.height, point, first, range(len(surface.free)))[2])[0]) / 10
+    steps = np.diag(difference_steps(derivatives_at(surface.height, point, first, range(len(surface.free)))[2])[0]) / 10
     moved = surface.at(np.vstack([point + steps, point - steps]), np.zeros(2 * len(steps), int))
     ahead, behind = np.split(function(submodel, values_of(moved, 2 * len(steps))), 2)
     gradient = (ahead - behind) / (2 * np.diag(steps)[:, None])

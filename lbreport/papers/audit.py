@@ -20,6 +20,7 @@ from ..inference.replication import notify
 from ..models.criteria import criteria
 from ..models.inputs import sample_and_design
 from ..models.results import LifetimeResults
+from ..notes import coded
 from ..roles import DataOptions, given, known_keywords
 from ..typography import decimals, joined
 from .claimed_details import DISTANCES, distance_findings, error_faults, matched_estimates
@@ -57,6 +58,9 @@ class AuditResult:
     claimed_winner: str | None = None
     winner: str | None = None
     winner_holds: bool | None = None
+
+    def __post_init__(self) -> None:
+        self.notes[:] = coded(self.notes)
 
     @property
     def heading(self) -> str:

@@ -73,3 +73,33 @@ def test_no_blind_search_finds_more(name, round_):
         fit = lb.fit(sample["data"], name, event=sample["event"])
     assert -np.inf < blind_search(fit.model, rng) <= fit.llf + 1e-6
     assert fit.status != "ok" or np.abs(fit.model.score(fit.params) * fit.bse).max() < 1e-4
+
+
+def beside_a_covariate(draw, seed, count):
+    rng = np.random.default_rng(seed)
+    z = rng.normal(size=count)
+    life = draw(rng, count) * np.exp(0.4 * z)
+    end = np.quantile(life, 0.9) * rng.uniform(0.5, 2, count)
+    return lb.as_sample(np.minimum(life, end), event=life <= end, exog=z)
+
+
+def test_a_kink_on_the_way_to_a_threshold_is_no_ordinary_maximum():
+    statuses = set()
+    for seed in range(2):
+        try:
+            fit = lb.fit(beside_a_covariate(lambda rng, n: rng.uniform(0, 1, n), seed, 20), "exponentiated_weibull")
+        except lb.FitError:
+            continue
+        if fit.params["shape"] > 1e5:
+            statuses.add(fit.status)
+            assert fit.bse.isna().all() and "has a threshold" in fit.notes[0]
+    assert statuses == {"boundary"}
+
+
+def test_rounding_cannot_lift_a_weighted_weibull_above_its_lognormal_limit():
+    rng, at_limit = np.random.default_rng(0), 0
+    for _ in range(6):
+        life, end = np.exp(rng.exponential(1, 70)), rng.uniform(1, 5, 70)
+        fits = [lb.fit(np.minimum(life, end), name, event=life <= end) for name in ("weighted_weibull", "lognormal")]
+        at_limit += fits[0].status == "boundary" and fits[0].llf == pytest.approx(fits[1].llf, abs=1e-9)
+    assert at_limit == 6

@@ -9,7 +9,7 @@ from lbreport.designs import observe
 from lbreport.inference import goodness
 from lbreport.inference.replication import BootstrapPlan
 from lbreport.inference.resampling import nonparametric
-from lbreport.inference.resampling.large_samples import Fleet, OrderStatistics
+from lbreport.inference.resampling.large_samples import GroupedSurvivors, OrderStatistics
 from lbreport.inference.resampling.schemes import parametric
 
 
@@ -24,7 +24,7 @@ def fleet(units, failures, seed=0, **options):
 def test_grouped_survivors_give_the_null_distribution_of_single_rows(family, failures):
     fit, rng = lb.fit(fleet(4000, failures), family), np.random.default_rng(1)
     found = []
-    for scheme in (Fleet.like(fit.estimates, 4000), parametric(fit.estimates)):
+    for scheme in (GroupedSurvivors.like(fit.estimates, 4000), parametric(fit.estimates)):
         refits = fit.estimator.fit(scheme.draw(rng, 500))
         found.append(np.column_stack([goodness.distances(refits), refits.params]))
     assert stats.ks_2samp(*found, nan_policy="omit").pvalue.min() > 0.002
@@ -51,7 +51,7 @@ def test_merging_rows_keeps_the_kaplan_meier_curve():
 
 
 @pytest.mark.parametrize("step", [1, 40])
-def test_recounting_merged_rows_gives_greenwoods_interval(step):
+def test_resampling_counts_gives_greenwoods_interval(step):
     sample = fleet(3000, 1200)
     time = np.ceil(sample.lower / step)
     at = np.quantile(time, [0.3, 0.7])

@@ -1,4 +1,4 @@
-"""What it means when the highest point found is no converged and no declared limit."""
+"""What it means when the highest point found is neither a clear local maximum nor a declared limit."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,10 +7,10 @@ import numpy as np
 
 from ...distributions.jets import Array, value_of
 from ..surface import Surface, bounds
-from .newton import ascend, principal_axes, slopes_at
+from .newton import ascend, derivatives_at, principal_axes
 from .numerical_checks import is_redundant, is_sound
 
-#: A change in log-likelihood smaller than _LEVEL is none, and one larger than _STEEP is a slope.
+#: A change in log-likelihood smaller than _LEVEL is none, and one larger than _STEEP is a real rise.
 _LEVEL, _STEEP = 1e-6, 1e-3
 #: A coordinate within this of zero is at an ordinary value, not on its way to an edge.
 _ORDINARY = 8.0
@@ -18,12 +18,12 @@ _ORDINARY = 8.0
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """converged: a faint but true maximum. ridge: flat. plateau: rises to a finite limit. slope: keeps rising.
+    """maximum: weakly identified, but true. ridge: flat. plateau: rises to a finite limit. unbounded: keeps rising.
 
     `directions` gives, for each parameter involved, the sign in which it moves.
     """
 
-    kind: Literal["maximum", "ridge", "plateau", "slope"]
+    kind: Literal["maximum", "ridge", "plateau", "unbounded"]
     directions: dict[str, float]
 
 
@@ -32,7 +32,7 @@ def diagnose(surface: Surface, point: Array, height: float) -> tuple[Diagnosis, 
 
     Also gives the furthest point along a plateau at which the likelihood can still be computed.
     """
-    _, gradient, hessian = slopes_at(surface.height, point[None], np.zeros(1, int), range(len(point)))
+    _, gradient, hessian = derivatives_at(surface.height, point[None], np.zeros(1, int), range(len(point)))
     curvatures, directions = principal_axes(hessian)
     direction = directions[0, :, np.argmin(np.abs(curvatures[0]))]
     lead = int(np.argmax(np.abs(direction)))
@@ -53,7 +53,7 @@ def diagnose(surface: Surface, point: Array, height: float) -> tuple[Diagnosis, 
             -np.inf < change[0] < -_STEEP and abs(point[lead]) > _ORDINARY and line.direction[lead] * point[lead] < 0
         )
         moved = {name: -sign for name, sign in moved.items()} if backwards else moved
-        return Diagnosis("slope", moved), point
+        return Diagnosis("unbounded", moved), point
     if -np.inf < change[0] < -_LEVEL and change[3] < -_LEVEL:
         return Diagnosis("maximum", {}), point
     return Diagnosis("plateau", moved), next((trials[i] for i in (7, 6, 0) if level[i]), point)
@@ -79,7 +79,7 @@ class _Line:
             )
             points, heights = found.points, found.heights
         else:
-            heights = slopes_at(surface.height, points, sample_ids, [self.lead])[0]
+            heights = derivatives_at(surface.height, points, sample_ids, [self.lead])[0]
         if surface.family.custom:
             heights = np.where(is_sound(surface, points, sample_ids), heights, -np.inf)
         return heights - self.height, points
@@ -114,7 +114,7 @@ def _by_heights_alone(line: _Line) -> Diagnosis:
     moved, ahead = line.movements(points[2 + behind]), change[:2, 1 - behind]
     still_steep = -np.inf < change[0, behind] < -1e4 * _LEVEL
     if ahead.max() > _STEEP or (ahead.max() == -np.inf and still_steep):
-        return Diagnosis("slope", moved)
+        return Diagnosis("unbounded", moved)
     if np.any((ahead < -100 * _LEVEL) & np.isfinite(ahead)):
         return Diagnosis("maximum", {})
     return Diagnosis("plateau", moved)

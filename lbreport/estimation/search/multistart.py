@@ -18,26 +18,31 @@ _POOLING_ERROR = 0.005
 
 
 def search(surface: Surface, hint: Values | None = None) -> Ascent:
-    samples, (rough, is_pooled) = np.arange(len(surface.data)), _rough(surface)
+    samples, (approximate, is_pooled) = np.arange(len(surface.data)), _approximate(surface)
     # Along a profile of a three-parameter family the estimate is a good start, and the grid need only find other peaks.
     coarse = hint is not None and len(surface.family.parameters) > 2 and bool(surface.held)
-    points, sample_ids = _starts(rough, least_squares(rough), coarse)
+    points, sample_ids = _starts(approximate, least_squares(approximate), coarse)
     if hint is not None and set(surface.free) <= set(hint):
-        points, sample_ids = np.vstack([points, rough.coordinates(hint, samples)]), np.r_[sample_ids, samples]
-    found = _optimised(rough, points, sample_ids)
+        points, sample_ids = np.vstack([points, approximate.coordinates(hint, samples)]), np.r_[sample_ids, samples]
+    found = _optimised(approximate, points, sample_ids)
     if surface.family.custom or (surface.data.coefficients and surface.multimodal and not profiled_alone(surface)):
         # The first grid knew too little of where to look, so look again around what it found.
         best = np.nan_to_num(best_of(found, sample_ids, len(samples)).points)
-        more, more_sample_ids = starts_around(rough, best) if surface.family.custom else _starts(rough, best)
-        found, sample_ids = _joined(found, _optimised(rough, more, more_sample_ids)), np.r_[sample_ids, more_sample_ids]
+        more, more_sample_ids = (
+            starts_around(approximate, best) if surface.family.custom else _starts(approximate, best)
+        )
+        found, sample_ids = (
+            _joined(found, _optimised(approximate, more, more_sample_ids)),
+            np.r_[sample_ids, more_sample_ids],
+        )
     if is_pooled:
-        found, sample_ids = _restored(surface, found, sample_ids)
-    elif rough is not surface:
-        found, sample_ids = _polished(surface, rough, found, sample_ids)
+        found, sample_ids = _unpooled(surface, found, sample_ids)
+    elif approximate is not surface:
+        found, sample_ids = _polished(surface, approximate, found, sample_ids)
     return best_of(found, sample_ids, len(samples), surface.needs_local_maximum)
 
 
-def _rough(surface: Surface) -> tuple[Surface, bool]:
+def _approximate(surface: Surface) -> tuple[Surface, bool]:
     """The surface to search on first, and whether it is pooled, and so has the same coordinates."""
     data = surface.data
     # Pooling sorts all the rows. For a large plain sample that pays only if many fits share the pools.
@@ -108,23 +113,23 @@ def _joined(a: Ascent, b: Ascent) -> Ascent:
     return Ascent(np.vstack([a.points, b.points]), np.r_[a.heights, b.heights], np.r_[a.converged, b.converged])
 
 
-def _polished(surface: Surface, rough: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
+def _polished(surface: Surface, approximate: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
     """Maximise on the whole sample from each distinct point that the thinned one suggests."""
     rows = _distinct(found, sample_ids, 3)
-    starts = surface.coordinates(rough.at(found.points[rows], sample_ids[rows]), sample_ids[rows])
+    starts = surface.coordinates(approximate.at(found.points[rows], sample_ids[rows]), sample_ids[rows])
     return ascend(surface.height, starts, sample_ids[rows], bound=bounds(surface), to_beat=surface.to_beat), sample_ids[
         rows
     ]
 
 
-def _restored(surface: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
+def _unpooled(surface: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
     """Maximise from each distinct point that pooled rows suggest: on finer pools, and then on every row."""
     fine = surface.pooled()
-    found, sample_ids = _contenders(surface, found, sample_ids)
+    found, sample_ids = _candidates(surface, found, sample_ids)
     found = ascend(fine.height, found.points, sample_ids, bound=bounds(surface), to_beat=fine.to_beat)
     if fine is surface:
         return found, sample_ids
-    found, sample_ids = _contenders(surface, found, sample_ids)
+    found, sample_ids = _candidates(surface, found, sample_ids)
     # A point that trails an incumbent by more than the error of pooling needs no further work.
     target = -np.inf if fine.to_beat is None else fine.to_beat[sample_ids]
     rows = np.flatnonzero(found.heights >= target - 1 - 1e-5 * np.abs(target))
@@ -139,7 +144,7 @@ def _restored(surface: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascen
     return found, sample_ids
 
 
-def _contenders(surface: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
+def _candidates(surface: Surface, found: Ascent, sample_ids: Array) -> tuple[Ascent, Array]:
     """One of each distinct point that may yet prove the highest."""
     best = best_of(found, sample_ids, len(surface.data)).heights[sample_ids]
     size = gather(surface.data.typical.count, sample_ids)[:, 0]

@@ -17,13 +17,13 @@ Objective = Callable[[Sequence[Num], Array], Num]
 
 _LONGEST_STEP = 4.0
 _CANDIDATES_PER_CALL = 20_000
-#: Coordinates are logs. One with a larger standard error may be running away, and its converged must be probed.
+#: Coordinates are logs. One with a larger standard error may be running away, and convergence must be checked further.
 _LARGEST_ERROR = 100.0
 
 
 @dataclass
 class Ascent:
-    """Where each candidate stopped. `converged` to_beat true local maxima, as opposed to slopes and flats."""
+    """Where each candidate stopped. `converged` is true at local maxima, and false where it is flat or rising."""
 
     points: Array
     heights: Array
@@ -45,7 +45,7 @@ def heights_at(objective: Objective, points: Array, sample_ids: Array) -> Array:
     return np.where(np.isfinite(heights), heights, -np.inf)
 
 
-def slopes_at(
+def derivatives_at(
     objective: Objective, points: Array, sample_ids: Array, moving: Sequence[int]
 ) -> tuple[Array, Array, Array]:
     """Height, gradient and Hessian. The height is -inf unless all three are finite."""
@@ -92,56 +92,56 @@ def ascend(
     enough: float = 0.0,
     to_beat: Array | None = None,
 ) -> Ascent:
-    """Climb from each start in the `moving` coordinates, keeping all within +-`bound`.
+    """Maximise from each start in the `moving` coordinates, keeping all within +-`bound`.
 
-    A candidate stops early once its next step promises less than `enough`. Given `to_beat`, a height for each sample
-    to beat, it also stops once it cannot win, and hurries along slopes that are dying away.
+    A candidate stops early once its expected gain is below `enough`. Given a value `to_beat` for each sample, it
+    also stops once it cannot beat that, and lengthens its steps where the gradient decays towards a limit.
     """
     moving = list(range(starts.shape[1]) if moving is None else moving)
     points = np.clip(np.nan_to_num(starts), -bound, bound)
-    heights, gradients, hessians = slopes_at(objective, points, sample_ids, moving)
+    heights, gradients, hessians = derivatives_at(objective, points, sample_ids, moving)
     converged = np.zeros(len(points), bool)
-    radius, boost, idle = np.full(len(points), 2.0), np.ones(len(points)), np.zeros(len(points), int)
+    radius, stretch, stalls = np.full(len(points), 2.0), np.ones(len(points)), np.zeros(len(points), int)
     active = np.flatnonzero(np.isfinite(heights))
     stopping = None if to_beat is None else EarlyStopping(sample_ids, to_beat)
     for _ in range(iterations):
         curvatures, directions = principal_axes(hessians[active])
-        slopes = np.einsum("mij,mi->mj", directions, gradients[active])
-        full = slopes / np.maximum(np.abs(curvatures), 1e-13)
-        promise, length = (slopes * full).sum(axis=1) / 2, np.abs(full).max(axis=1)
+        components = np.einsum("mij,mi->mj", directions, gradients[active])
+        full = components / np.maximum(np.abs(curvatures), 1e-13)
+        expected, length = (components * full).sum(axis=1) / 2, np.abs(full).max(axis=1)
         noise = 1e-12 + 4e-15 * np.abs(heights[active])
         curved = curvatures[:, 0] > 1e-7
-        converged[active] = curved & (length < 1e-2) & (promise < 1e-8 + 100 * noise)
-        arrived = curved & (length < 1e-5) & (promise < 1e-11 + noise)
+        converged[active] = curved & (length < 1e-2) & (expected < 1e-8 + 100 * noise)
+        arrived = curved & (length < 1e-5) & (expected < 1e-11 + noise)
         limit = radius[active, None]
-        # Near the top only a slope that is dying away needs longer steps, and the other directions would overshoot.
-        boosted = (promise[:, None] > 1.0) | (np.abs(full) > 0.2)
-        along = np.clip(np.where(boosted, full * boost[active, None], full), -limit, limit)
+        # Near the maximum only a decaying gradient needs longer steps, and the other directions would overshoot.
+        lengthened = (expected[:, None] > 1.0) | (np.abs(full) > 0.2)
+        along = np.clip(np.where(lengthened, full * stretch[active, None], full), -limit, limit)
         trial = points[active]
         trial[:, moving] += np.einsum("mij,mj->mi", directions, along)
         trial = np.clip(trial, -bound, bound)
         points[active[arrived]] = trial[arrived]
-        going = ~arrived & (idle[active] < 3) & (promise >= enough) & (radius[active] > 1e-14)
+        going = ~arrived & (stalls[active] < 3) & (expected >= enough) & (radius[active] > 1e-14)
         if stopping is not None:
-            going &= ~stopping.cannot_win(points, heights, active, promise, curvatures[:, 0] > 0)
+            going &= ~stopping.cannot_win(points, heights, active, expected, curvatures[:, 0] > 0)
         if not going.any():
             break
-        active, trial, along, noise, promise = (a[going] for a in (active, trial, along, noise, promise))
-        height, gradient, hessian = slopes_at(objective, trial, sample_ids[active], moving)
+        active, trial, along, noise, expected = (a[going] for a in (active, trial, along, noise, expected))
+        height, gradient, hessian = derivatives_at(objective, trial, sample_ids[active], moving)
         gain = height - heights[active]
         better = gain >= -noise
         rows = active[better]
         points[rows], heights[rows] = trial[better], height[better]
         gradients[rows], hessians[rows] = gradient[better], hessian[better]
-        stalled = np.where(better, gain < 10 * noise, promise < 1e4 * noise)
-        idle[active] = np.where(stalled, idle[active] + 1, np.where(better, 0, idle[active]))
-        size, plain = np.abs(along).max(axis=1), boost[active] == 1
+        stalled = np.where(better, gain < 10 * noise, expected < 1e4 * noise)
+        stalls[active] = np.where(stalled, stalls[active] + 1, np.where(better, 0, stalls[active]))
+        size, plain = np.abs(along).max(axis=1), stretch[active] == 1
         grown = np.minimum(np.maximum(radius[active], 2 * size), _LONGEST_STEP)
         radius[active] = np.where(better, grown, np.where(plain, size / 4, radius[active]))
-        # On an exponential wall or slope each step gains more than it promised, and longer ones are safe.
+        # Where the objective is exponential, each step gains more than expected, and longer ones are safe.
         fading = (size > 0.2) & (stopping is not None)
-        steep = better & (gain > np.where(plain, 1.2, 1.5) * promise) & ((promise > 1.0) | fading)
-        boost[active] = np.where(steep, 2 * boost[active], 1.0)
+        steep = better & (gain > np.where(plain, 1.2, 1.5) * expected) & ((expected > 1.0) | fading)
+        stretch[active] = np.where(steep, 2 * stretch[active], 1.0)
     converged[converged] = _is_well_conditioned(hessians[converged])
     return Ascent(points, heights, converged)
 
@@ -152,7 +152,7 @@ def _is_well_conditioned(hessian: Array) -> Array:
 
 
 def best_of(ascent: Ascent, sample_ids: Array, samples: int, needs_local_maximum: bool = False) -> Ascent:
-    """Each sample's highest candidate. A converged wins a near tie against a point on a slope, or always if wanted."""
+    """Each sample's highest candidate. A converged one wins a near tie, or always if a local maximum is needed."""
     best = Ascent(
         np.full((samples, ascent.points.shape[1]), np.nan), np.full(samples, -np.inf), np.zeros(samples, bool)
     )

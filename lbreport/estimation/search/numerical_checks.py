@@ -14,7 +14,7 @@ from ...errors import DataError
 from ...families import Family
 from ...families.validation import trial_points
 from ..surface import Surface
-from .newton import Ascent, ascend, heights_at, principal_axes, slopes_at
+from .newton import Ascent, ascend, derivatives_at, heights_at, principal_axes
 
 
 def is_sound(surface: Surface, points: Array, sample_ids: Array) -> Array:
@@ -28,11 +28,11 @@ def is_sound(surface: Surface, points: Array, sample_ids: Array) -> Array:
 
 
 def only_sound(surface: Surface, found: Ascent, sample_ids: Array, starts: Array, bound: Array) -> Ascent:
-    """Repeat, in short stages, each climb that ended where a user's formula has broken down."""
+    """Repeat, in short stages, each run that ended where a user's formula has broken down."""
     if not surface.family.custom:
         return found
     found.converged &= _falls_away(surface, found, sample_ids)
-    # Most climbs end at the same few heights, and each of those needs only one integral.
+    # Most runs end at the same few heights, and each of those needs only one integral.
     keys = np.column_stack([sample_ids, np.round(np.nan_to_num(found.heights, neginf=0), 7)])
     _, first, same = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     active = np.flatnonzero(~is_sound(surface, found.points[first], sample_ids[first])[same.ravel()])
@@ -50,7 +50,7 @@ def only_sound(surface: Surface, found: Ascent, sample_ids: Array, starts: Array
 
 def _falls_away(surface: Surface, found: Ascent, sample_ids: Array) -> Array:
     """Whether a long step each way along the flattest axis descends as the curvature says. Noise does not."""
-    hessian = slopes_at(surface.height, found.points, sample_ids, range(len(surface.free)))[2]
+    hessian = derivatives_at(surface.height, found.points, sample_ids, range(len(surface.free)))[2]
     curvatures, axes = principal_axes(hessian)
     length = 1 / np.sqrt(np.maximum(curvatures[:, 0], 1.0))
     sides = [heights_at(surface.height, found.points + s * length[:, None] * axes[..., 0], sample_ids) for s in (-1, 1)]

@@ -139,7 +139,7 @@ def peaks(points: Array, heights: Array, neighbours: bool = False) -> tuple[Arra
     """
     padded = np.pad(heights, ((0, 0), (1, 1)), constant_values=-np.inf)
     local = (heights >= padded[:, :-2]) & (heights > padded[:, 2:])
-    # Ripples of rounding on a plateau must not crowd out a real peak.
+    # Rounding noise on a plateau must not crowd out a real peak.
     rise = heights - np.minimum(padded[:, :-2], padded[:, 2:])
     highest = heights == heights.max(axis=1, keepdims=True)
     highest &= np.cumsum(highest, axis=1) == 1

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...distributions.jets import Array, Real
-from ...estimation.search.newton import Objective, slopes_at
+from ...estimation.search.newton import Objective, derivatives_at
 from ..delta import difference_steps, differences
 
 #: (a row of coordinates for each candidate, which candidates those are) -> the function's values.
@@ -44,7 +44,7 @@ def greatest_value(
 
     def expand(points: Array, ids: Array, known: Sequence[Array] = ()) -> list[Array]:
         """The excess of the root and the function, each with two derivatives; and a covariance to measure by."""
-        height, score, hessian = known or slopes_at(loglike, points, ids, range(points.shape[1]))
+        height, score, hessian = known or derivatives_at(loglike, points, ids, range(points.shape[1]))
         root = np.sqrt(2 * (maxima[ids] - height) + 1e-9)
         normal = -score / root[:, None]
         bend = -(hessian + normal[:, :, None] * normal[:, None]) / root[:, None, None]
@@ -55,10 +55,10 @@ def greatest_value(
         return np.asarray(np.isfinite(sum(part.reshape(len(part), -1).sum(axis=1) for part in state)))
 
     points, active, radius = starts.copy(), np.arange(len(starts)), np.ones(len(starts))
-    state = expand(points, active, at_starts)
+    allowed, state = np.broadcast_to(tolerance, len(starts)), expand(points, active, at_starts)
     best, converged = np.where(state[0] <= MARGIN, state[3], -np.inf), np.zeros(len(starts), bool)
-    active, largest_error = active[is_usable(state)], 1e-4 * np.abs(state[3])
-    for _ in range(_MOST_STEPS):
+    active, first_error = active[is_usable(state)], 1e-4 * np.abs(state[3])
+    for attempt in range(_MOST_STEPS):
         excess, normal, bend, value, slope, curvature, covariance = (part[active] for part in state)
         lengths = [np.einsum("bi,bij,bj->b", vector, covariance, vector) for vector in (slope, normal)]
         # The multiplier is what the function gains for each unit of the root: its local standard error.
@@ -70,10 +70,11 @@ def greatest_value(
         pull = np.einsum("bij,bi->bj", axes, gradient - _PENALTY * excess[:, None] * normal)
         along = pull / np.maximum(np.abs(curvatures), 1e-13)
         step = np.einsum("bij,bj->bi", axes, along)
-        largest_error[active] = np.maximum(largest_error[active], error)
+        if not attempt:
+            first_error[active] += error
         # What the quadratic model leaves out is the gain that it promises, times about the length of the step.
         neglected = np.vecdot(pull, along) * error * np.abs(step).max(axis=1).clip(0.05, 1)
-        done = neglected < (tolerance * largest_error)[active]
+        done = neglected < allowed[active] * np.maximum(first_error[active], error)
         gain = np.vecdot(step, gradient + np.vecdot(hessian, step[:, None]) / 2) - excess
         best[active[done]], converged[active[done]] = (value + error * gain)[done], True
         going = ~done & (radius[active] > 1e-9) & (np.abs(points - starts)[active].max(axis=1) < _FURTHEST)

@@ -1,4 +1,4 @@
-"""A parameter's range, laid out along the whole link."""
+"""Link functions, which map a parameter's range onto the real line."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from ...families import Parameter
 
 @dataclass(frozen=True)
 class Link:
-    """Maps the whole link onto a parameter's range. A coefficient's link counts in its covariate's `spread`."""
+    """A `position` is the link of a value. That of a coefficient counts in its covariate's `spread`."""
 
     parameter: Parameter
     spread: float = 1.0

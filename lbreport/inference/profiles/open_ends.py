@@ -1,6 +1,6 @@
 """The far end of a profile that leads to one of the family's limits.
 
-On the way there a search loses the likelihood, in rounding or among the kinks that come before a threshold. The
+Near a limit the search fails to converge, through rounding or at the kinks that come before a threshold. The
 profile would then seem to fall, and an interval that has no end would be given one.
 """
 

@@ -80,7 +80,7 @@ class Profiler:
 
     @quiet
     def fits(self, held: dict[str, Array], sample_ids: Array, level: float = np.inf) -> tuple[Array, Array]:
-        """Deviance and estimates with `held` at these positions on their links, one for each of `sample_ids`.
+        """Deviance and estimates with `held` at these positions, one for each of `sample_ids`.
 
         A deviance well above `level` may be overstated.
         """
@@ -104,7 +104,7 @@ class Profiler:
 
     @quiet
     def origin(self, name: str) -> Array:
-        """Where on its link a parameter lies for a distribution of middling shape at the data's scale."""
+        """A parameter's position for a distribution of middling shape at the data's scale."""
         estimates = self.estimates
         surface = Surface(estimates.family, estimates.data, {})
         value = surface.at(np.zeros((len(estimates), len(surface.free))), np.arange(len(estimates)))[name]
@@ -127,7 +127,7 @@ class Profiler:
 
     @quiet
     def positions(self, name: str, alpha: float) -> Array:
-        """The ends of each sample's interval, as positions on the parameter's link."""
+        """The ends of each sample's interval, on the scale of the parameter's link."""
         estimates, family = self.estimates, self.estimates.family
         link, j = link_for(estimates, name), estimates.names.index(name)
         level, value = cutoff(link.parameter, alpha), estimates.params[:, j : j + 1]

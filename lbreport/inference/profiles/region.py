@@ -15,7 +15,7 @@ from ...distributions.core import quiet
 from ...distributions.jets import Array, Num, value_of, values_of
 from ...estimation import Estimates, Estimator
 from ...estimation.likelihood import loglike
-from ...estimation.search.newton import ascend, heights_at, slopes_at
+from ...estimation.search.newton import ascend, derivatives_at, heights_at
 from ...estimation.surface import Surface, held_on
 from ...families.degeneracies import Limit
 from ..quantities import ParameterAtZero, Quantity
@@ -79,7 +79,7 @@ class _Outline:
         """The log-likelihood, score and Hessian at these points. Many quantities start from the same few."""
         new = np.unique(rows[np.isnan(self._slopes[0][rows])])
         if len(new):
-            found = slopes_at(self.surface.height, self.coordinates[new], new, range(len(self.surface.free)))
+            found = derivatives_at(self.surface.height, self.coordinates[new], new, range(len(self.surface.free)))
             for known, part in zip(self._slopes, found, strict=True):
                 known[new] = part
         return [known[rows] for known in self._slopes]
@@ -136,7 +136,7 @@ class _Outline:
         for attempt in range(7):
             if attempt:
                 factor = ((wanted**2 - floor) / np.maximum(deviance - floor, 1e-9)) ** (0.5 if attempt < 3 else 0.35)
-                # A deviance below 0 is on the way to a spike in the likelihood, which is no part of the region.
+                # A deviance below 0 is on the way to a singularity of the likelihood, which is no part of the region.
                 lengths[active] *= np.where(deviance < -1e-6, 0.3, factor.clip(0.3, 3))[active]
             lengths = np.minimum(lengths, longest)
             trial = self.coordinates[ids[active]] + lengths[active, None] * directions[active]

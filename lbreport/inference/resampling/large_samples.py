@@ -14,6 +14,7 @@ from ...distributions import Law
 from ...distributions.core import quiet
 from ...distributions.jets import Array, value_of
 from ...estimation import Estimates
+from ...shortcuts import Shortcut
 from .schemes import is_simply_censored
 
 _GROUPS = 256
@@ -62,7 +63,7 @@ class OrderStatistics:
 
 
 @dataclass(frozen=True)
-class Fleet:
+class GroupedSurvivors:
     """Most units are still running. `counts` are followed until each of the `ages`, and fail with these `chances`."""
 
     ages: Array
@@ -73,11 +74,16 @@ class Fleet:
 
     @staticmethod
     def suits(data: Observations) -> bool:
-        return is_simply_censored(data) and bool(data.groups["exact"].count[0, 0] < data.groups["right"].count[0, 0])
+        is_large = Shortcut.GROUPED_SURVIVORS.applies(data.counts.sum())
+        return (
+            is_large
+            and is_simply_censored(data)
+            and bool(data.groups["exact"].count[0, 0] < data.groups["right"].count[0, 0])
+        )
 
     @classmethod
     @quiet
-    def like(cls, estimates: Estimates, size: int) -> Fleet:
+    def like(cls, estimates: Estimates, size: int) -> GroupedSurvivors:
         """`size` units from the fitted law, with follow-up spread as in the data."""
         data, law = estimates.data, estimates.law()
         weights = np.ones(data.lower.shape[1]) if data.weights is None else data.weights[0]

@@ -14,7 +14,7 @@ from ...estimation import Estimates, Estimator, Observations
 from ...inference import goodness
 from ...inference.replication import BootstrapPlan
 from ...inference.resampling.bootstrap import refit, upper_tail
-from ...inference.resampling.large_samples import Fleet
+from ...inference.resampling.large_samples import GroupedSurvivors
 from ...inference.resampling.rounding import Rounded, find_grid
 from ...inference.resampling.schemes import Scheme, bin_edges, one_by_one, parametric, whole_counts
 from ...notes import Note
@@ -38,7 +38,7 @@ def _simulated_size(data: Observations, row_by_row: bool) -> int:
     return math.ceil(min(size, _MOST_ROWS) if row_by_row else size)
 
 
-def _simulation(
+def simulation(
     estimator: Estimator, tested: Estimates, is_rounded: bool
 ) -> tuple[Estimates, Scheme[Observations], float]:
     """The fit to test, how its replicates are drawn, and how many values each of them stands for."""
@@ -47,12 +47,12 @@ def _simulation(
         return tested, parametric(tested), total
     # This refuses weights that are not counts.
     whole_counts(data)
-    is_fleet = not is_rounded and Fleet.suits(data)
-    size = _simulated_size(data, row_by_row=not is_fleet)
+    is_grouped = not is_rounded and GroupedSurvivors.suits(data)
+    size = _simulated_size(data, row_by_row=not is_grouped)
     if is_rounded and size < total:
         # Rounding's share of a statistic grows with the sample, so both sides must be of one size.
         tested = estimator.fit(one_by_one(data, size))
-    return tested, Fleet.like(tested, size) if is_fleet else parametric(tested, most=size), size
+    return tested, GroupedSurvivors.like(tested, size) if is_grouped else parametric(tested, most=size), size
 
 
 @quiet
@@ -67,7 +67,7 @@ def goodness_table(
     data, total = estimates.data, estimates.data.counts.sum()
     goodness.require_testable(data)
     grid = find_grid(data, resolution)
-    tested, scheme, size = _simulation(estimator, estimates, is_rounded=bool(grid))
+    tested, scheme, size = simulation(estimator, estimates, is_rounded=bool(grid))
     capped = size < total
     observed = goodness.distances(tested)[0]
     shrink = np.array([np.sqrt(size / total) if capped and not grid else 1, 1, 1])
