@@ -13,6 +13,7 @@ from scipy import special
 
 from ..distributions.core import quiet
 from ..distributions.jets import Array
+from ..distributions.piecewise import chebyshev_basis, chebyshev_value
 from ..errors import DataError
 
 if TYPE_CHECKING:
@@ -48,9 +49,7 @@ FORMS = {
         ("rate",), "exp(-{} x)", "delays traced back in an epidemic growing at that rate", lambda x, r: -r * x, True
     ),
 }
-_DEGREE = 15
-_POINTS = chebyshev.chebpts1(_DEGREE + 1)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE)).T
+_POINTS, _TO_SERIES = chebyshev_basis(16)
 #: Past the data, each panel is this much wider than the last, until log x has moved by _REACH.
 _GROWTH, _REACH = 1.4, 60.0
 _MOST_PANELS, _MOST_BREAKS = 150, 120
@@ -122,10 +121,7 @@ class WeightTable:
     r_model = record
 
     def log(self, x: Array) -> Array:
-        t = np.clip(np.log(x), self.edges[0], self.edges[-1])
-        panel = np.clip(np.searchsorted(self.edges, t) - 1, 0, len(self.series) - 1)
-        u = 2 * (t - self.edges[panel]) / np.diff(self.edges)[panel] - 1
-        logs = chebyshev.chebval(u, self.series.T[:, panel], tensor=False)
+        logs = chebyshev_value(self.edges, self.series, np.clip(np.log(x), self.edges[0], self.edges[-1]))
         for mark, value in zip(self.marks, self.at_marks, strict=True):
             logs = np.where(x == mark, value, logs)
         return np.asarray(logs)

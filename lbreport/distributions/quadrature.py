@@ -6,6 +6,7 @@ of them per step. SciPy's `quad` and `tanhsinh` each fail on one of those counts
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -15,7 +16,8 @@ from .jets import Array, Real
 #: (x, index of the integral that each x belongs to) -> log of the integrand.
 LogIntegrand = Callable[[Array, Array], Array]
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+#: The points and weights on (-1, 1) of the rule with so many points.
+gauss_legendre = cache(np.polynomial.legendre.leggauss)
 _OUTER = 40 * 1.1 ** np.arange(1, 31)
 _SCAN = np.concatenate([-_OUTER[::-1], np.arange(-40, 40.1, 0.5), _OUTER])
 _LADDER = 2.0 ** np.arange(-40, 11)
@@ -81,10 +83,11 @@ class Panels:
         return total
 
 
-def nodes(left: Array, right: Array) -> tuple[Array, Array]:
+def nodes(left: Array, right: Array, count: int = 12) -> tuple[Array, Array]:
     """Points and weights of the rule, on a new last axis."""
+    points, weights = gauss_legendre(count)
     half = (right - left)[..., None] / 2
-    return left[..., None] + half * (1 + _NODES), half * _WEIGHTS
+    return left[..., None] + half * (1 + points), half * weights
 
 
 def log_rule(g: LogIntegrand, left: Array, right: Array, owner: Array) -> Array:

@@ -9,7 +9,8 @@ from .jets import Array, value_of
 from .kernels import GeneralizedGamma, GeneralizedInverseGaussian, ShiftedExponential
 from .law import Law
 from .mixture import Mixture
-from .quadrature import nodes
+from .piecewise import subdivide
+from .quadrature import gauss_legendre, nodes
 
 
 class Transforms(DistributionCore):
@@ -49,21 +50,19 @@ class Transforms(DistributionCore):
         z = np.linspace(-8.3, 8.3, 167)
         edges = np.clip(self._invert(special.ndtr(z), special.ndtr(-z)), 1e-300, 1e300)
         edges = np.union1d(edges, np.exp(np.arange(np.log(edges[0]), np.log(edges[-1]), 0.3)))
-        left, right = edges[:-1], edges[1:]
         degrees = np.arange(12)
-        standard, weights = nodes(np.array(-1.0), np.array(1.0))
+        standard, weights = gauss_legendre(len(degrees))
         projection = special.eval_legendre(degrees, standard[:, None]) * weights[:, None] * (degrees + 0.5)
-        total = 0j
-        for depth in range(40):
-            half = (right - left) / 2
-            series: Array = (self.pdf(nodes(left, right)[0]) * half[:, None]) @ projection
-            rough = (np.abs(series[:, -2:]).sum(axis=1) > 1e-13) & (depth < 39) & (len(left) < 5000)
-            waves = 2 * 1j**degrees * special.spherical_jn(degrees, abs(t) * half[:, None])
-            total += ((series * waves).sum(axis=1) * np.exp(1j * abs(t) * (left + half)))[~rough].sum()
-            middle = (left + half)[rough]
-            left, right = np.concatenate([left[rough], middle]), np.concatenate([middle, right[rough]])
-            if not len(left):
-                break
+
+        def fit(left: Array, right: Array, _: Array) -> tuple[Array, Array, Array]:
+            series = (self.pdf(nodes(left, right)[0]) * (right - left)[:, None] / 2) @ projection
+            error = np.abs(series[:, -2:]).sum(axis=1)
+            return series, error, error > 1e-13
+
+        edges, series = subdivide(fit, edges, 10_000)
+        half = np.diff(edges) / 2
+        waves = 2 * 1j**degrees * special.spherical_jn(degrees, abs(t) * half[:, None])
+        total = ((series * waves).sum(axis=1) * np.exp(1j * abs(t) * (edges[:-1] + half))).sum()
         return complex(total if t > 0 else total.conjugate())
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from .jets import Array, Jet, Num, Real, value_of, where
 from .law import Law
+from .quadrature import nodes
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 #: Panels whose integrand is this far below its peak, in logs, are skipped.
 _NEGLIGIBLE = 50.0
 #: An integrand that falls more slowly than this per unit of log x has no finite integral.
@@ -45,9 +45,8 @@ class Weighted(Law):
 
     def _masses(self, left: Array, right: Array, peak: Array) -> Num:
         """The integral between each pair of ends, over exp(peak)."""
-        half, nodes = (right - left) / 2, _NODES.reshape(-1, *[1] * max(np.ndim(left), np.ndim(right)))
-        terms = _relative(self._log_integrand(left + half * (1 + nodes)), peak)
-        return _along(terms * (half * _WEIGHTS.reshape(nodes.shape)), lambda part: part.sum(axis=0))
+        points, weights = (np.moveaxis(part, -1, 0).copy() for part in nodes(left, right, 10))
+        return _along(_relative(self._log_integrand(points), peak) * weights, lambda part: part.sum(axis=0))
 
     def _beyond(self, end: Array, inner: Array, peak: Array) -> Num:
         last = self._log_integrand(end)

@@ -12,13 +12,12 @@ from scipy import special
 from ..differences import lift_tail
 from ..jets import Array, Jet, Num, compose, value_of
 from ..law import Law, Size
+from ..quadrature import gauss_legendre, nodes
 from ..special import LOG_2PI, log1mexp
 
 #: Integrals stop where the integrand has fallen by this much, in logs.
 _DEPTH = 45.0
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _BLOCK = 4096
-_PAIR = np.array([[-1.0], [1.0]]) / np.sqrt(3)
 #: The asymptotic series of -erfcx'(u), in falling powers of 1 / 2u^2.
 _ERFCX_SLOPE = [*(-2 / np.sqrt(np.pi) * (-1) ** n * math.prod(range(1, 2 * n, 2)) for n in range(13, 0, -1)), 0.0]
 
@@ -177,7 +176,7 @@ def _closed_mills(size: float, positive: Array, lam: Array, t: Array) -> Array:
 
 def _erfcx_fall(start: Array, width: Array) -> Array:
     """erfcx(start) - erfcx(start + width) where the two nearly cancel, by a Gauss rule on the slope."""
-    u = start + width * (1 + _PAIR) / 2
+    u = start + width * (1 + gauss_legendre(2)[0][:, None]) / 2
     slope, far = 2 / np.sqrt(np.pi) - 2 * u * special.erfcx(u), u > 12
     if far.any():
         slope[far] = np.polyval(_ERFCX_SLOPE, 0.5 / u[far] ** 2)
@@ -190,12 +189,12 @@ def _integrate_upward(index: Array, lam: Array, t: Array) -> Array:
     slope = np.maximum(rising - falling - index, 0)
     length = np.minimum(value_of(_reach(rising, falling)), _DEPTH / slope)
     panels = int(np.clip(np.nanmax(length, initial=0.0) / 2, 4, 40))
-    grid = ((np.arange(panels)[:, None] + (1 + _NODES) / 2) / panels).ravel()
-    u = length[:, None] * grid
+    grid, weights = nodes(np.arange(panels), np.arange(panels) + 1, 16)
+    u = length[:, None] * (grid.ravel() / panels)
     grown = np.expm1(u)
     drop = rising[:, None] * (grown - u) + falling[:, None] * (u - grown / (1 + grown))
-    total = np.exp(-drop - slope[:, None] * u) @ np.tile(_WEIGHTS, panels)
-    return np.asarray(np.log(total * length / (2 * panels)))
+    total = np.exp(-drop - slope[:, None] * u) @ weights.ravel()
+    return np.asarray(np.log(total * length / panels))
 
 
 def _reject(rng: np.random.Generator, index: float, lam: float, count: int) -> Array:
