@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, Literal
+
+from .errors import DataError, FitError
 
 #: "warning" for what can change the answer, and "error" for what makes it unusable.
 Severity = Literal["info", "warning", "error"]
@@ -33,6 +35,15 @@ class Note(str):
 
 def warning(code: str, text: str, remedy: str = "", **fields: Any) -> Note:
     return Note(code, text, "warning", remedy, **fields)
+
+
+def reworded(message: str | Exception, remedies: Mapping[str, str]) -> str:
+    """A note or an error with a front end's remedy for its code. Without one, it keeps its own."""
+    if not isinstance(message, (Note, DataError, FitError)) or not message.remedy or message.code not in remedies:
+        return message if isinstance(message, str) else str(message)
+    severity = message.severity if isinstance(message, Note) else "error"
+    remedy = remedies[message.code].format_map(message.fields)
+    return Note(message.code, message.finding, severity, remedy, **message.fields)
 
 
 def coded(texts: Iterable[str]) -> list[str]:

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import re
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
@@ -14,39 +13,14 @@ import ipywidgets as w
 import pandas as pd
 
 from lbreport.errors import DataError, FitError, RUnavailableError
+from lbreport.notes import reworded
 from lbreport.reporting.figures.canvas import render
-from lbreport.roles import ROLES
 from lbreport.typography import significant
+
+from .remedies import REMEDIES
 
 #: The value of a choice such as "none". To ipywidgets, None would mean that nothing is selected.
 NOTHING = ""
-#: The library's messages name its options; here the same choices are boxes.
-_BOXES = {name: role.label for name, role in ROLES.items()} | {
-    **{"column": "Values", "sheet": "Sheet", "encoding": "Encoding", "unit": "Unit", "date_order": "Date order"},
-    **{"bias": "Size bias", "design": "Design", "n_boot": "Replicates"},
-}
-#: Advice that only code can follow, and what to say in its place.
-_REWORDINGS = (
-    (r"decimal='.'(?: or decimal=',')? \(--decimal\)", "the Decimal mark box (under More columns and file options)"),
-    (r"use column='all'", "choose 'every number' in the Values box"),
-    (r"Give design='prevalent' \(--design\)", "In the Design box, choose 'prevalent cohort'"),
-    (
-        r"give entry=[^.]* with no bias=[^.]*",
-        "under 'How were these collected?', choose 'Seen only above or below a limit'",
-    ),
-    (r"design='ordinary'", "'ordinary censoring'"),
-    (r"design='prevalent'", "'prevalent cohort'"),
-    (r" Zeros are valid with design=.*", " Zeros are valid for 'Asked how long so far'."),
-    (r"Say which values mean failure with failure= \(--failure\)", "Tick the values that mean failure"),
-    (r"say failure='F' \(--failure F\)", "tick F"),
-    (
-        r"(?:give|Give the first and last dates as) start= \(--start\) and end= \(--end\)",
-        "tick 'Lifetimes are given as two dates'",
-    ),
-    (r",? or hold [^.]* with fixed=| (?:Hold|With the shape held)[^.]* fixed=[^.]*\.| lb\.families\(\)[^.]*\.", ""),
-    (r"method='(\w+)'", r"the \1 method"),
-    (r"(?:Name|Ask for|Choose) [^.]* (?:with )?families=[^.]*\.", "Select a family in the table below."),
-)
 
 
 class Panel(w.VBox):
@@ -105,21 +79,16 @@ def set_options(control: w.Widget, options: Iterable[Any], keep: bool = True) ->
 
 def sentences(lines: Iterable[str], kind: str = "text") -> str:
     """`kind` is text, hint, answer, finding, warning or error."""
-    body = "".join(f"<p>{escape(in_box_terms(line))}</p>" for line in lines)
-    return body and f'<div class="lb-{kind}"{" role=alert" * (kind == "error")}>{body}</div>'
-
-
-def in_box_terms(text: str) -> str:
-    for pattern, words in _REWORDINGS:
-        text = re.sub(pattern, words, text)
-    return re.sub(
-        rf"\b({'|'.join(_BOXES)})=(?![\w'])(?: \(--[\w-]+\))?", lambda match: f"the {_BOXES[match[1]]} box", text
-    )
+    body = "".join(f"<p>{escape(reworded(line, REMEDIES))}</p>" for line in lines if line)
+    role = " role=alert" if kind == "error" else ""
+    return body and f'<div class="lb-{kind}"{role}>{body}</div>'
 
 
 def complaint(error: Exception) -> str:
     expected = isinstance(error, (DataError, FitError, RUnavailableError))
-    return sentences([str(error) if expected else f"Unexpected {type(error).__name__}: {error}"], "error")
+    return sentences(
+        [reworded(error, REMEDIES) if expected else f"Unexpected {type(error).__name__}: {error}"], "error"
+    )
 
 
 def table(frame: pd.DataFrame, caption: str = "", index: bool = True, digits: int = 4) -> str:

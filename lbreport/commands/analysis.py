@@ -1,7 +1,7 @@
 """Commands that work on a sample."""
 
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .. import atomic, models
-from ..comparison import Comparison, Groups
+from ..comparison import Answer, Comparison, Groups
 from ..data import Sample, read_sample
 from ..designs.stationarity import stationarity_test
 from ..errors import DataError, FitError
@@ -22,6 +22,7 @@ from ..saving import dumps, to_record
 from ..typography import percent, significant
 from . import idle, options
 from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code
+from .remedies import with_flags
 
 _PLAIN = (".json", ".txt")
 
@@ -94,8 +95,16 @@ def _is_number(text: str) -> bool:
     return text.lstrip("-+").replace(".", "", 1).isdecimal()
 
 
+def _worded(answer: Answer) -> Answer:
+    return replace(answer, limits=with_flags(answer.limits))
+
+
+def _answers(args: Namespace, groups: Groups) -> dict[str, Answer]:
+    return {name: _worded(found) for name, found in groups.answers(**_asked(args), exog=_covariates(args)).items()}
+
+
 def _deliver_groups(args: Namespace, groups: Groups, lines: list[str]) -> None:
-    answers = groups.answers(**_asked(args), exog=_covariates(args))
+    answers = _answers(args, groups)
     table = groups.tabulate(answers)
     deliver(
         args,
@@ -103,6 +112,13 @@ def _deliver_groups(args: Namespace, groups: Groups, lines: list[str]) -> None:
         lambda with_data: to_record(groups, with_data) | {"table": table, "notes": groups.limits(answers)},
         table,
         lambda: _report(groups, **_asked(args), at=_covariates(args)),
+    )
+
+
+def _deliver_test(args: Namespace, sample: Sample, lines: list[str], record: dict[str, Any], table: Any = None) -> None:
+    """Under what was read."""
+    deliver(
+        args, lambda: "\n".join([*sample.describe(), *lines]), lambda _: record | {"data": sample.describe()}, table
     )
 
 
@@ -142,16 +158,9 @@ def fit(args: Namespace) -> None:
     def text() -> str:
         parts = [*lines, result.summarise(ends).as_text()]
         for name, table in quantities.items():
-            whose = " of the population" * table.attrs["population"]
-            parts.append(
-                "\n".join(
-                    [
-                        f"{name.capitalize()}{whose}, with {percent(args.alpha)} intervals: {table.attrs['method']}",
-                        _shown(table),
-                        *table.attrs["notes"],
-                    ]
-                )
-            )
+            whose = " of the population" if table.attrs["population"] else ""
+            heading = f"{name.capitalize()}{whose}, with {percent(args.alpha)} intervals: {table.attrs['method']}"
+            parts.append("\n".join([heading, _shown(table), *with_flags(table.attrs["notes"])]))
         return "\n\n".join(parts + ([] if goodness is None else [_gof_text(goodness)]))
 
     def record(with_data: bool) -> dict[str, Any]:
@@ -178,7 +187,7 @@ def compare(args: Namespace) -> int:
     if isinstance(ranked, Groups):
         _deliver_groups(args, ranked, [])
         return 0
-    answer = ranked.answer(**_asked(args), exog=_covariates(args))
+    answer = _worded(ranked.answer(**_asked(args), exog=_covariates(args)))
 
     def record(with_data: bool) -> dict[str, Any]:
         weights = {} if answer.basis == "none" else ranked.weights
@@ -222,10 +231,12 @@ def report(args: Namespace) -> int:
         **_random(args) | {"seed": 1 if args.seed is None else args.seed},
     )
     made.save(args.output)
-    finding = [sentence for block in made.document.blocks() if block.kind == "callout" for sentence in block.sentences]
+    finding = with_flags(
+        line for block in made.document.blocks() if block.kind == "callout" for line in block.sentences
+    )
     if isinstance(subject, Groups):
         errors = [line for line in finding if severity_of(line) == "error"]
-        finding = [subject.text(subject.answers(**_asked(args), exog=_covariates(args)), args.alpha), *errors]
+        finding = [subject.text(_answers(args, subject), args.alpha), *errors]
     reading = (
         [line for line in subject.sample.describe() if line not in finding]
         if hasattr(subject, "sample") and not isinstance(subject, Groups)
@@ -254,12 +265,8 @@ def crosscheck(args: Namespace) -> int:
     ]
     agrees = all(check.agrees for check in checks.values())
     record = records[0] if len(records) == 1 else {"agrees": agrees, "checks": records}
-    deliver(
-        args,
-        lambda: "\n\n".join(["\n".join([*sample.describe(), *lines]), *map(repr, checks.values())]),
-        lambda _: record | {"data": sample.describe()},
-        pd.concat({family: check.table for family, check in checks.items()}, names=["family"]),
-    )
+    table = pd.concat({family: check.table for family, check in checks.items()}, names=["family"])
+    _deliver_test(args, sample, [*lines, *(f"\n{check!r}" for check in checks.values())], record, table)
     return int(not agrees)
 
 
@@ -269,13 +276,8 @@ def gof(args: Namespace) -> None:
     family, lines = _family(args, sample)
     result = _fitted(args, sample, family, method=args.method)
     table = result.gof(**_random(args), resolution=args.resolution)
-    text = "\n".join([*sample.describe(), *lines, repr(result).strip("<>"), "", _gof_text(table)])
-    deliver(
-        args,
-        lambda: text,
-        lambda _: {"family": family, **table.attrs, "table": table, "data": sample.describe()},
-        table,
-    )
+    lines += [repr(result).strip("<>"), "", _gof_text(table)]
+    _deliver_test(args, sample, lines, {"family": family, **table.attrs, "table": table}, table)
 
 
 def lrtest(args: Namespace) -> None:
@@ -296,11 +298,7 @@ def lrtest(args: Namespace) -> None:
     )
     if not test.n_boot:
         idle.mention_random(args)
-    deliver(
-        args,
-        lambda: "\n".join([*sample.describe(), "", repr(test)]),
-        lambda _: asdict(test) | {"data": sample.describe()},
-    )
+    _deliver_test(args, sample, ["", repr(test)], asdict(test))
 
 
 def stationarity(args: Namespace) -> None:
@@ -310,9 +308,7 @@ def stationarity(args: Namespace) -> None:
         raise DataError("The test is of a prevalent cohort as a whole. Leave out --design, --bias and --exog.")
     sample = options.sample(args)
     test = stationarity_test(sample)
-    deliver(
-        args, lambda: "\n".join([*sample.describe(), repr(test)]), lambda _: asdict(test) | {"data": sample.describe()}
-    )
+    _deliver_test(args, sample, [repr(test).splitlines()[0], *with_flags([test.finding])], asdict(test))
 
 
 def strength(args: Namespace) -> None:

@@ -6,10 +6,12 @@ import operator
 import re
 from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..errors import DataError
 from ..roles import SETTINGS, given_roles
+from .remedies import with_flags
 
 READING = (*SETTINGS, "sheet", "decimal", "delimiter", "encoding")
 _OPERATORS: dict[type, Callable[..., float]] = {
@@ -63,7 +65,9 @@ def sample(args: Namespace) -> Any:
         "failure": words([args.failure or ""]) or None
     }
     found = read_sample(args.data, args.column, **roles, **reading, zeros=design_class(args.design).starts_at_zero)
-    return sample_and_design(found, {}, args.bias, args.design, args.command in ("fit", "compare", "report", "plot"))[0]
+    grouped = args.command in ("fit", "compare", "report", "plot")
+    found = sample_and_design(found, {}, args.bias, args.design, grouped)[0]
+    return replace(found, notes=tuple(with_flags(found.notes)))
 
 
 def arithmetic(text: str) -> Callable[[Mapping[str, float]], float]:

@@ -179,16 +179,14 @@ def _order(
     for column, i, found in cells:
         left = [name for name in allowed if name in found]
         if not left:
-            why = (
-                f"but {witness[0].lower()}{witness[1:]}, which is" if witness else "as date_order= (--date-order) says"
-            )
+            why = f"but {witness[0].lower()}{witness[1:]}, which is" if witness else "the order that was given"
             raise DataError(f"{column.place(i)}, which cannot be {allowed[0]}, {why}. Write all dates one way.")
         allowed, witness = left, column.place(i) if len(left) < len(allowed) else witness
     for column, i, found in cells:
         if len({found[name][0] for name in allowed}) > 1:
             raise DataError(
-                f"{column.place(i)}, which could be {' or '.join(allowed)}, and no date settles it. "
-                "Say which with date_order= (--date-order).",
+                f"{column.place(i)}, which could be {' or '.join(allowed)}, and no date settles it.",
+                remedy="Say which with date_order=.",
                 code="date-order-needed",
             )
     mattered = any(len({m.get(name, (None,))[0] for name in ORDERS}) > 1 for _, _, m in cells)

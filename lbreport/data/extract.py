@@ -9,7 +9,7 @@ from ..distributions.jets import Array
 from ..errors import DataError
 from ..notes import warning
 from ..roles import ROLES, of_kind
-from .columns import is_one_number, name_key
+from .columns import dates_needed, is_one_number, name_key
 from .dates import is_date
 
 _INDICATOR_NAMES = {"status", "event", "cens", "censor", "censored", "censoring", "delta", "failed", "dead", "died"}
@@ -44,9 +44,13 @@ def is_dated(column: object, roles: Mapping[str, Any]) -> bool:
     """Whether the lifetimes are to come from dates, and not from a column of their own."""
     dated = bool(roles.keys() & set(of_kind("date")))
     if dated and column is not None:
-        raise DataError("The lifetimes come either from column= (--column) or from dates. Leave out one of them.")
+        raise DataError(
+            "The lifetimes come either from a column or from dates.",
+            code="column-and-dates",
+            remedy="Leave out column=, or start= and end=.",
+        )
     if dated and not {"start", "end"} <= roles.keys():
-        raise DataError("A lifetime needs both its dates, as start= (--start) and end= (--end).")
+        raise dates_needed("A lifetime needs both its dates.")
     return dated
 
 
@@ -55,5 +59,5 @@ def unused_indicator(names: Sequence[object], roles: Mapping[str, Any]) -> list[
     found = [name for name in names if name_key(name) in _INDICATOR_NAMES]
     if not found or roles.keys() & {*of_kind("flag"), "upper"}:
         return []
-    advice = f"If column {found[0]!r} marks censored rows, give it as event= (--event)."
-    return [warning("unused-indicator", f"Every value was taken as exact. {advice}")]
+    advice = f"If column {found[0]!r} marks censored rows, give it as event=."
+    return [warning("unused-indicator", "Every value was taken as exact.", advice, column=str(found[0]))]

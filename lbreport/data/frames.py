@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import DataError
 from ..roles import ROLES
-from .columns import Columns, as_numbers, find_column, numbered_limits, only_numeric_column
+from .columns import Columns, as_numbers, dates_needed, find_column, numbered_limits, only_numeric_column
 from .extract import Extract, constant, is_dated, unused_indicator
 from .numbers import is_number
 from .r_files import read_r
@@ -54,9 +54,7 @@ def extract_frame(
         numeric = [j for j in range(len(names)) if j not in used and _holds_numbers(at(j))]
         dates = any(dtype.kind == "M" for dtype in frame.dtypes) and not numeric
         if dates:
-            raise DataError(
-                "No column holds numbers. For lifetimes between two dates, give start= (--start) and end= (--end)."
-            )
+            raise dates_needed("No column holds numbers.")
         place = only_numeric_column(names, numeric)
     name = str(names[place])
     return Extract(name, at(place), extras, notes=notes, unit=frame.attrs.get("units", {}).get(name))

@@ -21,7 +21,6 @@ _RUNNING = {
 }
 #: One letter can mean many things, so letters count only in these pairs: failed, then not.
 _LETTERS = (("f", "s"), ("f", "c"), ("d", "a"), ("d", "c"), ("e", "c"))
-_ASK = "Say which values mean failure with failure= (--failure)"
 
 
 def _key(cell: Any) -> str | float:
@@ -48,19 +47,20 @@ def as_indicator(data: Any, role: str, rows: Array | None) -> tuple[Array, str]:
         meanings |= {word: float((word in ended) == (role == "event")) for word in ended | running}
     if role == "event" and known == {"f"}:
         raise DataError(
-            f"Every row of {name} holds F, which could mean failed or FALSE. If every unit failed, say "
-            "failure='F' (--failure F); if none did, write 0.",
-            code="failure-needed",
+            f"Every row of {name} holds F, which could mean failed or FALSE.",
+            code="failure-or-false",
+            remedy="If every unit failed, say failure='F'; if none did, write 0.",
         )
     if role == "event" and 2 in known and known <= {1, 2}:
         meanings, remark = {1.0: 0.0, 2.0: 1.0}, "The event column is coded as in R: 2 is an event and 1 is censored."
     found = [np.nan if is_missing(cell) else meanings.get(key, -1.0) for cell, key in zip(cells, keys, strict=True)]
     flags = np.array([*found, np.nan])[codes]
     for place in np.flatnonzero(flags == -1)[:1]:
-        remedy = f"{_ASK}, or code" if role == "event" else "Code"
+        remedy = "Say which values mean failure with failure=, or code" if role == "event" else "Code"
         raise DataError(
             f"Row {place + 1 if rows is None else rows[place]} of {name} holds {str(vector[place])!r}. Its values are "
-            f"{_values(cells)}. {remedy} the whole column as 1/0, TRUE/FALSE or yes/no.",
+            f"{_values(cells)}.",
+            remedy=f"{remedy} the whole column as 1/0, TRUE/FALSE or yes/no.",
             code="failure-needed" if role == "event" else "",
         )
     return flags, remark

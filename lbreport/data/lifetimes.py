@@ -11,7 +11,8 @@ from ..distributions.jets import Array
 from ..errors import DataError, require_choice
 from ..notes import Note, code_of, warning
 from ..roles import of_kind
-from .columns import as_numbers, as_vector
+from ..typography import capital
+from .columns import as_numbers, as_vector, dates_needed
 from .dates import ORDERS, is_date, read_dates
 from .durations import UNITS, read_durations, unit_named
 from .extract import Extract
@@ -19,8 +20,6 @@ from .indicators import as_indicator, marked_failures
 from .numbers import is_missing
 from .sample import Sample, counted
 from .validation import RowNames, build_sample
-
-_DATES_REMEDY = "Give the first and last dates as start= (--start) and end= (--end)."
 
 
 def to_sample(found: Extract, settings: Mapping[str, Any], labels: pd.Index | None, zeros: bool) -> Sample:
@@ -33,13 +32,17 @@ def to_sample(found: Extract, settings: Mapping[str, Any], labels: pd.Index | No
         require_choice("date order", order, ORDERS)
     if "failure" in settings:
         if "event" not in found.extras:
-            raise DataError("failure= (--failure) lists values of a status column. Name that with event= (--event).")
+            raise DataError(
+                "The values that mean failure belong to a status column.",
+                code="event-needed",
+                remedy="Name that column with event=.",
+            )
         found.extras["event"], notes = marked_failures(found.extras["event"], settings["failure"])
         found.notes += notes
     if found.extras.keys() & set(of_kind("date")):
         _from_dates(found, unit, order)
     elif order is not None:
-        raise DataError(f"date_order= (--date-order) applies only to dates. {_DATES_REMEDY}")
+        raise dates_needed("A date order applies only to dates.")
     else:
         _in_one_unit(found, unit)
     name = found.name if found.name and (labels is not None or not found.name.isdecimal()) else "x"
@@ -64,10 +67,12 @@ def _in_one_unit(found: Extract, unit: str | None) -> None:
     cells = as_vector(found.values, "The data")
     timed = read_durations(cells, label, row_of)
     if timed is None and _holds_dates(cells):
-        raise DataError(f"{label[0].upper()}{label[1:]} holds dates, not lifetimes. {_DATES_REMEDY}")
+        raise dates_needed(f"{capital(label)} holds dates, not lifetimes.")
     if timed is None:
         if unit is not None:
-            raise DataError("The values are plain numbers, with no unit to convert from. Leave out unit= (--unit).")
+            raise DataError(
+                "The values are plain numbers, with no unit to convert from.", code="no-unit", remedy="Leave out unit=."
+            )
         # A file's numbers are ours already, and need no copy.
         found.values = cells if cells.dtype == float and found.rows is not None else as_numbers(cells, label)
     else:
@@ -84,7 +89,7 @@ def _in_one_unit(found: Extract, unit: str | None) -> None:
 def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
     extras, rows = found.extras, RowNames(found.rows)
     if not {"start", "end"} <= extras.keys():
-        raise DataError(f"A lifetime needs both its dates. {_DATES_REMEDY}")
+        raise dates_needed("A lifetime needs both its dates.")
     count = len(found.values)
     dated = {role: _cells(extras[role], role, count) for role in of_kind("date", "time", "limit") if role in extras}
     dated = {role: cells for role, cells in dated.items() if role in of_kind("date") or _holds_dates(cells)}
@@ -96,8 +101,8 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
     running = np.isnan(moments["end"]) & ~np.isnan(moments["start"]) & ("upper" not in extras | ages)
     if running.any() and "as_of" not in ages:
         raise DataError(
-            f"There is no end date in {rows.of(running)}. If those units were still running, give the date up to "
-            "which you know that, as as_of= (--as-of).",
+            f"There is no end date in {rows.of(running)}.",
+            remedy="If those units were still running, give the date up to which you know that, as as_of=.",
             code="as-of-needed",
         )
     found.values = np.where(running, ages["as_of"], ages["end"]) if "as_of" in ages else ages["end"]

@@ -123,8 +123,9 @@ class NumberColumn:
             return DataError(f"{place} but row {other_row} holds {other!r}. Use one decimal mark throughout.")
         if isinstance(cell, str) and _BOUND.fullmatch(tidy(cell)):
             return DataError(
-                f"{place}, which looks like a censored value. Put the number alone in this column, and "
-                "mark the row in another, given as event= (--event) or left= (--left)."
+                f"{place}, which looks like a censored value.",
+                code="limit-in-cell",
+                remedy="Put the number alone in this column, and mark the row in another, given as event= or left=.",
             )
         return DataError(f"{place}, which is not a number. Correct it, or leave it empty or NA to drop the row.")
 
@@ -145,8 +146,9 @@ class NumberColumn:
         if not grouped and (likely or ".") == mark:
             return as_decimals, mark
         raise DataError(
-            f"Row {row} of {self.name} holds {cell!r}, which could be {parse(cell, '.'):g} or {parse(cell, ','):g}. "
-            "Say which mark is the decimal one, with decimal='.' or decimal=',' (--decimal)."
+            f"Row {row} of {self.name} holds {cell!r}, which could be {parse(cell, '.'):g} or {parse(cell, ','):g}.",
+            code="decimal-needed",
+            remedy="Say which mark is the decimal one, with decimal='.' or decimal=','.",
         )
 
 

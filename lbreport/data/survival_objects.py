@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError
+from ..notes import Note
 from ..roles import of_kind
 from .columns import listed, name_key
 
@@ -37,7 +38,8 @@ class Surv:
             if "failure" in roles:
                 own["event"] = np.array(["censored", *self.states, None])[np.nan_to_num(status, nan=-1).astype(int)]
             else:
-                notes.append(f"Reaching any of {listed(self.states)} counts as failure; failure= (--failure) chooses.")
+                finding = f"Reaching any of {listed(self.states)} counts as failure."
+                notes.append(Note("several-states", finding, remedy="Choose among them with failure=."))
         else:
             own |= {"left": 1 - status} if self.kind == "left" else {"event": status}
         for role in roles.keys() & {*of_kind("flag"), "upper", *own}:
@@ -55,6 +57,8 @@ def chosen_surv(frame: pd.DataFrame, column: object) -> Surv | None:
         ]
     if len(found) > 1:
         raise DataError(
-            f"There are several Surv objects: {listed(s.name for s in found)}. Choose one with column= (--column)."
+            f"There are several Surv objects: {listed(s.name for s in found)}.",
+            code="column-needed",
+            remedy="Choose one with column=.",
         )
     return found[0] if found else None

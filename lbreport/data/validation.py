@@ -36,9 +36,9 @@ class RowNames:
         more = f" and {len(places) - 8:,} more" if len(places) > 8 else ""
         return f"row{'s' * (len(places) > 1)} {', '.join(shown)}{more}"
 
-    def refuse(self, bad: Array, values: Array, rule: str, remedy: str) -> None:
+    def refuse(self, bad: Array, values: Array, rule: str, remedy: str, code: str = "") -> None:
         if bad.any():
-            raise DataError(f"{rule}, which fails in {self.of(bad, values)}. {remedy}")
+            raise DataError(f"{rule}, which fails in {self.of(bad, values)}.", code=code, remedy=remedy)
 
 
 def build_sample(
@@ -86,7 +86,7 @@ def build_sample(
         described["groups"] = described["groups"][~dropped].remove_unused_categories()
         if not 1 < (count := len(described["groups"].categories)) <= _MOST_GROUPS:
             raise DataError(
-                f"by= (--by) needs 2 to {_MOST_GROUPS} groups, but that column has {counted(count, 'distinct value')}."
+                f"There must be 2 to {_MOST_GROUPS} groups, but that column has {counted(count, 'distinct value')}."
             )
     if slip:
         notes.append(slip)
@@ -178,7 +178,9 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
     if "upper" in given:
         if given.keys() & set(of_kind("flag")):
             raise DataError(
-                "With upper=, the bounds already say what is censored. Leave out event=, censored= and left=."
+                "Upper bounds already say what is censored.",
+                code="upper-and-indicator",
+                remedy="With upper=, leave out event=, censored= and left=.",
             )
         upper = np.where(np.isnan(given["upper"]), np.inf, given["upper"])
         lower = np.where(np.isnan(x) | (x == -np.inf), 0.0, x)
@@ -188,7 +190,11 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
         rows.refuse((upper < lower) | ((upper == 0) & (not zeros)), upper, rule, "Correct those rows.")
         return np.where(~np.isfinite(x) & (upper == np.inf), np.nan, lower), upper
     if "event" in given and "censored" in given:
-        raise DataError("Give event= or its opposite, censored=, but not both.")
+        raise DataError(
+            "One indicator is the opposite of the other.",
+            code="two-indicators",
+            remedy="Give event= or censored=, but not both.",
+        )
     right = given["event"] == 0 if "event" in given else given["censored"] == 1 if "censored" in given else None
     if not 0 < x.min() <= x.max() < np.inf:
         rows.refuse(
@@ -196,8 +202,9 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
             x,
             "Lifetimes and sizes must be positive and finite",
             "Correct or remove them. If a zero means 'below a limit', give the limit and mark it with "
-            "left= (--left); if an infinity means 'still running', give the time so far with event= (--event). "
-            "Zeros are valid with design='current_duration' (--design), for which as_sample needs zeros=True.",
+            "left=; if an infinity means 'still running', give the time so far with event=. "
+            "Zeros are valid with design='current_duration', for which as_sample needs zeros=True.",
+            "not-positive",
         )
     if right is None and "left" not in given:
         return x, None

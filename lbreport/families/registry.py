@@ -116,7 +116,9 @@ def lookup(name: str | Family) -> Family:
     found = _find(name) or _find(re.sub(r"[\s-]+", "_", name.strip().lower())) or by_title(name)
     if found is None:
         raise DataError(
-            f"Unknown family {name!r}.{suggestion(name, names())} lb.families() or `lbreport families` lists them all."
+            f"Unknown family {name!r}.{suggestion(name, names())}",
+            code="unknown-family",
+            remedy="lb.families() lists them all.",
         )
     return found
 

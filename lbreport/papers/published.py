@@ -121,7 +121,7 @@ def family_named(text: str) -> Family:
         try:
             return lookup(part)
         except DataError as error:
-            if not str(error).startswith("Unknown family"):
+            if error.code != "unknown-family":
                 raise
     for part in parts:
         short = name_key(part)

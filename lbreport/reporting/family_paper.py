@@ -130,7 +130,11 @@ def _around(family: Family, ranked: Iterable[Comparison]) -> list[dict[str, floa
     fits = [found.results[family.name] for found in ranked if family.name in found.results]
     usable = [f.params for f in fits if all(p.lower < f.params[p.name] < p.upper for p in family.parameters)]
     if not usable:
-        raise DataError(f"No data set gives {family.name} an estimate inside its range. Give params= (--param).")
+        raise DataError(
+            f"No data set gives {family.name} an estimate inside its range.",
+            code="params-needed",
+            remedy="Give params=.",
+        )
     centre = {str(name): float(f"{value:.3g}") for name, value in usable[0].items()}
     grid = [centre]
     for p in family.parameters:

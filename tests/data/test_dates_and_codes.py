@@ -37,7 +37,7 @@ def test_an_empty_end_is_censored():
     sample = lb.read_sample(text, **DATES, as_of="2020-03-14", unit="weeks")
     assert (sample.values.tolist(), sample.event.tolist()) == ([30 / 7, 6, 2], [True, False, True])
     assert sample.name == "weeks" and "as_of: 1 row with no end date" in " ".join(sample.notes)
-    with pytest.raises(lb.DataError, match=r"row 4.*as_of= \(--as-of\)"):
+    with pytest.raises(lb.DataError, match=r"row 4.*as_of="):
         lb.read_sample(text, **DATES)
 
 

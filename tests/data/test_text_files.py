@@ -82,7 +82,7 @@ def test_what_was_read_is_said(tmp_path):
     (tmp_path / "lab.csv").write_text("Fan test\n" + table().replace("u2,15.75", "\nu2,NA"))
     assert lb.read_sample(tmp_path / "lab.csv", "hours").describe() == [
         "Read 6 values from column 'hours' of lab.csv; skipped 1 title row, 1 blank row, 1 row with missing values.",
-        "Every value was taken as exact. If column 'failed' marks censored rows, give it as event= (--event).",
+        "Every value was taken as exact. If column 'failed' marks censored rows, give it as event=.",
         "Dropped 1 row with missing values: row 6.",
     ]
 

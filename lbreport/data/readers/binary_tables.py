@@ -74,7 +74,9 @@ def read_binary_table(raw: bytes, what: str, sheet: str | int | None) -> tuple[p
     for signature, name, read in _FORMATS:
         if re.match(signature, raw[:16]) and (name != "Parquet" or b"\0" in raw[:4096]):
             if sheet is not None:
-                raise DataError(f"{what} holds one table and has no sheets. Leave out sheet= (--sheet).")
+                raise DataError(
+                    f"{what} holds one table and has no sheets.", code="no-sheets", remedy="Leave out sheet=."
+                )
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import DataError, require_choice, suggestion
-from ...notes import code_of
+from ...notes import Note, code_of
 from ...roles import GroupedOptions, given_roles, given_settings, known_keywords
 from .. import datasets
 from ..columns import listed
@@ -194,7 +194,7 @@ def _extract(
 ) -> tuple[Extract, str]:
     raw = _unpacked(raw, what)
     idle = [name for name, value in (("delimiter", delimiter), ("encoding", encoding)) if value is not None]
-    notes = [f"{what} is not plain text, so {name}= (--{name}) had no effect." for name in idle]
+    notes = [f"{what} is not plain text, so the {name} given had no effect." for name in idle]
     if book := open_workbook(raw, what):
         title = book.choose(sheet, wanted_names(column, roles))
         found = extract(book.rows(title), column, roles, decimal, None)
@@ -203,7 +203,7 @@ def _extract(
         found = extract_frame(typed[0], column, roles, picks_failures)
         return replace(found, notes=found.notes + notes), typed[1]
     if sheet is not None:
-        raise DataError(f"{what} is plain text and has no sheets. Leave out sheet= (--sheet).")
+        raise DataError(f"{what} is plain text and has no sheets.", code="no-sheets", remedy="Leave out sheet=.")
     text, remark = decode(raw, encoding, what)
     table = Text.sniff(text, decimal, delimiter)
     everything, named = column == "all", wanted_names(None, roles)
@@ -229,9 +229,8 @@ def _extract_list(listing: Listing, decimal: str | None) -> Extract:
     found = Extract("", values, {}, rows if len(rows) and rows[-1] > rows[0] else None)
     found.skipped.update({"title": listing.titles} if listing.titles else {})
     if found.rows is not None:
-        found.notes.append(
-            "All the numbers were taken as one sample. If they are a table, choose a column with column= (--column)."
-        )
+        advice = "If they are a table, choose a column with column=."
+        found.notes.append(Note("one-sample", "All the numbers were taken as one sample.", remedy=advice))
     if mark == "," and not decimal:
         found.notes.append("Commas were read as decimal marks.")
     return found

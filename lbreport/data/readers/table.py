@@ -13,7 +13,7 @@ import pandas as pd
 from ...distributions.jets import Array
 from ...errors import DataError
 from ...roles import ROLES
-from ..columns import find_column, listed, name_key, numbered_limits, only_numeric_column
+from ..columns import dates_needed, find_column, listed, name_key, numbered_limits, only_numeric_column
 from ..durations import mostly_durations, unit_named
 from ..extract import Extract, constant, is_dated, unused_indicator, wanted_names
 from ..numbers import NumberColumn, decimal_evidence, is_number, parse, tidy
@@ -125,15 +125,11 @@ def _main_column(
     elif measured and not any(isinstance(cell, timedelta) for row in body for cell in row):
         free = plain
     if not free and layout.has_values:
-        raise DataError(
-            "No column holds numbers. If lifetimes run between two dates, give start= (--start) and end= (--end)."
-        )
+        raise dates_needed("No column holds numbers.")
+    if layout.has_header:
+        return only_numeric_column(names, free)
     grouped = all(len(row) < 2 or re.fullmatch(r"\d{3}(\.\d+)?", str(row[-1])) for row in body)
-    return only_numeric_column(names, free, "" if layout.has_header else _IN_NUMBERS + _ALL * (not grouped))
-
-
-_IN_NUMBERS = " If the commas belong to the numbers, give the decimal mark: decimal='.' or decimal=',' (--decimal)."
-_ALL = " If they are all one sample, use column='all'."
+    return only_numeric_column(names, free, "column-or-decimal" if grouped else "column-or-all")
 
 
 def _holds_times(cells: Sequence[Any]) -> bool:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import DataError
+from ...notes import Note
 from ..durations import duration
 from ..numbers import SPACED_THOUSANDS, is_missing, is_number, parse, tidy
 from ..size_limit import check_count
@@ -45,10 +46,11 @@ def decode(raw: bytes, encoding: str | None, what: str) -> tuple[str, str]:
     except UnicodeError as error:
         if encoding:
             raise DataError(
-                f"{what} is not valid {encoding} text. Name its encoding with encoding= (--encoding)."
+                f"{what} is not valid {encoding} text.", code="encoding", remedy="Name its encoding with encoding=."
             ) from error
         text = raw.decode("cp1252", errors="replace")
-        remark = "The file is not UTF-8 and was read as Windows-1252; if names look wrong, give encoding= (--encoding)."
+        advice = "If names look wrong, give encoding=."
+        remark = Note("encoding-guessed", "The file is not UTF-8 and was read as Windows-1252.", remedy=advice)
     text = text.removeprefix("\ufeff").rstrip("\x1a\0")
     if re.search(r"[\0-\x08\x0e-\x19]", text[:65536]):
         raise DataError(

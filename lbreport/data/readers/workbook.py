@@ -90,7 +90,9 @@ class Workbook:
         useful = [title for title in useful if keys <= set(map(name_key, layouts[title].names))] or useful
         if len(useful) > 1:
             raise DataError(
-                f"Several sheets of {self.what} hold numbers: {listed(useful)}. Choose one with sheet= (--sheet)."
+                f"Several sheets of {self.what} hold numbers: {listed(useful)}.",
+                code="sheet-needed",
+                remedy="Choose one with sheet=.",
             )
         return (useful or titles)[0]
 
