@@ -88,6 +88,12 @@ def with_interval(estimate: float, lower: float, upper: float) -> tuple[str, str
     return middle, low, high
 
 
+def with_error(value: float, error: float, digits: int, error_digits: int) -> str:
+    """The value, then its standard error in brackets if it has one."""
+    text = significant(value, digits)
+    return f"{text} ({significant(error, error_digits)})" if math.isfinite(error) else text
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

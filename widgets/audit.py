@@ -40,7 +40,7 @@ class Audit(Panel):
         self.outcome = Outcome("", self._changed)
         self.data = DataPicker(data, self._inputs_changed, "windshield85", **options)
         text = published.to_csv(index=False) if isinstance(published, pd.DataFrame) else published
-        self.published = w.Textarea(text or _EXAMPLE * (data is None), rows=7, placeholder=_EXAMPLE)
+        self.published = w.Textarea(text or (_EXAMPLE if data is None else ""), rows=7, placeholder=_EXAMPLE)
         self.published.add_class("lb-paste")
         self.run_button = button("Audit the table", self.run, primary=True)
         self.download = Download(lambda title: lb.report(self.audit, title=title))

@@ -67,17 +67,14 @@ class ColumnBoxes:
             (label, label) if label and labels.count(label) == 1 else (f"{label} (column {number})", number)
             for number, label in enumerate(labels, 1)
         ]
-        set_options(self.column, [("automatic", NOTHING), *columns, *[("every number", "all")] * is_file])
+        set_options(self.column, [("automatic", NOTHING), *columns, *([("every number", "all")] if is_file else [])])
         for box in self.roles.values():
             set_options(box, [("none", NOTHING), *columns])
         kept = [value for _, value in columns if value in self.covariates.value]
         self.covariates.options, self.covariates.value = columns, kept
         place = (self.roles["event"].index or 0) - 1
-        codes = (
-            []
-            if frame is None or place < 0
-            else [c for c in frame.iloc[:, place].dropna().unique() if not is_missing(c)]
-        )
+        cells = [] if frame is None or place < 0 else frame.iloc[:, place].dropna().unique()
+        codes = [cell for cell in cells if not is_missing(cell)]
         words = sorted({f"{code:g}" if isinstance(code, float) else tidy(str(code)) for code in codes})
         self.failure.offer(
             {"Which of these mean failure?": {word: word for word in words} if len(words) <= _MOST_CODES else {}}
@@ -97,9 +94,6 @@ class ColumnBoxes:
             text = box.value.strip()
             chosen[name] = chosen[name] or (parse(text, ".") or parse(text, ",") if is_number(text) else text) or None
         dated = {"unit": self.unit.value or None, "date_order": self.date_order.value or None}
-        chosen |= (
-            dated
-            if self.is_dated.value
-            else {"column": self.column.value or None, "start": None, "end": None, "as_of": None}
-        )
+        undated = {"column": self.column.value or None, "start": None, "end": None, "as_of": None}
+        chosen |= dated if self.is_dated.value else undated
         return chosen | {"exog": list(self.covariates.value) or None, "failure": list(self.failure.value) or None}

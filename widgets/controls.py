@@ -96,7 +96,8 @@ def table(frame: pd.DataFrame, caption: str = "", index: bool = True, digits: in
     if index and any(plain.index.names):
         plain, index = plain.reset_index(), False
     body = plain.to_html(index=index, border=0, float_format=lambda value: significant(value, digits), na_rep="-")
-    return f"<h3>{escape(caption)}</h3>" * bool(caption) + f'<div class="lb-table">{body}</div>'
+    title = f"<h3>{escape(caption)}</h3>" if caption else ""
+    return f'{title}<div class="lb-table">{body}</div>'
 
 
 def picture(figure: Any, zoom: float = 1.0) -> w.Image:

@@ -80,8 +80,7 @@ class Explorer(Panel):
         self.family = w.Dropdown(options=list(self._families), value=opened.root.name, description="Family")
         order = opened.order + bool(opened.order_name)
         self.order = w.FloatSlider(order, max=max(3, order), step=_ORDER_STEP, description="Bias order")
-        samples = ["your data"] * (self._own is not None) + ["none", *datasets.names()]
-        self.data = w.Dropdown(options=samples, description="Sample")
+        self.data = w.Dropdown(options=self._samples(), description="Sample")
         self.fit_button, self.fitting = button("Fit", self.fit, primary=True), Outcome("", self._fit_changed)
         self.image = w.Image(layout={"width": "640px"}).add_class("lb-figure")
         self.properties, self.message, self._parameters, self._curves = w.HTML(), w.HTML(), w.VBox(), LiveCurves()
@@ -113,7 +112,7 @@ class Explorer(Panel):
         """Take other data as "your data". Their groups and covariates are left aside."""
         with self.fitting.lock:
             self._own, self._design = sample and replace(sample.pooled(), exog=None, exog_names=()), design
-            self.data.options = ["your data"] * (sample is not None) + ["none", *datasets.names()]
+            self.data.options = self._samples()
             self.data.index = 0
             self.order.value = bias if isinstance(bias, Real) else 0
             self._sample_changed()
@@ -121,6 +120,10 @@ class Explorer(Panel):
     def wait(self, timeout: float | None = None) -> "Explorer":
         self.fitting.wait(timeout)
         return self
+
+    def _samples(self) -> list[str]:
+        others = ["none", *datasets.names()]
+        return others if self._own is None else ["your data", *others]
 
     def _on_change(self, action: Callable[[], object], control: w.Widget) -> None:
         """A fit arrives on another thread, and replaces the sliders and the picture, so it waits for `action`."""
@@ -152,15 +155,13 @@ class Explorer(Panel):
 
         def typed() -> None:
             if box.value != f"{slider.value:.4g}":
-                family = self._families[self.family.value]
+                parameter = self._families[self.family.value].parameter(name)
                 value = parse(box.value, ".") or parse(box.value, ",") or 0.0 if is_number(box.value) else np.nan
-                if family.parameter(name).contains(value):
+                if parameter.contains(value):
                     self._make_sliders({key: other.value for key, other in self.sliders.items()} | {name: value})
                     self._parameter_moved()
                 else:
-                    self.message.value = sentences(
-                        [f"Type a number with {family.parameter(name).range_text}."], "error"
-                    )
+                    self.message.value = sentences([f"Type a number with {parameter.range_text}."], "error")
 
         self._on_change(typed, box)
         on_change(lambda: setattr(box, "value", f"{slider.value:.4g}"), slider)

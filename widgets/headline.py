@@ -85,7 +85,7 @@ class Headline(w.VBox):
 def _numbers(box: w.Text, most: float) -> list[float]:
     found = [parse(word.strip(",%"), ".") for word in box.value.replace(";", " ").replace(", ", " ").split()]
     if not all(value is not None and 0 < value < most for value in found):
-        span = "above 0" + f" and below {most:g}" * (most < float("inf"))
+        span = f"above 0 and below {most:g}" if most < float("inf") else "above 0"
         raise DataError(f"The box '{box.description}' takes numbers {span}, such as 2.5, 10.")
     return [value for value in found if value is not None]
 

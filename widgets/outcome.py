@@ -29,7 +29,7 @@ class Outcome(w.VBox):
         self.bar, self.status = w.FloatProgress(max=1), w.Label()
         self.cancel_button = button("Cancel", self.cancel)
         self.progress = show(row(self.bar, self.cancel_button, self.status), False)
-        self.message, self.content = w.HTML(sentences([hint] * bool(hint), "hint")), w.VBox()
+        self.message, self.content = w.HTML(sentences([hint], "hint")), w.VBox()
         self._job: threading.Thread | None = None
         self.lock = threading.RLock()
         super().__init__([self.progress, self.message, self.content])
@@ -83,7 +83,7 @@ class Outcome(w.VBox):
         """Drop the result, and any work in progress, because its inputs have changed."""
         with self.lock:
             stopped = self.busy or self.message.value == _STOPPED
-            self._settle(None, _STOPPED if stopped else sentences([self.hint] * bool(self.hint), "hint"))
+            self._settle(None, _STOPPED if stopped else sentences([self.hint], "hint"))
 
     def cancel(self) -> None:
         with self.lock:

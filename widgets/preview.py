@@ -43,7 +43,8 @@ def _histogram(sample: Sample, low: str, high: str) -> str:
         for kind, counts in (("lb-censored", every), ("lb-exact", exact))
         for i, height in enumerate(88 * counts / every.max())
     ]
-    middle = ", ".join(["log scale"] * bool(logged) + ["pale: censored"] * sample.is_censored)
+    remarks = {"log scale": logged, "pale: censored": sample.is_censored}
+    middle = ", ".join(remark for remark, applies in remarks.items() if applies)
     labels = "".join(
         f'<text x="{x}" y="104" text-anchor="{anchor}">{text}</text>'
         for x, anchor, text in ((0, "start", low), (180, "middle", middle), (360, "end", high))

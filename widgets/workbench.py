@@ -88,11 +88,9 @@ class Workbench(Panel):
     @property
     def comparison(self) -> Comparison | None:
         """With groups, that of the one chosen."""
-        return (
-            self.fitting.value
-            if self.groups is None
-            else cast(Comparison | None, self.groups.results.get(self.group.value))
-        )
+        if self.groups is None:
+            return self.fitting.value
+        return cast(Comparison | None, self.groups.results.get(self.group.value))
 
     @property
     def answer(self) -> Answer | None:
@@ -140,7 +138,8 @@ class Workbench(Panel):
         whole = "comparison" if self.groups is None else "groups"
         compare = python_call(f"{whole} = lb.compare", "sample", families=self._chosen, **options)
         lines = ["import lbreport as lb", "", self.data.code, compare, f"print({whole})"]
-        lines += [f"comparison = groups[{self.group.value!r}]"] * (self.groups is not None)
+        if self.groups is not None:
+            lines.append(f"comparison = groups[{self.group.value!r}]")
         if self.result is not None:
             lines += [f"result = comparison[{name!r}]", *self.details.code]
             lines += self.headline.code("lb.models.Comparison.of(result)" if self._is_alone else "comparison")
@@ -182,8 +181,8 @@ class Workbench(Panel):
         found = self.comparison
         self._show_setup(found is None or not found.results)
         if found is not None and self.sample is not None:
-            drawn = f", sampled {found.sampling.describe()}" * found.sampling.distorts
-            seen = f" ({self.sample.observed_as})" * bool(self.sample.observed_as)
+            drawn = f", sampled {found.sampling.describe()}" if found.sampling.distorts else ""
+            seen = f" ({self.sample.observed_as})" if self.sample.observed_as else ""
             self.summary.value = sentences([f"{self.data.name}: {self.sample.nobs:,} values{seen}{drawn}."], "hint")
 
     def _group_changed(self) -> None:
@@ -201,7 +200,7 @@ class Workbench(Panel):
 
     def _follow_row(self, basis: str) -> None:
         found, fit = self.comparison, self.result
-        choices = [("Average over families", "average")] * (found is not None and len(found.results) > 1)
+        choices = [("Average over families", "average")] if found is not None and len(found.results) > 1 else []
         choices += [] if fit is None else [(f"{capital(fit.title)} alone", "alone")]
         self._filling = True
         set_options(self.basis, choices)

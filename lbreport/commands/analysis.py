@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+import lbreport as lb
+
 from .. import atomic, models
 from ..comparison import Answer, Comparison, Groups
 from ..data import Sample, read_sample
@@ -18,7 +20,7 @@ from ..inference.replication import settle_seed
 from ..models import LifetimeResults
 from ..notes import severity_of
 from ..roles import ROLES
-from ..saving import dumps, to_record
+from ..saving import dumps, load, to_record
 from ..typography import percent, significant
 from . import idle, options
 from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code
@@ -53,12 +55,6 @@ def _family(args: Namespace, sample: Sample) -> tuple[str, list[str]]:
 
 def _fitted(args: Namespace, sample: Sample, family: str, **more: Any) -> Any:
     return models.fit(sample, family, **_design(args), fixed=options.single_values(args.fixed), **more)
-
-
-def _report(subject: Any, **more: Any) -> Any:
-    from ..reporting import report as build
-
-    return build(subject, **more)
 
 
 def _shown(table: pd.DataFrame) -> str:
@@ -111,7 +107,7 @@ def _deliver_groups(args: Namespace, groups: Groups, lines: list[str]) -> None:
         lambda: "\n".join([*lines, groups.text(answers, args.alpha)]),
         lambda with_data: to_record(groups, with_data) | {"table": table, "notes": groups.limits(answers)},
         table,
-        lambda: _report(groups, **_asked(args), at=_covariates(args)),
+        lambda: lb.report(groups, **_asked(args), at=_covariates(args)),
     )
 
 
@@ -135,14 +131,13 @@ def fit(args: Namespace) -> None:
         )
         return _deliver_groups(args, result, lines)
     ends = result.conf_int(args.alpha, args.interval, resampling=args.resampling, **_random(args))
-    quantities, goodness = (
-        _quantities(args, result),
-        result.gof(**_random(args), resolution=args.resolution) if args.gof else None,
-    )
+    quantities = _quantities(args, result)
+    goodness = result.gof(**_random(args), resolution=args.resolution) if args.gof else None
 
     document = Path(args.output or "").suffix.lower() in DOCUMENTS
     if not (document or args.gof or any("bootstrap" in t.attrs["method"] for t in (ends, *quantities.values()))):
-        idle.mention_random(args, "n_jobs", *["n_boot", "seed"] * (result.method == "mle"))
+        unused = ("n_jobs", "n_boot", "seed") if result.method == "mle" else ("n_jobs",)
+        idle.mention_random(args, *unused)
     if not (document or args.gof):
         idle.mention(args, "only --gof and reports use it", "resolution")
     if not (document or quantities.keys() - {"function"}):
@@ -152,8 +147,8 @@ def fit(args: Namespace) -> None:
 
     def report() -> Any:
         settings = {name: getattr(args, name) for name in ("interval", "resampling", "resolution")}
-        random = _random(args) | ({} if "n_boot" in args.given else {"n_boot": None})
-        return _report(result, **_asked(args), at=_covariates(args), **settings, **random)
+        random: dict[str, Any] = _random(args) | ({} if "n_boot" in args.given else {"n_boot": None})
+        return lb.report(result, **_asked(args), at=_covariates(args), **settings, **random)
 
     def text() -> str:
         parts = [*lines, result.summarise(ends).as_text()]
@@ -196,16 +191,16 @@ def compare(args: Namespace) -> int:
         return to_record(ranked, with_data) | found
 
     asked = {**_asked(args), "at": _covariates(args), **({"seed": args.seed} if "seed" in args.given else {})}
-    deliver(args, lambda: ranked.text(answer), record, ranked, lambda: _report(ranked, **asked))
+    deliver(args, lambda: ranked.text(answer), record, ranked, lambda: lb.report(ranked, **asked))
     return 0 if ranked.results else 1
 
 
 def report(args: Namespace) -> int:
+    from ..reporting.document import Callout
+
     args.output = args.output or "report.html"
     check_output(args, *DOCUMENTS, ".json")
     if args.data.lower().endswith(".json") and Path(args.data).is_file():
-        from ..saving import load
-
         settled = ("family", "bias", "design", "column", *options.READING, *ROLES)
         idle.refuse(args, f"{args.data} is a finished result", *settled)
         subject = load(args.data)
@@ -214,51 +209,32 @@ def report(args: Namespace) -> int:
             idle.mention(args, "this report is not about fits", *shaping, "n_boot", "seed", "n_jobs")
     else:
         subject = _comparison(args, options.sample(args))
-    settings = {
-        "title": args.title,
-        "top": args.top,
-        **_asked(args),
-        "at": _covariates(args),
-        "resolution": args.resolution,
-        "interval": args.interval,
-        "check_r": not args.no_r,
-        "templates": args.templates,
-    }
-    made = _report(
-        subject,
-        sections=options.words(args.sections) or None,
-        **settings,
-        **_random(args) | {"seed": 1 if args.seed is None else args.seed},
-    )
+    settings = {name: getattr(args, name) for name in ("title", "top", "resolution", "interval", "templates")}
+    settings |= _asked(args) | _random(args) | {"seed": 1 if args.seed is None else args.seed}
+    sections = options.words(args.sections) or None
+    made = lb.report(subject, sections=sections, at=_covariates(args), check_r=not args.no_r, **settings)
     made.save(args.output)
     finding = with_flags(
-        line for block in made.document.blocks() if block.kind == "callout" for line in block.sentences
+        line for block in made.document.blocks() if isinstance(block, Callout) for line in block.sentences
     )
     if isinstance(subject, Groups):
         errors = [line for line in finding if severity_of(line) == "error"]
         finding = [subject.text(_answers(args, subject), args.alpha), *errors]
-    reading = (
-        [line for line in subject.sample.describe() if line not in finding]
-        if hasattr(subject, "sample") and not isinstance(subject, Groups)
-        else []
-    )
-    print(
-        dumps(to_record(subject, False) | {"finding": finding, "output": args.output})
-        if args.json
-        else "\n".join([*reading, *finding, f"Wrote {args.output}"])
-    )
+    described = subject.sample.describe() if hasattr(subject, "sample") and not isinstance(subject, Groups) else []
+    if args.json:
+        print(dumps(to_record(subject, False) | {"finding": finding, "output": args.output}))
+    else:
+        print(*(line for line in described if line not in finding), *finding, f"Wrote {args.output}", sep="\n")
     return int(any(severity_of(sentence) == "error" for sentence in finding))
 
 
 def crosscheck(args: Namespace) -> int:
-    from .. import rbridge
-
     check_output(args, *TABLES, *_PLAIN)
     sample, families, lines = options.sample(args), options.words(args.family), list[str]()
     if not families:
         family, lines = _family(args, sample)
         families = [family]
-    checks = {family: rbridge.crosscheck(_fitted(args, sample, family), args.engine) for family in families}
+    checks = {family: lb.crosscheck(_fitted(args, sample, family), args.engine) for family in families}
     fields = ("agrees", "verdict", "independent", "engine", "r_version", "notes", "table")
     records = [
         {"family": family, **{field: getattr(check, field) for field in fields}} for family, check in checks.items()
@@ -312,8 +288,6 @@ def stationarity(args: Namespace) -> None:
 
 
 def strength(args: Namespace) -> None:
-    from ..comparison.strength import stress_strength
-
     check_output(args, *TABLES, *_PLAIN)
     families = options.words(args.family)
     if len(families) not in (1, 2):
@@ -323,51 +297,36 @@ def strength(args: Namespace) -> None:
         read_sample(args.stress, args.stress_column, decimal=args.decimal, encoding=args.encoding),
     )
     fits = models.fit(samples[0], families[0], **_design(args)), models.fit(samples[1], families[-1])
-    found = stress_strength(*fits, alpha=args.alpha, method=args.interval, **_random(args))
+    found = lb.stress_strength(*fits, alpha=args.alpha, method=args.interval, **_random(args))
     assert isinstance(found, pd.Series)
     if "bootstrap" not in str(found.name):
         idle.mention_random(args)
     estimate, lower, upper = map(significant, found)
     reading = [line for sample in samples for line in sample.describe()]
-    text = "\n".join(
-        [
-            *reading,
-            f"P(strength > stress) = {estimate}; {percent(args.alpha)} interval {lower} to {upper}, "
-            f"by the {found.name}.",
-        ]
-    )
+    interval = f"{percent(args.alpha)} interval {lower} to {upper}, by the {found.name}"
+    text = "\n".join([*reading, f"P(strength > stress) = {estimate}; {interval}."])
     deliver(args, lambda: text, lambda _: {**found, **found.attrs, "data": reading}, found)
 
 
 def plot(args: Namespace) -> None:
-    from ..reporting import plot as draw
     from ..reporting.figures.canvas import render
 
     check_output(args, ".png", ".svg", ".pdf")
     if args.kind and "probability" not in options.words(args.kind):
         idle.mention(args, "only --kind probability uses it", "paper")
     sample = options.sample(args)
-    kinds = options.words(args.kind) or ["probability"] * bool(args.paper)
-    atomic.write(
-        args.output,
-        render(
-            draw(_comparison(args, sample), kinds, paper=args.paper),
-            Path(args.output).suffix[1:].lower(),
-        ),
-    )
+    kinds = options.words(args.kind) or ("probability" if args.paper else None)
+    figure = lb.plot(_comparison(args, sample), kinds, paper=args.paper)
+    atomic.write(args.output, render(figure, Path(args.output).suffix[1:].lower()))
     print("\n".join([*sample.describe(), f"Wrote {args.output}"]))
 
 
 def audit(args: Namespace) -> None:
-    from ..papers.audit import audit as check
-
     check_output(args, *DOCUMENTS, ".csv", *_PLAIN)
-    found = check(options.sample(args), args.table, **_design(args))
-    deliver(args, found.__repr__, lambda with_data: to_record(found, with_data), found, lambda: _report(found))
+    found = lb.audit(options.sample(args), args.table, **_design(args))
+    deliver(args, found.__repr__, lambda with_data: to_record(found, with_data), found, lambda: lb.report(found))
 
 
 def r_script(args: Namespace) -> None:
-    from .. import rbridge
-
     check_output(args)
-    deliver_code(args, rbridge.r_script(_comparison(args, options.sample(args))))
+    deliver_code(args, lb.r_script(_comparison(args, options.sample(args))))

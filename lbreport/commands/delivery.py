@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import lbreport as lb
+
 from .. import atomic
 from ..errors import DataError
 
@@ -44,9 +46,7 @@ def deliver(
     elif report is not None and suffix in DOCUMENTS:
         report().save(args.output)
     elif suffix:
-        from ..reporting import export_table
-
-        export_table(table, args.output)
+        lb.export_table(table, args.output)
     print(_json(record(False)).rstrip() if args.json else text())
     if args.output:
         print(f"Wrote {args.output}", file=sys.stderr)

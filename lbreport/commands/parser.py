@@ -5,6 +5,7 @@ from typing import Any
 
 from .. import __version__
 from ..roles import ROLES, SETTINGS, of_kind
+from ..typography import capital
 
 _EXAMPLES = """examples:
   lbreport compare windshield
@@ -36,6 +37,10 @@ def _bias(text: str) -> float | str:
         return text
 
 
+def _repeatable(group: Any, flag: str, metavar: str, meaning: str, *aliases: str) -> None:
+    group.add_argument(flag, *aliases, action="append", metavar=metavar, help=meaning)
+
+
 def _reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "data",
@@ -50,17 +55,12 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("how the data were observed")
     for role in ROLES.values():
         if role.kind == "covariates":
-            group.add_argument(
-                role.flag,
-                "--covariates",
-                metavar="COLUMNS",
-                action="append",
-                help=f"{role.meaning}; separate by commas",
-            )
+            _repeatable(group, role.flag, "COLUMNS", f"{role.meaning}; separate by commas", "--covariates")
         else:
             group.add_argument(role.flag, metavar="COLUMN", help=role.meaning + _FOR_ALL.get(role.kind, ""))
     for name, meaning in SETTINGS.items():
-        group.add_argument("--" + name.replace("_", "-"), help=meaning + "; separate by commas" * (name == "failure"))
+        hint = "; separate by commas" if name == "failure" else ""
+        group.add_argument("--" + name.replace("_", "-"), help=meaning + hint)
     _bias_options(group)
 
 
@@ -90,7 +90,7 @@ def _random(parser: argparse.ArgumentParser, n_boot: int | None = 999) -> None:
 
 
 def _fitting(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--fixed", "--fix", action="append", metavar="NAME=VALUE", help="hold a parameter")
+    _repeatable(parser, "--fixed", "NAME=VALUE", "hold a parameter", "--fix")
     parser.add_argument("--method", default="mle", help="the estimator: {methods} (default mle)")
 
 
@@ -110,16 +110,11 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     _resolution(parser)
     parser.add_argument("--mean", action="store_true", help="also give the mean, with its interval")
     for name, points in (("quantile", "P"), ("survival", "TIMES"), ("hazard", "TIMES")):
-        parser.add_argument(
-            f"--{name}",
-            action="append",
-            metavar=points,
-            help=f"also give the {name} here, with intervals; separate by commas",
-        )
+        _repeatable(parser, f"--{name}", points, f"also give the {name} here, with intervals; separate by commas")
     parser.add_argument(
         "--function", metavar="EXPRESSION", help="also give this function of the parameters, such as 'shape/rate'"
     )
-    parser.add_argument("--at", action="append", metavar="NAME=VALUE", help="covariate values for those quantities")
+    _repeatable(parser, "--at", "NAME=VALUE", "covariate values for those quantities")
 
 
 def _resolution(parser: argparse.ArgumentParser) -> None:
@@ -132,37 +127,31 @@ def _question(parser: argparse.ArgumentParser) -> None:
     _alpha(parser)
     _resolution(parser)
     group = parser.add_argument_group("answers beside the mean, median and B10")
-    group.add_argument("--quantile", "--quantiles", action="append", metavar="P", help="such as 0.01,0.99")
-    group.add_argument("--survival", "--times", action="append", metavar="TIMES", help="the reliability at these times")
-    group.add_argument("--at", action="append", metavar="NAME=VALUE", help="covariate values (default: their averages)")
+    _repeatable(group, "--quantile", "P", "such as 0.01,0.99", "--quantiles")
+    _repeatable(group, "--survival", "TIMES", "the reliability at these times", "--times")
+    _repeatable(group, "--at", "NAME=VALUE", "covariate values (default: their averages)")
 
 
 def _report_options(parser: argparse.ArgumentParser) -> None:
     _question(parser)
     parser.add_argument("--interval", choices=_INTERVALS, help="the kind of interval (default profile)")
     parser.add_argument("--title")
-    parser.add_argument("--sections", action="append", metavar="NAMES", help="such as finding,comparison,figures")
+    _repeatable(parser, "--sections", "NAMES", "such as finding,comparison,figures")
     parser.add_argument("--top", type=int, help="how many families to describe (default 3; 1 for each group)")
     parser.add_argument("--no-r", action="store_true", help="leave out the check in R")
     parser.add_argument("--templates", metavar="FOLDER", help="your own templates")
 
 
 def _simulate_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-n", "--n", action="append", metavar="SIZES", help="sample sizes, separated by commas (default 30,100)"
-    )
+    _repeatable(parser, "-n", "SIZES", "sample sizes, separated by commas (default 30,100)", "--n")
     parser.add_argument("--reps", type=int, default=1000, help="replicates for each (default 1000)")
-    parser.add_argument("--method", action="append", metavar="METHODS", help="any of {methods}, separated by commas")
-    parser.add_argument(
-        "--fixed", "--fix", action="append", metavar="NAMES", help="hold these parameters at their true values"
-    )
+    _repeatable(parser, "--method", "METHODS", "any of {methods}, separated by commas")
+    _repeatable(parser, "--fixed", "NAMES", "hold these parameters at their true values", "--fix")
     parser.add_argument("--censoring", type=float, default=0.0, metavar="SHARE", help="such as 0.3")
     parser.add_argument("--interval", default="log-wald", choices=(*_INTERVALS, "none"))
     parser.add_argument("--checkpoint", metavar="FILE", help="keep finished work here, and resume from it")
     for name in of_kind("limit"):
-        parser.add_argument(
-            ROLES[name].flag, action="append", metavar="LIMITS", help=f"{ROLES[name].meaning}; rows take them in turn"
-        )
+        _repeatable(parser, ROLES[name].flag, "LIMITS", f"{ROLES[name].meaning}; rows take them in turn")
     _alpha(parser)
     _bias_options(parser)
 
@@ -178,16 +167,14 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(
-        name: str, module: str, summary: str, *, data: bool = True, family: str | None = None, output: str | None = None
+        name: str, summary: str, module: str = "analysis", *, family: str | None = None, output: str | None = None
     ) -> argparse.ArgumentParser:
-        sub = commands.add_parser(
-            name, help=summary, description=summary[0].upper() + summary[1:] + ".", formatter_class=_Help
-        )
+        sub = commands.add_parser(name, help=summary, description=capital(summary) + ".", formatter_class=_Help)
         sub.set_defaults(handler=(module, name.replace("-", "_")), default_of=sub.get_default)
-        if data:
+        if module == "analysis":
             _reading(sub)
         if family:
-            sub.add_argument("-f", "--family", "--families", action="append", metavar="NAME", help=family)
+            _repeatable(sub, "-f", "NAME", family, "--family", "--families")
         if output:
             sub.add_argument("--json", action="store_true", help="give the result as JSON")
             sub.add_argument(
@@ -200,61 +187,48 @@ def build_parser() -> argparse.ArgumentParser:
         "families, separated by commas, or 'all' (default: the papers' and three standards)",
     )
     documents, tables = ".html .pdf .docx .tex .md .json", ".csv .tex .json .txt"
-    sub = command(
-        "fit", "analysis", "fit one family and print its summary", family=one, output=f"{documents} .csv .txt"
-    )
+    anything = f"{documents} .csv .txt"
+    sub = command("fit", "fit one family and print its summary", family=one, output=anything)
     _fit_options(sub)
     _random(sub)
     sub = command(
-        "compare",
-        "analysis",
-        "give the mean and quantiles of a sample, and rank families on it",
-        family=many,
-        output=f"{documents} .csv .txt",
+        "compare", "give the mean and quantiles of a sample, and rank families on it", family=many, output=anything
     )
     sub.add_argument("--criterion", default="aic", choices=("aic", "aicc", "bic", "hqic"))
     sub.add_argument("--seed", type=int, default=0, help="for the check that the leading family fits")
     _question(sub)
-    sub = command("report", "analysis", "write a full report", family=many, output=f"{documents} (default report.html)")
+    sub = command("report", "write a full report", family=many, output=f"{documents} (default report.html)")
     _report_options(sub)
     _random(sub, None)
     sub = command(
-        "crosscheck",
-        "analysis",
-        "refit in R with optim, nlminb and nlm",
-        family=f"{one}; several may be given",
-        output=tables,
+        "crosscheck", "refit in R with optim, nlminb and nlm", family=f"{one}; several may be given", output=tables
     )
     sub.add_argument("--engine", choices=("rpy2", "rscript"), help="default: the first that works")
-    sub.add_argument("--fixed", "--fix", action="append", metavar="NAME=VALUE", help="hold a parameter")
-    sub = command("gof", "analysis", "test goodness of fit", family=one, output=tables)
+    _repeatable(sub, "--fixed", "NAME=VALUE", "hold a parameter", "--fix")
+    sub = command("gof", "test goodness of fit", family=one, output=tables)
     _fitting(sub)
     _resolution(sub)
     _random(sub)
     sub = command(
         "lrtest",
-        "analysis",
         "test a null family against an alternative",
         family="the null, then the alternative (default: the null's lb_ form)",
         output=".json .txt",
     )
-    sub.add_argument(
+    _repeatable(
+        sub,
         "--fixed",
+        "NAME=VALUE",
+        "hold a parameter under the null; the alternative then defaults to the same family, free",
         "--fix",
-        action="append",
-        metavar="NAME=VALUE",
-        help="hold a parameter under the null; the alternative then defaults to the same family, free",
     )
     sub.add_argument(
         "--method", default="auto", choices=("auto", "bootstrap", "chi2"), help="chi2 is the papers' test, valid or not"
     )
     _random(sub)
-    command(
-        "stationarity", "analysis", "test that a prevalent cohort's onsets came at a steady rate", output=".json .txt"
-    )
+    command("stationarity", "test that a prevalent cohort's onsets came at a steady rate", output=".json .txt")
     sub = command(
         "strength",
-        "analysis",
         "estimate the chance that a strength exceeds a stress",
         family="one family for both samples, or one each",
         output=tables,
@@ -264,7 +238,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--interval", choices=("delta", "bootstrap"))
     _alpha(sub)
     _random(sub)
-    sub = command("plot", "analysis", "draw fits against the data, or a profile likelihood", family=many)
+    sub = command("plot", "draw fits against the data, or a profile likelihood", family=many)
     sub.add_argument(
         "--kind",
         action="append",
@@ -272,63 +246,41 @@ def build_parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--paper", choices=("weibull", "lognormal", "own"), help="for the probability plot")
     sub.add_argument("-o", "--output", metavar="FILE", default="plot.png", help=".png, .svg or .pdf (default plot.png)")
-    sub = command(
-        "audit", "analysis", "check a published table of fits against the data", output=f"{documents} .csv .txt"
-    )
+    sub = command("audit", "check a published table of fits against the data", output=anything)
     sub.add_argument(
         "table", help="the published table: families, with any estimates, likelihoods, criteria and distances"
     )
     for name, summary in (("simulate", "run a Monte Carlo study"), ("properties", "tabulate a family's properties")):
-        sub = command(name, "studies", summary, data=False, family="the family", output=f"{documents} .csv .txt")
+        sub = command(name, summary, "studies", family="the family", output=anything)
         sub.add_argument("words", nargs="*", metavar="[FAMILY] NAME=VALUES", help="such as: lb_mirra alpha=2 theta=1,3")
-        sub.add_argument(
-            "-p",
-            "--param",
-            "--params",
-            action="append",
-            metavar="NAME=VALUES",
-            help="another way to give parameter values",
-        )
+        _repeatable(sub, "-p", "NAME=VALUES", "another way to give parameter values", "--param", "--params")
         if name == "simulate":
             _simulate_options(sub)
             _random(sub, 199)
         else:
-            sub.add_argument(
-                "--show", action="append", metavar="PROPERTIES", help="such as mean,gini,renyi_entropy(0.7)"
-            )
+            _repeatable(sub, "--show", "PROPERTIES", "such as mean,gini,renyi_entropy(0.7)")
     sub = command(
         "paper",
-        "studies",
         "write a whole paper on one family",
-        data=False,
+        "studies",
         family="the family",
         output=f"{documents[:-6]} (default paper.html)",
     )
     sub.add_argument("datasets", nargs="+", metavar="DATA", help="files of one column of values, or bundled sets")
-    sub.add_argument(
-        "-p",
-        "--param",
-        action="append",
-        metavar="NAME=VALUES",
-        help="for the curves, tables and study (default: around the first fit)",
-    )
-    sub.add_argument("--rivals", action="append", metavar="NAMES", help="families to compare it with")
-    sub.add_argument("--method", action="append", metavar="METHODS", help="any of {methods}, separated by commas")
-    sub.add_argument("-n", "--n", action="append", metavar="SIZES", help="sample sizes (default 30,100)")
+    _repeatable(sub, "-p", "NAME=VALUES", "for the curves, tables and study (default: around the first fit)", "--param")
+    _repeatable(sub, "--rivals", "NAMES", "families to compare it with")
+    _repeatable(sub, "--method", "METHODS", "any of {methods}, separated by commas")
+    _repeatable(sub, "-n", "SIZES", "sample sizes (default 30,100)", "--n")
     sub.add_argument("--reps", type=int, default=200, help="replicates for each (default 200)")
     sub.add_argument("--seed", type=int, default=1)
     sub.add_argument("--no-r", action="store_true", help="leave out the check in R")
-    sub = command("r-script", "analysis", "export an R script that repeats the analysis", family=many)
+    sub = command("r-script", "export an R script that repeats the analysis", family=many)
     sub.add_argument("-o", "--output", metavar="FILE")
     sub = command(
-        "r-functions",
-        "tools",
-        "export d, p, q and r functions for R",
-        data=False,
-        family="families, separated by commas",
+        "r-functions", "export d, p, q and r functions for R", "tools", family="families, separated by commas"
     )
     sub.add_argument("-o", "--output", metavar="FILE")
-    sub = command("app", "serving", "serve the workbench in a browser, on this computer only", data=False)
+    sub = command("app", "serve the workbench in a browser, on this computer only", "serving")
     sub.add_argument("--port", type=int, default=8866)
     sub.add_argument("--theme", choices=("light", "dark"), default="light")
     sub.add_argument("--no-browser", action="store_true")
@@ -337,5 +289,5 @@ def build_parser() -> argparse.ArgumentParser:
         ("datasets", "list the bundled data sets"),
         ("doctor", "show what is installed, and whether R works"),
     ):
-        command(name, "tools", summary, data=False, output=".csv .json .txt")
+        command(name, summary, "tools", output=".csv .json .txt")
     return parser

@@ -25,7 +25,7 @@ class _Line:
         while not self.finished.wait(0.2):
             label, done, total = self.state
             seconds, filled = time.monotonic() - self.started, _BAR * done // max(total, 1)
-            bar = f" [{'#' * filled:{_BAR}}] {done:,}/{total:,}" * (total > 1)
+            bar = f" [{'#' * filled:{_BAR}}] {done:,}/{total:,}" if total > 1 else ""
             with self.lock:
                 if seconds > _PATIENCE and not self.finished.is_set():
                     self._show(f"{label[:36]}{bar}, {seconds:.0f} s")

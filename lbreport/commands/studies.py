@@ -3,6 +3,8 @@
 from argparse import Namespace
 from typing import Any
 
+import lbreport as lb
+
 from ..errors import DataError
 from ..roles import ROLES, of_kind
 from ..typography import significant
@@ -21,14 +23,7 @@ def _family_and_grid(args: Namespace) -> tuple[str, dict[str, list[float]]]:
     return names[0], {name: options.numbers([text], name) for name, text in given.items()}
 
 
-def _report(subject: Any) -> Any:
-    from ..reporting import report
-
-    return report(subject)
-
-
 def simulate(args: Namespace) -> None:
-    from ..inference.studies.simulation import simulate as run
     from ..saving import to_record
 
     family, grid = _family_and_grid(args)
@@ -36,7 +31,7 @@ def simulate(args: Namespace) -> None:
     limits: dict[str, Any] = {
         name: options.numbers(getattr(args, name), ROLES[name].flag) or None for name in of_kind("limit")
     }
-    study = run(
+    study = lb.simulate(
         family,
         grid,
         options.numbers(args.n, "--n") or (30, 100),  # type: ignore[arg-type]
@@ -53,7 +48,7 @@ def simulate(args: Namespace) -> None:
         idle.mention(args, "no intervals were asked for", "alpha")
     if args.interval != "bootstrap" and options.words(args.method) in ([], ["mle"]):
         idle.mention(args, "no interval here is a bootstrap's", "n_boot")
-    deliver(args, study.__repr__, lambda with_data: to_record(study, with_data), study, lambda: _report(study))
+    deliver(args, study.__repr__, lambda with_data: to_record(study, with_data), study, lambda: lb.report(study))
 
 
 def properties(args: Namespace) -> None:
@@ -61,18 +56,11 @@ def properties(args: Namespace) -> None:
 
     table = property_table(*_family_and_grid(args), options.words(args.show) or DEFAULT_PROPERTIES)
     text = table.to_string(index=False, float_format=lambda value: significant(value, 6), na_rep="-")
-    deliver(
-        args,
-        lambda: f"{table.attrs['title']}\n{text}",
-        lambda _: {**table.attrs, "table": table},
-        table,
-        lambda: _report(table),
-    )
+    record = {**table.attrs, "table": table}
+    deliver(args, lambda: f"{table.attrs['title']}\n{text}", lambda _: record, table, lambda: lb.report(table))
 
 
 def paper(args: Namespace) -> None:
-    from ..reporting import paper as write
-
     args.output = args.output or "paper.html"
     for source in args.datasets:
         check_output(Namespace(**vars(args), data=source), *DOCUMENTS)
@@ -86,7 +74,7 @@ def paper(args: Namespace) -> None:
         "n": options.numbers(args.n, "--n"),
     }
     settings: dict[str, Any] = {name: value for name, value in chosen.items() if value}
-    made = write(families[0], args.datasets, reps=args.reps, seed=args.seed, check_r=not args.no_r, **settings)
+    made = lb.paper(families[0], args.datasets, reps=args.reps, seed=args.seed, check_r=not args.no_r, **settings)
     made.save(args.output)
     finding = [line for block in made.document.sections[0].blocks for line in getattr(block, "sentences", ())]
     print("\n".join([*finding, f"Wrote {args.output}"]))

@@ -2,6 +2,8 @@
 
 from argparse import Namespace
 
+import lbreport as lb
+
 from ..errors import DataError
 from . import options
 from .delivery import check_output, deliver, deliver_code
@@ -38,17 +40,12 @@ def doctor(args: Namespace) -> None:
     from ..rbridge.doctor import diagnose
 
     found = diagnose()
-    _listing(
-        args,
-        [{"component": name, "found": state} for name, state in found.items()],
-        "\n".join(f"{name:13}{state}" for name, state in found.items()),
-    )
+    rows: list[dict[str, object]] = [{"component": name, "found": state} for name, state in found.items()]
+    _listing(args, rows, "\n".join(f"{name:13}{state}" for name, state in found.items()))
 
 
 def r_functions(args: Namespace) -> None:
-    from .. import rbridge
-
     check_output(args)
     if not args.family:
         raise DataError("Name the families, such as --family lb_mirra,lb_weibull.")
-    deliver_code(args, rbridge.r_functions(options.words(args.family)))
+    deliver_code(args, lb.r_functions(options.words(args.family)))

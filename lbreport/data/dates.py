@@ -138,7 +138,8 @@ def read_dates(
             if not compact and not (serial and number > 2200):
                 raise DataError(f"{c.place(i)}, which is a number and not a date. Write it as 2021-03-31.")
             moments[c.name][i] = _compact(number) or readings(_EPOCH + timedelta(number - _EXCEL_EPOCH))
-    notes += ["Numbers among the dates were read as Excel's day numbers."] * bool(serial)
+    if serial:
+        notes.append("Numbers among the dates were read as Excel's day numbers.")
     chosen, said = _order(columns, moments, order)
     found = {
         c.name: np.array([m.get(chosen, (np.nan, np.nan)) for m in moments[c.name]]).reshape(-1, 2) for c in columns
@@ -190,4 +191,4 @@ def _order(
                 code="date-order-needed",
             )
     mattered = any(len({m.get(name, (None,))[0] for name in ORDERS}) > 1 for _, _, m in cells)
-    return allowed[0], [f"Dates were read {allowed[0]}."] * mattered
+    return allowed[0], [f"Dates were read {allowed[0]}."] if mattered else []

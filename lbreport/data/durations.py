@@ -49,13 +49,8 @@ def duration(cell: Any) -> tuple[float, str] | None:
     seconds, units = 0.0, list[str]()
     for figure, word in _PART.findall(match["parts"]):
         # 1,200 could be either of two numbers, so it is no duration and gets named as a bad cell.
-        number = (
-            parse(figure, ",")
-            if re.fullmatch(r"\d+,(\d\d?|\d{4,})", figure)
-            else None
-            if "," in figure
-            else parse(figure, ".")
-        )
+        mark = "," if re.fullmatch(r"\d+,(\d\d?|\d{4,})", figure) else "."
+        number = None if mark == "." and "," in figure else parse(figure, mark)
         if number is None or (unit := unit_named(word)) is None:
             return None
         seconds, units = seconds + number * UNITS[unit], [*units, unit]

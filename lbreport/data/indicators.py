@@ -83,9 +83,10 @@ def marked_failures(data: Any, failure: Any) -> tuple[Array, list[str]]:
     chosen = [key in map(_key, wanted) for key in keys]
     flags, empty = np.array([*chosen, False], float)[codes], np.array([*map(is_missing, cells), True])[codes]
     others = _values([cell for cell, failed in zip(cells, chosen, strict=True) if not failed])
-    notes = [f"Failures are the rows marked {listed(wanted)}{f'; {others} count as censored' * bool(others)}."]
+    rest = f"; {others} count as censored" if others else ""
+    notes = [f"Failures are the rows marked {listed(wanted)}{rest}."]
     if not any(isinstance(key, str) for key in keys):
         return np.where(empty, np.nan, flags), notes
     # A column of failure modes is left empty for a unit that has not failed.
     blank = warning("empty-status", f"{counted(int(empty.sum()), 'row')} with no status counted as censored.")
-    return flags, notes + [blank] * bool(empty.any())
+    return flags, [*notes, blank] if empty.any() else notes

@@ -106,7 +106,7 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
             code="as-of-needed",
         )
     found.values = np.where(running, ages["as_of"], ages["end"]) if "as_of" in ages else ages["end"]
-    shown = f"The figures in brackets are in {unit}. " * are_dates
+    shown = f"The figures in brackets are in {unit}. " if are_dates else ""
     rows.refuse(ages["end"] < 0, ages["end"], "An end cannot come before its start", f"{shown}Correct those dates.")
     rows.refuse(found.values < 0, found.values, "as_of cannot come before a start", f"{shown}Give a later date.")
     if "as_of" in ages and np.any(late := ages["end"] > ages["as_of"]):

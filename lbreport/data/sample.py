@@ -123,11 +123,9 @@ class Sample:
     @cached_property
     def values(self) -> Array:
         """The recorded number of each row: its value, its censoring time, or its interval's start."""
-        return (
-            self.lower
-            if self.upper is None
-            else np.where((self.lower > 0) | (self.upper == np.inf), self.lower, self.upper)
-        )
+        if self.upper is None:
+            return self.lower
+        return np.where((self.lower > 0) | (self.upper == np.inf), self.lower, self.upper)
 
     @property
     def index(self) -> pd.Index:
@@ -153,7 +151,7 @@ class Sample:
         if self.upper is None:
             return {"exact": self.nobs}
         kinds = censoring_kinds(self.lower, self.upper) | {"right": self.upper == np.inf}
-        kinds = {kind + "-censored" * (kind != "exact"): rows for kind, rows in kinds.items()}
+        kinds = {kind if kind == "exact" else f"{kind}-censored": rows for kind, rows in kinds.items()}
         weights = np.ones(len(self)) if self.weights is None else self.weights
         return {kind: float(weights[rows].sum()) for kind, rows in kinds.items() if rows.any()}
 
@@ -166,9 +164,10 @@ class Sample:
     def observed_as(self) -> str:
         """The censoring, truncation, weights and covariates, in words; empty for a plain sample."""
         parts = [f"{count:,.10g} {kind}" for kind, count in self.counts.items()] if self.is_censored else []
-        parts += ["left-truncated"] * (self.entry is not None) + ["right-truncated"] * (
-            self.right_truncation is not None
-        )
+        if self.entry is not None:
+            parts.append("left-truncated")
+        if self.right_truncation is not None:
+            parts.append("right-truncated")
         if self.weights is not None:
             parts.append(f"frequency weights on {counted(len(self), 'row')}")
         if self.exog_names:
@@ -218,7 +217,7 @@ class Sample:
             arrays: dict[str, Any] = {k: v[rows] for k, v in zip(ARRAYS, self._arrays(), strict=True) if v is not None}
             if self.upper is not None and np.array_equal(arrays["upper"], arrays["lower"]):
                 arrays["upper"] = None
-            source = f"{self.group_name} {name}" + f" of {self.source}" * bool(self.source)
+            source = f"{self.group_name} {name}" + (f" of {self.source}" if self.source else "")
             parts[name] = replace(
                 self.pooled(), **arrays, labels=self.index[rows], source=source, reading="", notes=(), n_missing=0
             )

@@ -34,7 +34,7 @@ class RowNames:
             for place in places[:8]
         ]
         more = f" and {len(places) - 8:,} more" if len(places) > 8 else ""
-        return f"row{'s' * (len(places) > 1)} {', '.join(shown)}{more}"
+        return f"row{'s' if len(places) > 1 else ''} {', '.join(shown)}{more}"
 
     def refuse(self, bad: Array, values: Array, rule: str, remedy: str, code: str = "") -> None:
         if bad.any():
@@ -61,11 +61,8 @@ def build_sample(
         missing |= np.isnan(given[role].reshape(len(x), -1)).any(axis=1)
     dropped = missing
     if missing.any():
-        notes.append(
-            warning(
-                "missing-rows", f"Dropped {counted(int(missing.sum()), 'row')} with missing values: {rows.of(missing)}."
-            )
-        )
+        rows_lost = counted(int(missing.sum()), "row")
+        notes.append(warning("missing-rows", f"Dropped {rows_lost} with missing values: {rows.of(missing)}."))
     if "weights" in given:
         dropped = missing | (given["weights"] == 0)
         notes += _weight_notes(given["weights"], missing, rows)

@@ -25,7 +25,8 @@ def chebyshev_value(edges: Array, series: Array, t: Array) -> Array:
 
 def subdivide(fit: PieceFit, edges: Array, budget: int) -> tuple[Array, Array]:
     """The edges and series left by halving each rough piece, until none is or `budget` pieces have been tried."""
-    left, right, finished = edges[:-1], edges[1:], []
+    left, right = edges[:-1], edges[1:]
+    finished: list[tuple[Array, Array]] = []
     before = np.full(len(left), np.inf)
     while len(left):
         series, error, rough = fit(left, right, before)

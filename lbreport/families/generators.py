@@ -126,7 +126,7 @@ def _generate(prefix: str, base: Family, name: str) -> Family:
         if generator.parameter
         else generator.formula,
         source=generator.source,
-        special_cases=f"{base.name} at {name} = {generator.neutral:g}" * bool(added),
+        special_cases=f"{base.name} at {name} = {generator.neutral:g}" if added else "",
         custom=base.custom,
         depends_on_unit=base.depends_on_unit,
         has_undeclared_limits=True,

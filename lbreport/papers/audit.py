@@ -130,11 +130,9 @@ def audit(
         rows.append(row)
     columns = ["family", "verdict", "reason", "printed_aic", "best_aic", "best_llf", "status", "estimates", "implied_n"]
     table = pd.DataFrame(rows, labels, columns)
-    sizes = table["implied_n"].dropna().unique()
-    notes = [
-        f"The printed BIC and AIC imply a sample of {joined(f'{n:.0f}' for n in sizes)}, "
-        f"but these data have {sample.nobs:g} values."
-    ] * bool(len(sizes))
+    implied = joined(f"{n:.0f}" for n in table["implied_n"].dropna().unique())
+    mismatch = f"The printed BIC and AIC imply a sample of {implied}, but these data have {sample.nobs:g} values."
+    notes = [mismatch] if implied else []
     ranked = table.dropna(subset=["printed_aic", "best_aic"])
     if len(ranked) < 2:
         return AuditResult(table, notes, sample)
@@ -154,13 +152,9 @@ def audit(
             f"The claimed winner, {claimed['family']}, no longer wins: fitted properly, "
             f"{true['family']} has an AIC lower by {gap:.3g}."
         )
+    holds = bool(gap < 1e-6)
     return AuditResult(
-        table,
-        [finding, *notes],
-        sample,
-        claimed["family"],
-        (claimed if gap < 1e-6 else true)["family"],
-        bool(gap < 1e-6),
+        table, [finding, *notes], sample, claimed["family"], (claimed if holds else true)["family"], holds
     )
 
 
@@ -299,11 +293,8 @@ def _other_sample_size(figures: Mapping[str, Printed], k: int, n: float) -> floa
     if not {"aic", "bic"} <= figures.keys():
         return np.nan
     log_n = (figures["bic"].value - figures["aic"].value) / k + 2
-    return (
-        float(np.round(np.exp(log_n)))
-        if abs(log_n - np.log(n)) > (figures["bic"].unit + figures["aic"].unit) / k
-        else np.nan
-    )
+    rounding = (figures["bic"].unit + figures["aic"].unit) / k
+    return float(np.round(np.exp(log_n))) if abs(log_n - np.log(n)) > rounding else np.nan
 
 
 #: The first release's name for it.

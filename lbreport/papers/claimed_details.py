@@ -80,9 +80,8 @@ def error_faults(fit: LifetimeResults, estimates: dict[str, Estimate]) -> Iterat
         if not np.isfinite(fit.bse[name]):
             yield f"A standard error is printed for {name}, but none exists: the fit is {fit.status}."
         elif all(abs(error.value - bse[name]) > error.unit + _ERROR_SLACK * bse[name] for bse in options):
-            squared = ", whose square that is" * bool(
-                abs(error.value - fit.bse[name] ** 2) <= error.unit + 0.03 * error.value
-            )
+            is_variance = abs(error.value - fit.bse[name] ** 2) <= error.unit + 0.03 * error.value
+            squared = ", whose square that is" if is_variance else ""
             true = significant(fit.bse[name])
             yield f"The standard error of {name} is printed as {error.value:.4g}, but is {true}{squared}."
 

@@ -17,7 +17,7 @@ from ..distributions.jets import Array
 from ..errors import CrosscheckWarning
 from ..models import LifetimeResults
 from ..notes import Note
-from ..typography import decimals, significant
+from ..typography import decimals, with_error
 from . import engines
 from .problem import Problem
 from .source import bundled, family_definitions, literal
@@ -68,32 +68,19 @@ class Crosscheck:
         if self.verdict in (BETTER, DIFFERENT):
             return Note("r-contradicts", f"FAILED: {self.verdict} for {name}. Do not use this fit.", "error")
         scope = "" if self.independent else " (a check of the optimiser only)"
-        return (
-            f"R agrees with the fit of {name}{scope}."
-            if self.verdict == AGREES
-            else f"R stopped lower than the fit of {name}, and found nothing better{scope}."
-        )
+        if self.verdict == AGREES:
+            return f"R agrees with the fit of {name}{scope}."
+        return f"R stopped lower than the fit of {name}, and found nothing better{scope}."
 
     @property
     def side_by_side(self) -> pd.DataFrame:
         """Ours and R's, as text."""
         result = self.result
-        rows = {
-            "lbreport": {
-                "llf": result.llf,
-                **result.params,
-                **result.bse.add_suffix("_se"),
-                "verdict": "",
-                "own_starts": "",
-            }
-        }
+        ours = {"llf": result.llf, **result.params, **result.bse.add_suffix("_se")}
+        rows = {"lbreport": ours | {"verdict": "", "own_starts": ""}}
         shown = {}
         for source, row in (rows | self.table.to_dict("index")).items():
-            cells = {
-                name: significant(row[name], 6)
-                + (f" ({significant(row[f'{name}_se'])})" if np.isfinite(row[f"{name}_se"]) else "")
-                for name in result.model.names
-            }
+            cells = {name: with_error(row[name], row[f"{name}_se"], 6, 4) for name in result.model.names}
             shown[source] = {
                 **cells,
                 "log-likelihood": decimals(row["llf"], 6),
@@ -143,11 +130,8 @@ def crosscheck_each(results: Iterable[LifetimeResults], engine: str | None = Non
     problems, engine = [Problem(result) for result in results], engines.choose_engine(engine)
     requests = [(problem, problem.model()) for problem in problems]
     # R can call back only one of our likelihoods in a run.
-    runs = (
-        [requests]
-        if requests and all(problem.family_code for problem in problems)
-        else [[request] for request in requests]
-    )
+    together = requests and all(problem.family_code for problem in problems)
+    runs = [requests] if together else [[request] for request in requests]
     answers = [answer for run in runs for answer in _ask_r(run, engine)]
     checks = [_judge(*request, *answer, engine) for request, answer in zip(requests, answers, strict=True)]
     for check in checks:

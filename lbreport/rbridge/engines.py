@@ -207,7 +207,8 @@ def _external(code: str, callback: Callback | None, lean: bool) -> str:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+", errors="replace") as errors:
         script = Path(folder, "check.R")
         script.write_text(code, encoding="utf-8")
-        command = [str(find_rscript()), "--vanilla", *["--default-packages=stats"] * lean, str(script)]
+        packages = ["--default-packages=stats"] if lean else []
+        command = [str(find_rscript()), "--vanilla", *packages, str(script)]
         try:
             process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, text=True, errors="replace"

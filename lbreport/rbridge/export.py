@@ -58,6 +58,7 @@ def r_script(result: LifetimeResults | Comparison, path: atomic.PathLike | None 
         }
         analyses.append(f"fits[[{literal(name)}]] <- analyse({problem.family_code}, {literal(details)})")
     first = next(iter(problems.values()))
+    origin = first.result.model.origin
     script = "\n".join(
         [
             f"# Written by lbreport {__version__}. It needs only base R: run it with Rscript, or source() it.",
@@ -67,8 +68,7 @@ def r_script(result: LifetimeResults | Comparison, path: atomic.PathLike | None 
             bundled("refit.R"),
             bundled("analysis.R"),
             f"variable <- {literal(first.result.sample.name)}",
-            *[f"# The covariates are measured from {first.result.model.origin.tolist()}."]
-            * bool(first.result.model.origin.any()),
+            *([f"# The covariates are measured from {origin.tolist()}."] if origin.any() else []),
             f"observed <- {literal(first.data)}\n",
             "fits <- list()",
             *analyses,
@@ -135,8 +135,10 @@ def _four_functions(family: Family) -> str:
     checks = []
     for p in family.parameters:
         checks.append(f"is.finite({_r_name(p)})")
-        checks += [f"{_r_name(p)} {'>=' if p.closed else '>'} {p.lower!r}"] * bool(np.isfinite(p.lower))
-        checks += [f"{_r_name(p)} {'<=' if p.contains(p.upper) else '<'} {p.upper!r}"] * bool(np.isfinite(p.upper))
+        if np.isfinite(p.lower):
+            checks.append(f"{_r_name(p)} {'>=' if p.closed else '>'} {p.lower!r}")
+        if np.isfinite(p.upper):
+            checks.append(f"{_r_name(p)} {'<=' if p.contains(p.upper) else '<'} {p.upper!r}")
     if family.tail and family.has_joint_bound:
         checks.append(f"{order} < {family.tail[1]} * {family.tail[0]}")
     shared = f"{order}, list({own}),\n    {' & '.join(checks)}"

@@ -27,10 +27,11 @@ from ..roles import GroupedOptions, given, known_keywords
 from . import tables
 from .document import Block, Blocks, Callout, Document, Facts, Figure, Gallery, Paragraph, Section
 from .figures.group_curves import survival_curves
-from .figures.plots import STUDY_FIGURES, single_panel, study_panel
+from .figures.plots import single_panel
 from .formats.output import Report
 from .sections.analysis import Analysis
 from .sections.contents import SECTIONS, versions
+from .sections.gallery import study_figure
 from .sections.groups import groups_document
 
 _GROUP_SECTIONS = ("finding", "fits", "reliability")
@@ -106,15 +107,12 @@ def report(
     if changes and (is_table or isinstance(data, (Study, AuditResult, Comparison, LifetimeResults, Groups))):
         raise DataError(f"This is a finished result, so {changes[0]}= cannot change it. Pass the data instead.")
     asked = {"sections": sections, "n_boot": n_boot, "at": at, "resolution": resolution, "interval": interval}
-    idle = [name for name, value in asked.items() if value is not None] + ["quantiles"] * bool(np.size(quantiles))
+    idle = list(given(asked | {"quantiles": quantiles if np.size(quantiles) else None}))
     if idle and (is_table or isinstance(data, (Study, AuditResult))):
         warnings.warn(f"{idle[0]}= has no effect on a report that is not about fits.", DataWarning, stacklevel=3)
     if is_table:
-        return Report(
-            Document(title or data.attrs["title"], "", (Section("table", "Properties", (tables.frame_table(data),)),)),
-            data,
-            templates,
-        )
+        section = Section("table", "Properties", (tables.frame_table(data),))
+        return Report(Document(title or data.attrs["title"], "", (section,)), data, templates)
     if isinstance(data, Study):
         return Report(_study_document(data, title), data, templates)
     if isinstance(data, AuditResult):
@@ -169,10 +167,11 @@ def _fits_document(
         if blocks := _section(build, analysis):
             built.append(Section(key, heading, blocks))
     sample = analysis.sample
-    subtitle = f"{sample.nobs:,} observations" + f", {sample.n_ended:,.10g} of them ended" * (
-        sample.n_ended < sample.nobs
-    )
-    subtitle += f", sampled {ranked.sampling.describe()}" * ranked.sampling.distorts
+    subtitle = f"{sample.nobs:,} observations"
+    if sample.n_ended < sample.nobs:
+        subtitle += f", {sample.n_ended:,.10g} of them ended"
+    if ranked.sampling.distorts:
+        subtitle += f", sampled {ranked.sampling.describe()}"
     return Document(title or f"Distribution of {sample.name}", subtitle, tuple(built))
 
 
@@ -189,15 +188,10 @@ def _section(build: Callable[[Analysis], Blocks], analysis: Analysis) -> tuple[B
 
 
 def _study_document(study: Study, title: str | None) -> Document:
-    kinds = ["bias", "mse", *["coverage", "median_width"] * bool(study.table["coverage"].notna().any())]
-    drawn = [
-        Figure(
-            f"{STUDY_FIGURES[kind]} for {name}, with bars of two Monte Carlo errors.",
-            single_panel(study_panel, study, kind, name),
-        )
-        for name in study.table["parameter"].unique()
-        for kind in kinds
-    ]
+    kinds = ["bias", "mse"]
+    if study.table["coverage"].notna().any():
+        kinds += ["coverage", "median_width"]
+    drawn = [study_figure(study, kind, name) for name in study.table["parameter"].unique() for kind in kinds]
     truths = study.settings["params"]
     grid = "; ".join(
         f"{name} = {', '.join(dict.fromkeys(f'{truth[name]:g}' for truth in truths))}" for name in truths[0]
@@ -233,18 +227,10 @@ def _audit_document(audit: AuditResult, title: str | None) -> Document:
     maxima = maxima.set_axis(["Family", "Status", "Log-likelihood", "Estimates"], axis=1).reset_index(drop=True)
     checked: list[Block] = [tables.audit_table(audit)]
     checked += [tables.frame_table(maxima, "The true maxima")] if len(maxima) else []
-    return Document(
-        title or "Audit of published fits",
-        f"{sample.name}, {sample.nobs:,} observations",
-        (
-            Section(
-                "finding",
-                "Finding",
-                (Callout((audit.heading, *audit.notes), warning="refuted" in set(audit.table["verdict"])),),
-            ),
-            Section("audit", "Row by row", tuple(checked)),
-            Section(
-                "provenance", "Provenance", (Facts(facts), *(Paragraph(note, small=True) for note in sample.notes))
-            ),
-        ),
+    finding = Callout((audit.heading, *audit.notes), warning="refuted" in set(audit.table["verdict"]))
+    sections = (
+        Section("finding", "Finding", (finding,)),
+        Section("audit", "Row by row", tuple(checked)),
+        Section("provenance", "Provenance", (Facts(facts), *(Paragraph(note, small=True) for note in sample.notes))),
     )
+    return Document(title or "Audit of published fits", f"{sample.name}, {sample.nobs:,} observations", sections)

@@ -83,7 +83,8 @@ class Table:
         for name, column in frame.items():
             numeric = column.dtype.kind in "iuf"
             show = (formats or {}).get(str(name), significant if column.dtype.kind == "f" else str)
-            cells = ["-" * numeric if pd.isna(cell) else printable(show(cell)) for cell in column]
+            missing = "-" if numeric else ""
+            cells = [missing if pd.isna(cell) else printable(show(cell)) for cell in column]
             columns.append(cells)
             align += "r" if numeric else "p" if any(len(cell) > 38 for cell in cells) else "l"
         header = tuple(printable((headings or {}).get(str(name), name)).strip() for name in frame.columns)
@@ -149,8 +150,6 @@ class Document:
 
     def label(self, item: Table | Figure) -> str:
         """Such as "Table 2"."""
-        return (
-            f"Table {self.tables.index(item) + 1}"
-            if isinstance(item, Table)
-            else f"Figure {self.figures.index(item) + 1}"
-        )
+        if isinstance(item, Table):
+            return f"Table {self.tables.index(item) + 1}"
+        return f"Figure {self.figures.index(item) + 1}"

@@ -21,17 +21,18 @@ from ..notes import serious
 from ..papers.claimed_details import distances
 from ..papers.novelty import novelty_notes
 from ..rbridge.check import crosscheck_each
-from ..typography import decimals, joined, p_equals, significant
+from ..typography import decimals, joined, p_equals, with_error
 from . import tables
 from .document import Block, Blocks, Callout, Document, Equation, Facts, Figure, Gallery, Paragraph, Section, Table
 from .figures import fit_plots
 from .figures.canvas import typeset
 from .figures.fit_view import FitView
-from .figures.plots import leaders, single_panel, study_panel
+from .figures.plots import leaders, single_panel
 from .figures.property_curves import plot_curves
 from .formats.output import Report
 from .properties import CURVES, Grid, property_table
 from .sections.contents import versions
+from .sections.gallery import study_figure
 
 RIVALS = ("exponential", "lindley", "weibull", "gamma", "lognormal", "loglogistic")
 _PROPERTIES = ("mean", "median", "mode", "std", "cv", "skewness", "kurtosis", "entropy", "gini")
@@ -138,7 +139,7 @@ def _around(family: Family, ranked: Iterable[Comparison]) -> list[dict[str, floa
     centre = {str(name): float(f"{value:.3g}") for name, value in usable[0].items()}
     grid = [centre]
     for p in family.parameters:
-        for factor in (0.5, 2.0)[: 1 + (len(centre) < 3)]:
+        for factor in (0.5, 2.0) if len(centre) < 3 else (0.5,):
             try:
                 grid.append(family.check(centre | {p.name: float(f"{centre[p.name] * factor:.3g}")}))
             except DataError:
@@ -152,11 +153,13 @@ def _definition(family: Family, grid: Sequence[Mapping[str, float]]) -> Blocks:
         yield Equation(f"f(x) = {family.formula}") if typeset(family.formula) else Paragraph(f"f(x) = {family.formula}")
     lines = [f"Here g and G are the {root.recipe[1].title} density and cdf."] if root.recipe else []
     order = "estimated" if family.order_name else f"= {family.order:g}"
-    lines += [f"The {family.title} density is in proportion to x^c f(x), with c {order}."] * (root is not family)
-    yield Paragraph(
-        " ".join([*lines, f"Parameters: {family.ranges}.", *[f"Source: {family.source}."] * bool(family.source)])
-    )
-    kinds = ("pdf", "cdf", "hazard", "mean_residual_life")[: 3 + all(family(**v).mean() < np.inf for v in grid)]
+    if root is not family:
+        lines.append(f"The {family.title} density is in proportion to x^c f(x), with c {order}.")
+    source = f" Source: {family.source}." if family.source else ""
+    yield Paragraph(" ".join([*lines, f"Parameters: {family.ranges}.{source}"]))
+    kinds = ["pdf", "cdf", "hazard"]
+    if all(family(**values).mean() < np.inf for values in grid):
+        kinds.append("mean_residual_life")
     yield Gallery(tuple(Figure(f"{CURVES[kind]}.", plot_curves(family, grid, kind)) for kind in kinds))
     yield replace(tables.frame_table(property_table(family, grid, _PROPERTIES), "Properties"), key="properties")
 
@@ -174,16 +177,12 @@ def _study(
     yield Paragraph(" ".join([study.heading, *study.notes]))
     yield from (table for table in tables.study_tables(study) if not table.key.startswith("intervals"))
     names = study.table.dropna(subset="mse")["parameter"].unique()
-    drawn = (
-        Figure(f"MSE for {name}, with bars of two Monte Carlo errors.", single_panel(study_panel, study, "mse", name))
-        for name in names
-    )
-    yield from [Gallery(tuple(drawn))] * bool(len(names))
+    if len(names):
+        yield Gallery(tuple(study_figure(study, "mse", name) for name in names))
 
 
 def _estimates(fit: LifetimeResults) -> str:
-    errors = {name: f" ({significant(se, 3)})" * bool(np.isfinite(se)) for name, se in fit.bse.items()}
-    return ", ".join(f"{name} = {significant(value)}{errors[name]}" for name, value in fit.params.items())
+    return ", ".join(f"{name} = {with_error(value, fit.bse[name], 4, 3)}" for name, value in fit.params.items())
 
 
 def _application(
@@ -203,18 +202,9 @@ def _application(
     )
     own = ranked.results.get(new.name)
     notes = " ".join([*(own.fit_notes if own else ()), *ranked.failure_notes])
+    source = [f"Source: {ranked.sample.source}"] if ranked.sample.source else []
     blocks: list[Block] = [
-        Paragraph(
-            " ".join(
-                dict.fromkeys(
-                    [
-                        f"{ranked.sample.nobs:,} values.",
-                        *[f"Source: {ranked.sample.source}"] * bool(ranked.sample.source),
-                        *lines,
-                    ]
-                )
-            )
-        ),
+        Paragraph(" ".join(dict.fromkeys([f"{ranked.sample.nobs:,} values.", *source, *lines]))),
         Table.of(f"fits{number}", f"Fits to {name}, best AIC first", frame, formats, _HEADINGS, strong=strong),
         Table.of(
             f"estimates{number}", f"Estimates for {name}", estimates.rename_axis("Family"), note=notes, strong=strong
@@ -222,14 +212,8 @@ def _application(
     ]
     try:
         view = FitView(({new.name: own} if own else {}) | leaders(ranked, 3))
-        blocks.append(
-            Gallery(
-                tuple(
-                    Figure(caption, single_panel(fit_plots.PANELS[kind], view))
-                    for kind, caption in (("density", "Fitted densities."), ("pp", "P-P plot."))
-                )
-            )
-        )
+        panels = {"Fitted densities.": fit_plots.PANELS["density"], "P-P plot.": fit_plots.PANELS["pp"]}
+        blocks.append(Gallery(tuple(Figure(caption, single_panel(draw, view)) for caption, draw in panels.items())))
     except (DataError, FitError) as error:
         blocks.append(Paragraph(str(error), small=True))
     return lines, tuple(blocks)
@@ -260,5 +244,5 @@ def _r_check(ranked: Comparison, wanted: bool) -> list[str]:
     except (RUnavailableError, DataError) as error:
         return [f"The fits were not checked in R. {error}"]
     partly = [name for name, check in checks.items() if not check.independent]
-    scope = f"; for {joined(partly)} only the optimiser, as it has no r_density" * bool(partly)
+    scope = f"; for {joined(partly)} only the optimiser, as it has no r_density" if partly else ""
     return [check.heading for check in checks.values() if not check.agrees] or [f"R confirms every fit{scope}."]

@@ -95,11 +95,8 @@ def property_table(
     >>> lb.property_table("gamma", {"shape": [1, 4], "rate": 2}, "mean")["mean"].round(6).tolist()
     [0.5, 2.0]
     """
-    wanted = (
-        properties
-        if isinstance(properties, Mapping)
-        else {text: _evaluator(text) for text in ([properties] if isinstance(properties, str) else properties)}
-    )
+    if not isinstance(properties, Mapping):
+        properties = {text: _evaluator(text) for text in ([properties] if isinstance(properties, str) else properties)}
 
     def value(function: Callable[[Distribution], float], member: Member) -> float:
         try:
@@ -109,11 +106,7 @@ def property_table(
                 raise
             return np.nan
 
-    table = pd.DataFrame(
-        [
-            member.params | {name: value(function, member) for name, function in wanted.items()}
-            for member in members_of(family, params, named)
-        ]
-    )
+    members = members_of(family, params, named)
+    table = pd.DataFrame([m.params | {name: value(f, m) for name, f in properties.items()} for m in members])
     table.attrs["title"] = f"Properties of the {lookup(family).title} distribution"
     return table

@@ -16,7 +16,7 @@ from ..inference.studies.study import Study
 from ..models import LifetimeResults
 from ..papers.audit import AuditResult
 from ..rbridge import Crosscheck
-from ..typography import capital, decimals, p_value, percent, significant
+from ..typography import capital, decimals, p_value, percent, significant, with_error
 from .document import Table
 
 _TITLES = {
@@ -34,6 +34,12 @@ _TITLES = {
 }
 
 
+_STATUSES = {
+    "boundary": "Boundary: the maximum is on an edge of the parameters' range.",
+    "unidentified": "Unidentified: many parameter values fit equally well.",
+}
+
+
 def comparison_table(comparison: Comparison) -> Table:
     table = comparison.table
     marks = pd.Series(np.where(table["same_as"] != "", " \u2020", ""), table.index)
@@ -43,8 +49,7 @@ def comparison_table(comparison: Comparison) -> Table:
         ("weight", "ks"), lambda v: decimals(v, 3)
     )
     notes = ["k counts the parameters. Weight is the Akaike weight, and KS the Kolmogorov-Smirnov distance."]
-    notes += ["Boundary: the maximum is on an edge of the parameters' range."] * ("boundary" in set(table["status"]))
-    notes += ["Unidentified: many parameter values fit equally well."] * ("unidentified" in set(table["status"]))
+    notes += [meaning for status, meaning in _STATUSES.items() if status in set(table["status"])]
     notes += [f"\u2020 {name} is the same model as {twin}." for name, twin in comparison.twins.items()]
     subject = "Population families" if comparison.sampling.distorts else "Families"
     caption = f"{subject} ranked by {comparison.criterion_name}"
@@ -80,14 +85,8 @@ def estimates_table(fit: LifetimeResults, alpha: float = 0.05, **options: Any) -
     if fit.sample.exog_names:
         frame["p-value"] = fit.pvalues
     name = fit.model.declared_family.name
-    return Table.of(
-        f"estimates_{name}",
-        f"Estimates for {fit.title}",
-        frame,
-        {"p-value": p_value},
-        _TITLES,
-        note=" ".join([note, *ends.attrs["notes"]]),
-    )
+    note = " ".join([note, *ends.attrs["notes"]])
+    return Table.of(f"estimates_{name}", f"Estimates for {fit.title}", frame, {"p-value": p_value}, _TITLES, note=note)
 
 
 def interval_table(key: str, caption: str, frame: pd.DataFrame, extra: str = "") -> Table:
@@ -104,14 +103,8 @@ def audit_table(audit: AuditResult) -> Table:
         "A printed number may be off by one unit in its last digit. Where no AIC was printed, "
         "it is derived from the figure that was."
     )
-    return Table.of(
-        "audit",
-        "The published fits, checked",
-        frame,
-        dict.fromkeys(("printed_aic", "best_aic"), decimals),
-        titles,
-        note=note,
-    )
+    formats: dict[str, Any] = {"printed_aic": decimals, "best_aic": decimals}
+    return Table.of("audit", "The published fits, checked", frame, formats, titles, note=note)
 
 
 _STUDY_TITLES = {
@@ -154,10 +147,8 @@ def _study_table(key: str, caption: str, rows: pd.DataFrame, columns: list[str],
     rows = rows.reset_index(drop=True)
     shown, uncertain = rows[columns].copy(), [column for column in columns if column in _WITH_ERRORS]
     for column in uncertain:
-        shown[column] = [
-            significant(value, 3) + (f" ({significant(error, 2)})" if np.isfinite(error) else "")
-            for value, error in zip(rows[column], rows[f"{column}_mcse"], strict=True)
-        ]
+        pairs = zip(rows[column], rows[f"{column}_mcse"], strict=True)
+        shown[column] = [with_error(value, error, 3, 2) for value, error in pairs]
     truths = [column for column in columns if column.startswith("true")]
     titles = {column: column.removeprefix("true_") for column in truths} | _STUDY_TITLES
     table = Table.of(key, caption, shown, dict.fromkeys(truths, "{:g}".format), titles, note=note)

@@ -57,18 +57,20 @@ def extract(
     }
     places = {role: find_column(names, name) for role, name in roles.items() if role not in ("exog", *constants)}
     covariates = [find_column(names, name) for name in roles.get("exog", ())]
-    main = _main_column(column, layout, names, body, places, covariates)
+    used = {*places.values(), *covariates}
+    # Among dates, the first stands for the column of values.
+    main = places.get("start") if column is None else find_column(names, column)
+    if main is None:
+        main = _main_column(layout, names, body, used)
 
     # Dates and durations stay as cells, and are read once all are known.
     numeric = {main, *(j for role, j in places.items() if ROLES[role].kind in ("time", "limit", "count"))}
     numeric -= {j for role, j in places.items() if ROLES[role].kind == "date"}
-    numeric = {j for j in numeric if not _holds_times([row[j] for row in body if j < len(row)])}
-    numeric |= {
-        j for j in set(covariates) & set(layout.numeric) if mostly(is_number, [row[j] for row in body if j < len(row)])
-    }
+    numeric = {j for j in numeric if not _holds_times(_cells(body, j))}
+    numeric |= {j for j in set(covariates) & set(layout.numeric) if mostly(is_number, _cells(body, j))}
     numbers = {j: NumberColumn(f"column {names[j]!r}", decimal) for j in sorted(numeric)}
-    beside = [main + 1] * _names_units(main + 1, layout, names, body, places, covariates)
-    others: dict[int, list[Any]] = {j: [] for j in {main, *places.values(), *covariates, *beside} - numeric}
+    beside = [main + 1] if main + 1 not in used and _names_units(main + 1, layout, names, body) else []
+    others: dict[int, list[Any]] = {j: [] for j in {main, *used, *beside} - numeric}
     skipped = Counter({"title": layout.titles})
     kept_rows, total = [np.empty(0, int)], 0
     remaining = itertools.chain(head[layout.start :], rows)
@@ -90,7 +92,9 @@ def extract(
     if main in finished:
         skipped["summary"] += (extra := summary_rows(found[main], kept))[0]
         kept, found = kept[: len(kept) - extra[0]], {j: cells[: len(kept) - extra[0]] for j, cells in found.items()}
-        notes += extra[1] + ["Commas were read as decimal marks."] * (finished[main][1] == "," and not decimal)
+        notes += extra[1]
+        if finished[main][1] == "," and not decimal:
+            notes.append("Commas were read as decimal marks.")
     for j in beside:
         _require_one_unit(found[j])
     extras: dict[str, Any] = {role: found[j] for role, j in places.items()} | constants
@@ -101,24 +105,16 @@ def extract(
     return Extract(names[main], found[main], extras, kept, +skipped, notes)
 
 
-def _main_column(
-    column: object,
-    layout: Layout,
-    names: Sequence[str],
-    body: Sequence[Row],
-    places: Mapping[str, int],
-    covariates: list[int],
-) -> int:
-    """The column of the values, or the one that stands for it among dates."""
-    if column is not None:
-        return find_column(names, column)
-    for role in ("start", "end"):
-        if role in places:
-            return places[role]
-    free = [j for j in layout.numeric if j < len(names) and j not in (*places.values(), *covariates)]
+def _cells(body: Sequence[Row], place: int) -> list[Any]:
+    return [row[place] for row in body if place < len(row)]
+
+
+def _main_column(layout: Layout, names: Sequence[str], body: Sequence[Row], used: set[int]) -> int:
+    """The column of the values, when none was named."""
+    free = [j for j in layout.numeric if j < len(names) and j not in used]
     free = [j for j in free if not _is_row_index(names[j], j, body)] or free
     # Clock times beside plain numbers may be times of day, and are not taken for lifetimes unasked.
-    plain = [j for j in free if mostly(is_number, [row[j] for row in body if j < len(row)])]
+    plain = [j for j in free if mostly(is_number, _cells(body, j))]
     measured = [j for j in plain if not _counts_units(j, body)]
     if len(plain) < len(free) and len(measured) != 1:
         free = [j for j in free if j not in plain or j in measured]
@@ -137,23 +133,14 @@ def _holds_times(cells: Sequence[Any]) -> bool:
 
 
 def _counts_units(place: int, body: Sequence[Row]) -> bool:
-    numbers = np.array([parse(row[place], ".") for row in body if place < len(row)], float)
+    numbers = np.array([parse(cell, ".") for cell in _cells(body, place)], float)
     return bool(np.all(np.diff(numbers) == 1))
 
 
-def _names_units(
-    place: int,
-    layout: Layout,
-    names: Sequence[str],
-    body: Sequence[Row],
-    places: Mapping[str, int],
-    covariates: list[int],
-) -> bool:
+def _names_units(place: int, layout: Layout, names: Sequence[str], body: Sequence[Row]) -> bool:
     """Whether this column gives each value's unit, as the second word of "90 min" does."""
     named = layout.has_header and place < len(names) and name_key(names[place]) not in ("unit", "units", "uom")
-    cells = [row[place] for row in body if place < len(row)]
-    units = mostly(lambda cell: is_unit(cell) and (len(cell) > 1 or cell.islower()), cells)
-    return units and not named and place not in (*places.values(), *covariates)
+    return not named and mostly(lambda cell: is_unit(cell) and (len(cell) > 1 or cell.islower()), _cells(body, place))
 
 
 def _require_one_unit(cells: Array) -> None:
@@ -175,7 +162,7 @@ def _names(layout: Layout, body: Sequence[Row]) -> tuple[str, ...]:
 def _is_row_index(name: str, place: int, body: Sequence[Row]) -> bool:
     if name and not name.startswith("Unnamed"):
         return False
-    numbers = np.array([parse(row[place], ".") for row in body if place < len(row)], float)
+    numbers = np.array([parse(cell, ".") for cell in _cells(body, place)], float)
     return bool(np.all(numbers % 1 == 0) and np.all(np.diff(numbers) > 0))
 
 

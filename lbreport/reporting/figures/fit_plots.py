@@ -71,15 +71,9 @@ def _scatter(view: FitView, axes: Axes, points: Callable[[LifetimeResults], tupl
 def qq(view: FitView, axes: Axes) -> None:
     times, _, middle = view.steps()
     times, middle = times[middle < 1 - 1e-9], middle[middle < 1 - 1e-9]
-    _scatter(
-        view,
-        axes,
-        lambda fit: (view.quantile(fit, middle), times),
-    )
-    axes.set(
-        xlabel="Fitted quantile",
-        ylabel=f"Observed {view.axis_name}" if len(view.axis_name) < 28 else "Observed quantile",
-    )
+    _scatter(view, axes, lambda fit: (view.quantile(fit, middle), times))
+    observed = view.axis_name if len(view.axis_name) < 28 else "quantile"
+    axes.set(xlabel="Fitted quantile", ylabel=f"Observed {observed}")
     if view.logged:
         axes.set(xscale="log", yscale="log")
 
@@ -96,7 +90,7 @@ def survival(view: FitView, axes: Axes) -> None:
         view.draw_band(axes, "survival")
     else:
         axes.plot(view.grid(), 1 - view.cdf(view.best, view.grid()), label=view.best.title, **pen(0))
-    view.finish(axes, "Survival" + f", of values {view.curve.condition}" * bool(view.curve.condition))
+    view.finish(axes, f"Survival, of values {view.curve.condition}" if view.curve.condition else "Survival")
 
 
 def hazard(view: FitView, axes: Axes) -> None:
@@ -131,12 +125,8 @@ def ttt(view: FitView, axes: Axes) -> None:
 def population(view: FitView, axes: Axes) -> None:
     x = view.grid()
     x = x if view.logged else np.linspace(x[-1] / 500, x[-1], 300)
-    sides = zip(
-        ("Population", "As sampled"),
-        (view.unit.population, view.unit.distribution),
-        view.unit.curves[::-1],
-        strict=True,
-    )
+    fits = view.unit.population, view.unit.distribution
+    sides = zip(("Population", "As sampled"), fits, view.unit.curves[::-1], strict=True)
     for index, (name, fitted, curve) in enumerate(sides):
         times, after, _ = thinned_steps(curve)
         # Outside the range that could be seen, the fit supplies the shares.
@@ -156,11 +146,8 @@ PANELS: dict[str, Callable[[FitView, Axes], None]] = {
 
 def _parameter_axis(axes: Axes, fit: LifetimeResults, name: str, values: Array, which: str) -> None:
     axes.set(**{f"{which}label": label(name, "parameter"), f"{which}lim": (values.min(), values.max())})
-    if (
-        values.min() > 0
-        and values.max() > 6 * values.min()
-        and link_for(fit.estimates, fit.model.keys[name]).parameter.lower >= 0
-    ):
+    wide = values.min() > 0 and values.max() > 6 * values.min()
+    if wide and link_for(fit.estimates, fit.model.keys[name]).parameter.lower >= 0:
         log_axis(axes, which)
 
 

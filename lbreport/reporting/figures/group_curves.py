@@ -18,11 +18,8 @@ def survival_curves(groups: Groups, axes: Axes) -> None:
     at = average_covariates(groups.sample)
     values = groups.sample.values[groups.sample.values > 0]
     logged = values.max() > 60 * np.median(values)
-    x = (
-        np.geomspace(values.min(), values.max(), 200)
-        if logged
-        else np.linspace(values.max() / 500, values.max() * 1.05, 200)
-    )
+    top = values.max()
+    x = np.geomspace(values.min(), top, 200) if logged else np.linspace(top / 500, top * 1.05, 200)
     for index, (name, result) in enumerate(list(groups.results.items())[:MOST_CURVES]):
         try:
             unit = (result.average.leader if isinstance(result, Comparison) else result).unit(at)

@@ -130,12 +130,10 @@ def plot(
         require_choice("plot", k, STUDY_FIGURES if isinstance(subject, Study) else FIT_FIGURES)
     if paper is not None and "probability" not in kinds:
         raise DataError("paper= belongs to the probability plot. Ask for kind='probability'.")
-    if not jobs or (ax is not None and len(jobs) > 1):
-        raise DataError(
-            "Nothing is estimated, so there is no profile."
-            if not jobs
-            else "One axes holds one panel. Choose one kind and parameter, or leave out ax=."
-        )
+    if not jobs:
+        raise DataError("Nothing is estimated, so there is no profile.")
+    if ax is not None and len(jobs) > 1:
+        raise DataError("One axes holds one panel. Choose one kind and parameter, or leave out ax=.")
     canvas, all_axes = panels(len(jobs)) if ax is None else (ax.figure, [ax])
     for (k, name), axes in zip(jobs, all_axes, strict=True):
         if isinstance(subject, Study):
@@ -164,26 +162,12 @@ def study_panel(study: Study, kind: str, parameter: str, axes: Axes) -> None:
             for k, v in zip(keys, values, strict=False)
         )
         y = rows[kind].where(np.isfinite(rows[kind]))
-        style = pen(index) if len(groups) <= 7 else {**pen(0), "linewidth": 0.7, "alpha": 0.6}
-        axes.errorbar(
-            rows["n"],
-            y,
-            2 * rows[f"{kind}_mcse"].fillna(0),
-            marker="o",
-            markersize=3,
-            elinewidth=0.8,
-            label=name if len(groups) <= 7 else None,
-            **style,
-        )
+        style = {**pen(index), "label": name} if len(groups) <= 7 else {**pen(0), "linewidth": 0.7, "alpha": 0.6}
+        bars = 2 * rows[f"{kind}_mcse"].fillna(0)
+        axes.errorbar(rows["n"], y, bars, marker="o", markersize=3, elinewidth=0.8, **style)
         if kind in ("mse", "variance") and len(groups) <= 7 and rows["crlb"].notna().any():
-            axes.plot(
-                rows["n"],
-                rows["crlb"],
-                color=GREY,
-                linewidth=0.8,
-                marker="_",
-                label=None if index else "Cram\u00e9r-Rao bound",
-            )
+            bound = None if index else "Cram\u00e9r-Rao bound"
+            axes.plot(rows["n"], rows["crlb"], color=GREY, linewidth=0.8, marker="_", label=bound)
     if kind in ("bias", "coverage"):
         axes.axhline(0 if kind == "bias" else 1 - study.settings["alpha"], color=GREY, linewidth=0.8)
     if np.isinf(table[kind]).any():

@@ -56,8 +56,9 @@ def probability(view: FitView, axes: Axes, paper: str | None = None) -> None:
     label = f"{percent(view.alpha)} band"
     axes.fill_between(x, lower, upper, color=COLOURS[0], alpha=0.16, linewidth=0, label=label)
     axes.plot(x, line, label=capital(view.name), **pen(0))
-    source = "Data" + ", corrected for the sampling" * population
-    source += f" ({view.curve.name})" * (view.curve.name != "Empirical" and not population)
+    source = "Data, corrected for the sampling" if population else "Data"
+    if not population and view.curve.name != "Empirical":
+        source += f" ({view.curve.name})"
     style: dict[str, Any] = {"markersize": 3.2, "markerfacecolor": "none", "markeredgewidth": 0.8, "color": INK}
     axes.plot(times, height(positions), "o", label=source, **style)
 

@@ -47,23 +47,17 @@ def plot_curves(
     shown: Sequence[Distribution]
     if isinstance(family, (str, Family)):
         shown = members = members_of(family, params, named)
-        varying = [name for name in members[0].params if len({m.params[name] for m in members}) > 1] or list(
-            members[0].params
-        )
+        first = members[0].params
+        varying = [name for name in first if len({m.params[name] for m in members}) > 1] or list(first)
         names = [", ".join(f"{name} = {m.params[name]:g}" for name in varying) for m in members]
     else:
         shown, names = family, [d.name for d in family]
     top = max(min(d.ppf(0.995), 5 * d.ppf(0.75)) for d in shown)
+    values = np.linspace(top / 400, top, 300) if x is None else np.asarray(x, float)
     canvas, all_axes = panels(len(kinds))
     for kind, axes in zip(kinds, all_axes, strict=True):
         shares = kind in ("lorenz", "bonferroni")
-        points = (
-            np.linspace(0, 1, 201)
-            if shares
-            else np.linspace(top / 400, top, 300)
-            if x is None
-            else np.asarray(x, float)
-        )
+        points = np.linspace(0, 1, 201) if shares else values
         heights = np.array([getattr(d, kind)(points) for d in shown])
         for index, (name, y) in enumerate(zip(names, heights, strict=True)):
             axes.plot(points, y, label=label(name), **pen(index))

@@ -155,17 +155,10 @@ def export_table(
         raise DataError(f"Unknown table format {format!r}. Choose latex or csv.")
     table = main_table(subject)
     if (format == "csv" and path is None) or (path is not None and suffix_of(path, (".tex", ".csv")) == ".csv"):
-        frame = (
-            main_table(subject.table).data
-            if hasattr(subject, "table") and not hasattr(subject, "columns")
-            else table.data
-        )
-        text = csv_text(
-            [
-                [str(name).strip() for name in frame.columns],
-                *frame.astype(object).where(frame.notna(), None).itertuples(index=False),
-            ]
-        )
+        is_result = hasattr(subject, "table") and not hasattr(subject, "columns")
+        frame = main_table(subject.table).data if is_result else table.data
+        rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+        text = csv_text([[str(name).strip() for name in frame.columns], *rows])
     else:
         text = fill("table.tex.j2", templates, block=table, caption=caption or table.caption)
     if path is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -34,6 +34,15 @@ _SPECIAL_CASES = {
 
 
 _MOST_REPLICATES = 499
+T = TypeVar("T")
+
+
+def _or_reason(compute: Callable[..., T], *args: Any, **options: Any) -> T | str:
+    """The result, or the reason why there is none."""
+    try:
+        return compute(*args, **options)
+    except (DataError, FitError, RUnavailableError) as error:
+        return str(error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +83,7 @@ class Analysis:
     @cached_property
     def average(self) -> Average | str:
         """The fits behind the answer, or the reason why there is none."""
-        try:
-            return self.comparison.average
-        except FitError as error:
-            return str(error)
+        return _or_reason(lambda: self.comparison.average)
 
     @cached_property
     def answer(self) -> Answer:
@@ -85,10 +91,8 @@ class Analysis:
 
     @cached_property
     def view(self) -> FitView | str:
-        try:
-            return FitView(self.leaders, self.alpha, self.seed, None if isinstance(self.average, str) else self.average)
-        except DataError as error:
-            return str(error)
+        average = None if isinstance(self.average, str) else self.average
+        return _or_reason(FitView, self.leaders, self.alpha, self.seed, average)
 
     @property
     def best(self) -> LifetimeResults:
@@ -103,22 +107,14 @@ class Analysis:
         """The tests of each leading fit, or the reason why there are none."""
         if self.n_boot is None:
             return {name: self.comparison.goodness(result) for name, result in self.leaders.items()}
-        found: dict[str, pd.DataFrame | str] = {}
-        for name, result in self.leaders.items():
-            try:
-                found[name] = result.gof(**self._bootstrap, resolution=self.comparison.resolution)
-            except (DataError, FitError) as error:
-                found[name] = str(error)
-        return found
+        options = self._bootstrap | {"resolution": self.comparison.resolution}
+        return {name: _or_reason(result.gof, **options) for name, result in self.leaders.items()}
 
     @cached_property
     def population(self) -> pd.DataFrame | str:
         if self.answer.basis == "none":
             return self.answer.sentences[0]
-        try:
-            return self.comparison.average.population_table(**self.interval_options)
-        except (DataError, FitError) as error:
-            return str(error)
+        return _or_reason(lambda: self.comparison.average.population_table(**self.interval_options))
 
     def _refit(self, family: str | Family, **changes: Any) -> LifetimeResults:
         model = self.best.model
@@ -156,13 +152,10 @@ class Analysis:
         """Each question with its test, or the reason why there is none."""
         if self.best.method != "mle":
             return [("Likelihood-ratio tests", "They need maximum-likelihood fits.")]
-        answers: list[tuple[str, RatioTest | str]] = []
-        for question, pair in self._questions():
-            try:
-                answers.append((question, lr_test(*pair(), **self._bootstrap)))
-            except (DataError, FitError) as error:
-                answers.append((question, str(error)))
-        return answers
+        return [(question, _or_reason(self._test, pair)) for question, pair in self._questions()]
+
+    def _test(self, pair: Callable[[], tuple[LifetimeResults, LifetimeResults]]) -> RatioTest:
+        return lr_test(*pair(), **self._bootstrap)
 
     @cached_property
     def r_checks(self) -> dict[str, Crosscheck] | str:
@@ -170,7 +163,4 @@ class Analysis:
         if not self.check_r:
             return "It was switched off for this report."
         notify("Checking in R", 0, 1)
-        try:
-            return dict(zip(self.leaders, crosscheck_each(self.leaders.values()), strict=True))
-        except (RUnavailableError, DataError) as error:
-            return str(error)
+        return _or_reason(lambda: dict(zip(self.leaders, crosscheck_each(self.leaders.values()), strict=True)))

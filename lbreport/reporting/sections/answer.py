@@ -35,10 +35,8 @@ def finding(analysis: Analysis) -> Blocks:
         reading = "They stray from it, so do not rely on it" if answer.basis == "nonparametric" else ""
         reading = reading or "Points that follow the line mean a good fit"
         caption = f"Probability plot: the data against {line}, with a pointwise band. {reading}."
-        caption += (
-            " The lowest fall short, as such a sample misses the smallest values."
-            * analysis.best.model.sampling.selection.distorts
-        )
+        if analysis.best.model.sampling.selection.distorts:
+            caption += " The lowest fall short, as such a sample misses the smallest values."
         yield Gallery((Figure(caption, single_panel(probability, view, wide=True)),), wide=True)
 
 
@@ -46,17 +44,21 @@ def _source(analysis: Analysis) -> str:
     average = analysis.comparison.average
     source = "averaged over families" if len(average.fits) > 1 else f"under the {average.leader.title} family"
     given = "the covariates asked for" if analysis.question.exog is not None else "average covariates"
-    return source + f", at {given}" * (analysis.sample.exog is not None)
+    return source if analysis.sample.exog is None else f"{source}, at {given}"
 
 
 def _interval_table(key: str, caption: str, frame: pd.DataFrame, analysis: Analysis, *extra: str) -> Table:
     """Rows beyond the data get a mark, in place of the warning that the first page has given."""
     far, frame = frame.attrs["beyond_data"], frame.copy()
     frame.attrs["notes"] = [note for note in frame.attrs["notes"] if code_of(note) != "beyond-data"]
-    notes = [*extra, *["* Few or no data lie there, so the families' tails decide."] * any(far)]
-    notes += ["The fit is poor: see the finding before using these."] * (analysis.answer.basis == "nonparametric")
+    notes = list(extra)
+    if any(far):
+        notes.append("* Few or no data lie there, so the families' tails decide.")
+    if analysis.answer.basis == "nonparametric":
+        notes.append("The fit is poor: see the finding before using these.")
     table = tables.interval_table(key, caption, frame, " ".join(notes))
-    return replace(table, rows=tuple((row[0] + " *" * out, *row[1:]) for row, out in zip(table.rows, far, strict=True)))
+    rows = ((f"{row[0]} *", *row[1:]) if out else row for row, out in zip(table.rows, far, strict=True))
+    return replace(table, rows=tuple(rows))
 
 
 def population(analysis: Analysis) -> Blocks:
@@ -72,7 +74,7 @@ def reliability(analysis: Analysis) -> Blocks:
     question, average = analysis.question, analysis.comparison.average
     exog = average_covariates(analysis.sample) if question.exog is None else question.exog
     options: dict[str, Any] = analysis.interval_options | {"exog": exog}
-    whose = f"{' of the population' * analysis.is_biased}, {_source(analysis)}"
+    whose = f"{' of the population' if analysis.is_biased else ''}, {_source(analysis)}"
     shares = sorted({*_SHARES, *question.quantiles})
     mean, quantiles = average.interval("mean", **options), average.interval("quantile", shares, **options)
     rows = ["Mean", *(f"{100 * share:g}% quantile" for share in shares)]

@@ -27,17 +27,16 @@ def data(analysis: Analysis) -> Blocks:
         ("Source", sample.source or "Passed in from Python"),
         ("Observations", f"{sample.nobs:,}"),
     ]
-    facts += [("Observed as", sample.observed_as)] * bool(sample.observed_as)
-    facts += [("Sampled", capital(model.sampling.describe()))] * model.sampling.distorts
+    if sample.observed_as:
+        facts.append(("Observed as", sample.observed_as))
+    if model.sampling.distorts:
+        facts.append(("Sampled", capital(model.sampling.describe())))
     yield Facts(tuple(facts))
     if not sample.is_censored:
         x, weights = sample.values, sample.weights
         mean = np.average(x, weights=weights)
-        spread = (
-            mean * np.sqrt(np.average((x / mean - 1) ** 2, weights=weights) * sample.nobs / (sample.nobs - 1))
-            if sample.nobs > 1
-            else np.nan
-        )
+        variance = np.average((x / mean - 1) ** 2, weights=weights)
+        spread = mean * np.sqrt(variance * sample.nobs / (sample.nobs - 1)) if sample.nobs > 1 else np.nan
         counted: dict[str, Any] = {} if weights is None else {"weights": weights, "method": "inverted_cdf"}
         low, median, high = np.quantile(x, [0.25, 0.5, 0.75], **counted)
         row = {"Minimum": x.min(), "25%": low, "Median": median, "75%": high, "Maximum": x.max()}
@@ -63,7 +62,7 @@ def fits(analysis: Analysis) -> Blocks:
     for fit in analysis.leaders.values():
         family = fit.family
         code = fit.model.declared_family.name
-        yield Heading(capital(fit.title) + f" ({code})" * (code not in fit.title.lower()))
+        yield Heading(capital(fit.title if code in fit.title.lower() else f"{fit.title} ({code})"))
         if family.formula and typeset(family.formula):
             yield Equation(f"f(x) = {family.formula}")
             if family.root.recipe:
@@ -110,14 +109,12 @@ def methods(analysis: Analysis) -> Blocks:
     best = analysis.best
     sentences = [f"Parameters were estimated by {METHODS[best.method].phrase}."]
     if best.method == "mle":
+        ending = ", and intervals from the profile likelihood."
+        if analysis.question.intervals:
+            ending = ". Each table names its intervals."
         sentences.append(
             "Each likelihood was searched over the whole range of its parameters and compared with its limits at the "
-            f"edges. Standard errors come from the {best.errors_from}"
-            + (
-                ". Each table names its intervals."
-                if analysis.question.intervals
-                else ", and intervals from the profile likelihood."
-            )
+            f"edges. Standard errors come from the {best.errors_from}{ending}"
         )
     data = best.model.observations
     if data.design.conditions_on_entry and (data.upper is not None or data.is_truncated):

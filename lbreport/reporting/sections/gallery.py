@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ...inference.studies.study import Study
 from ...models import LifetimeResults
 from ..document import Blocks, Figure, Gallery, Paragraph
 from ..figures import fit_plots
-from ..figures.plots import free_parameters, single_panel
+from ..figures.plots import STUDY_FIGURES, free_parameters, single_panel, study_panel
 from .analysis import Analysis
 
 _CAPTIONS = {
@@ -45,6 +46,11 @@ def figures(analysis: Analysis) -> Blocks:
         remark = "Unless marked as the population's, the curves are those of the size-biased sample."
         yield Paragraph(remark, small=True)
     yield Gallery(tuple(drawn))
+
+
+def study_figure(study: Study, kind: str, parameter: str) -> Figure:
+    caption = f"{STUDY_FIGURES[kind]} for {parameter}, with bars of two Monte Carlo errors."
+    return Figure(caption, single_panel(study_panel, study, kind, parameter))
 
 
 def _has_contour(fit: LifetimeResults) -> bool:

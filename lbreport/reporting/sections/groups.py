@@ -21,12 +21,12 @@ def groups_document(
     sample, alpha = groups.sample, question.alpha
     answers = groups.answers(question.quantiles, question.times, alpha=alpha, exog=question.exog)
     limits = [*groups.limits(answers), *serious(sample.notes)]
-    shown = f" The first {MOST_CURVES} groups are shown." * (len(groups.results) > MOST_CURVES)
+    shown = f" The first {MOST_CURVES} groups are shown." if len(groups.results) > MOST_CURVES else ""
     table = Table.of("groups", groups.caption(alpha), groups.brief(answers))
     opening: list[Block] = [
         Callout(tuple(groups.verdict(alpha))),
         replace(table, data=groups.tabulate(answers).reset_index()),
-        *[Callout(tuple(limits), warning=True)] * bool(limits),
+        *([Callout(tuple(limits), warning=True)] if limits else []),
         Gallery((figure(f"Each group's leading fit, over the steps of its nonparametric curve.{shown}"),), wide=True),
         Paragraph(" ".join(line for line in sample.describe() if line not in limits), small=True),
     ]
@@ -34,7 +34,8 @@ def groups_document(
     for number, (name, result) in enumerate(groups.results.items(), 1):
         blocks: list[Block] = []
         for section in describe(result).sections:
-            blocks += [Heading(section.title)] * (section.key not in ("finding", "fits"))
+            if section.key not in ("finding", "fits"):
+                blocks.append(Heading(section.title))
             blocks += [replace(b, key=f"group{number}_{b.key}") if isinstance(b, Table) else b for b in section.blocks]
         sections.append(Section(f"group{number}", f"{sample.group_name}: {name}", tuple(blocks)))
     subtitle = f"{sample.nobs:,} observations in {len(sample.split())} groups"
