@@ -4,12 +4,15 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
-.PHONY: demo test lint docs lab bench calibrate tools
+.PHONY: demo check test lint docs lab bench calibrate tools
 
 demo: .venv/.core
 	$(BIN)/lbreport report windshield -o windshield-report.html
 
-test: .venv/.test
+check: lint
+	$(ONE_THREAD) $(BIN)/python -m pytest -q -n auto --dist worksteal -m "not (slow or r or browser)" $(ARGS)
+
+test: tools .venv/.test
 	@# rpy2 builds only where R is, so it cannot be among the test extra's requirements.
 	@if command -v R >/dev/null && ! $(PIP) show rpy2 >/dev/null 2>&1; then \
 		$(PIP) install "$$($(BIN)/python -c 'from lbreport.rbridge.installation import suitable_rpy2; print(suitable_rpy2())')"; fi
@@ -47,7 +50,7 @@ tools:
 	$(PIP) install -e .
 	@touch $@
 
-.venv/.test: .venv/.core | tools
+.venv/.test: .venv/.core
 	$(PIP) install -e '.[test]'
 	@touch $@
 

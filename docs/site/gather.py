@@ -12,16 +12,18 @@ from lbreport.widgets.sliders import starting_value
 
 ROOT = Path(__file__).parents[2]
 RESULTS = [
-    *(f"lbreport.models.{name}" for name in ("LifetimeModel", "LifetimeResults", "Comparison", "Groups", "RatioTest")),
-    *("lbreport.models.answer.Answer", "lbreport.models.audit.AuditResult", "lbreport.inference.study.Study"),
-    *("lbreport.designs.stationarity.StationarityTest", "lbreport.rbridge.Crosscheck", "lbreport.reporting.Report"),
+    f"lbreport.{name}"
+    for name in (
+        *("LifetimeModel", "LifetimeResults", "Comparison", "Groups", "RatioTest", "Answer", "AuditResult", "Study"),
+        *("StationarityTest", "Crosscheck", "Report"),
+    )
 ]
 FUNCTIONS = [
     *(f"lbreport.{name}" for name in lb.__all__ if name.islower() and name not in ("datasets", "families", "models")),
     *("lbreport.families.names", "lbreport.models.model_class"),
     *(f"lbreport.data.datasets.{name}" for name in ("load", "names", "about")),
 ]
-CLASSES = [f"lbreport.{name}" for name in lb.__all__ if name[0].isupper()]
+CLASSES = [f"lbreport.{name}" for name in lb.__all__ if name[0].isupper() and f"lbreport.{name}" not in RESULTS]
 WIDGETS = [f"lbreport.widgets.{name}" for name in lb.widgets.__all__]
 
 
@@ -35,13 +37,13 @@ def reference() -> str:
     parts = ["Functions and classes\n=====================\n\nThe examples assume ``import lbreport as lb``.\n"]
     for title, names in (("Functions", FUNCTIONS), ("Results", RESULTS), ("Classes", CLASSES), ("Widgets", WIDGETS)):
         parts.append(f"{title}\n{'-' * len(title)}\n")
-        members = "   :members:\n" + "   :inherited-members:\n" * (title == "Classes")
+        members = "   :members:\n   :inherited-members:\n" if title == "Classes" else "   :members:\n"
         for name in names:
             is_error = name.endswith(("Error", "Warning", "Cancelled"))
             parts.append(
                 f".. autofunction:: {name}\n"
                 if title == "Functions"
-                else f".. autoclass:: {name}\n{members * (not is_error)}"
+                else f".. autoclass:: {name}\n{'' if is_error else members}"
             )
     return "\n".join(parts)
 

@@ -45,6 +45,7 @@ def test_a_cell_that_is_no_number_is_named(cell, tmp_path):
         lb.read_sample(workbook(tmp_path / "a.xlsx", Data=[["t"], [1.5], [2.5], [cell], [4.5]]))
 
 
+@pytest.mark.r
 def test_r_files(tmp_path):
     run_r(
         """x <- c(1.5, NA, 3); fans <- data.frame(t = c(4L, 9L, 2L), dead = c(TRUE, FALSE, TRUE), g = factor(1:3))
@@ -103,6 +104,7 @@ def resaved(path, suffix):
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods", "csv"])
+@pytest.mark.slow
 def test_a_working_spreadsheet(suffix, tmp_path):
     rows = [[h, None if i % 10 else f"line {i}", date(2020, 1, 1), f"=C{i + 2}+{i + 1}"] for i, h in enumerate(HOURS)]
     book = openpyxl.load_workbook(workbook(tmp_path / "a.xlsx", Data=[["hours", "line", "in", "out"], *rows]))

@@ -16,6 +16,7 @@ SURVS = {
 
 
 @pytest.mark.parametrize("kind", SURVS)
+@pytest.mark.r
 def test_every_surv_gives_survregs_fit(kind, tmp_path):
     code = f"s <- {SURVS[kind]}; saveRDS(s, 's.rds'); d <- data.frame(id = 1:6); d$y <- s; saveRDS(d, 'd.rds')"
     expected = r_numbers(f"{SETUP}{code}\nf <- survreg(s ~ 1); cat(1 / f$scale, exp(coef(f)))", tmp_path)
@@ -24,6 +25,7 @@ def test_every_surv_gives_survregs_fit(kind, tmp_path):
         assert lb.fit(source, "weibull").params.tolist() == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.r
 def test_counting_and_multi_state_survs(tmp_path):
     states = "factor(c(1, 2, 0, 1, 0, 2), 0:2, c('none', 'wear', 'crack'))"
     run_r(f"{SETUP}saveRDS(Surv(t / 2, t, e), 'c.rds'); saveRDS(Surv(t, {states}), 'm.rds')", tmp_path)
@@ -34,6 +36,7 @@ def test_counting_and_multi_state_survs(tmp_path):
         lb.read_sample(tmp_path / "c.rds", left="start", entry=1.5)
 
 
+@pytest.mark.r
 def test_columns_of_every_class(tmp_path):
     run_r(
         f"""{SETUP}d <- data.frame(began = as.Date("2020-01-01"), hours = as.difftime(t, units = "hours"))
@@ -59,6 +62,7 @@ def test_columns_of_every_class(tmp_path):
             lb.read_sample(path, name)
 
 
+@pytest.mark.r
 def test_a_data_frame_from_a_running_r():
     program("Rscript")
     lung = engines.load_rpy2().evalr("survival::lung")

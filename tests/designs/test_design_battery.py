@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 
 TRUTH = {"shape": 1.8, "scale": 2.0}
 CENSORED = 0.25
+REPS = 1000
 BIASES = {"equal": None, "length": 1, "named": "growth(0.3)", "function": lambda x: np.where(x > 1.5, 1, x / 3)}
 LIMITS = {
     "whole": {},
@@ -35,15 +36,19 @@ def draw(design, bias, limits, n=150, family="weibull", truth=TRUTH):
     return columns.pop("lower"), {**columns, "design": design, "bias": BIASES[bias]}
 
 
-def accepted(case):
-    try:
-        draw(*case, n=2)
-    except lb.DataError:
-        return False
-    return True
+def refusal(design, bias, limits):
+    """Words of the error for a case that has no meaning, and None for every other."""
+    if design == "current_duration" and bias != "equal":
+        return "their own length bias"
+    if design == "prevalent" and bias != "length":
+        return "length-biased by construction"
+    if design == "prevalent" and limits != "whole":
+        return "its own entry times" if limits == "entry" else "no right truncation"
+    return None
 
 
-CASES = [case for case in itertools.product(DESIGNS, BIASES, LIMITS) if accepted(case)]
+COMBINATIONS = list(itertools.product(DESIGNS, BIASES, LIMITS))
+CASES = [case for case in COMBINATIONS if not refusal(*case)]
 #: Every design with every selection, and with every truncation, though not every triple.
 SOME = [case for case in CASES if case[2] == "whole" or case[1] == "equal"]
 every_case, some_cases = (pytest.mark.parametrize("case", cases, ids="-".join) for cases in (CASES, SOME))
@@ -59,20 +64,41 @@ def test_every_design_takes_part():
     assert {case[0] for case in SOME} == set(DESIGNS)
 
 
-@some_cases
-def test_a_study_recovers_and_covers_the_truth(case):
-    design, bias, limits = case
+@pytest.mark.parametrize("case", [case for case in COMBINATIONS if refusal(*case)], ids="-".join)
+def test_a_case_with_no_meaning_is_refused(case):
+    with pytest.raises(lb.DataError, match=refusal(*case)):
+        draw(*case, n=2)
+
+
+def study(design, bias, limits, alpha=0.05):
     options = {"design": design, "bias": BIASES[bias], "censoring": CENSORED, **LIMITS[limits]}
-    reps = 400 if limits == "whole" and bias in ("equal", "length") else 100
-    table = lb.simulate("weibull", TRUTH, 400, reps, seed=1, **options).table
+    return lb.simulate("weibull", TRUTH, 400, REPS, seed=1, alpha=alpha, **options).table
+
+
+def covers(table):
+    """For each parameter, whether the coverage is within 3.5 Monte Carlo errors of 95%: from 92.6 to 97.4%."""
+    return (np.abs(table["coverage"] - 0.95) < 3.5 * np.sqrt(0.95 * 0.05 / REPS)).tolist()
+
+
+@pytest.mark.parametrize("alpha", [0.1, 0.01], ids=["narrow", "wide"])
+def test_intervals_of_the_wrong_level_are_caught(alpha):
+    assert covers(study("ordinary", "equal", "whole", alpha)) == [False, False]
+
+
+@some_cases
+@pytest.mark.slow
+def test_a_study_recovers_and_covers_the_truth(case):
+    table, limits = study(*case), case[2]
+    assert covers(table) == [True, True], table["coverage"]
+    assert not table["n_failed"].any()
     # Each is allowed about three and a half Monte Carlo errors.
-    assert np.all(np.abs(table["median"] - table["true"]) < 4.4 * np.sqrt(table["variance"] / reps))
-    assert table["coverage"].tolist() == pytest.approx([0.95, 0.95], abs=0.76 / np.sqrt(reps))
+    assert np.all(np.abs(table["median"] - table["true"]) < 4.4 * np.sqrt(table["variance"] / REPS))
     ratios = (table["variance"] / table["crlb"]).tolist()
-    assert limits != "whole" or ratios == pytest.approx([1, 1], abs=5.5 / np.sqrt(reps))
+    assert limits != "whole" or ratios == pytest.approx([1, 1], abs=5.5 / np.sqrt(REPS))
 
 
 @every_case
+@pytest.mark.r
 def test_r_agrees(case):
     program("Rscript")
     check = lb.crosscheck(fitted(case))
@@ -80,6 +106,7 @@ def test_r_agrees(case):
 
 
 @every_case
+@pytest.mark.slow
 def test_a_saved_fit_gives_the_same_answers(case, tmp_path):
     fit = fitted(case)
     again = lb.load(lb.save(fit, tmp_path / "fit.json"))
@@ -90,6 +117,7 @@ def test_a_saved_fit_gives_the_same_answers(case, tmp_path):
 
 
 @some_cases
+@pytest.mark.slow
 def test_the_nonparametric_curve_finds_the_population(case):
     data, options = draw(*case, n=30_000)
     curve = lb.fit(data, "lognormal", **options).unit().curves[1]
@@ -99,6 +127,7 @@ def test_the_nonparametric_curve_finds_the_population(case):
 
 
 @some_cases
+@pytest.mark.slow
 def test_the_tests_tell_right_from_wrong(case):
     data, options = draw(*case, n=500)
     right, wrong = (lb.fit(data, family, **options) for family in ("weibull", "exponential"))
@@ -108,6 +137,7 @@ def test_the_tests_tell_right_from_wrong(case):
 
 
 @some_cases
+@pytest.mark.slow
 def test_a_report_averages_over_families(case):
     data, options = draw(*case)
     report = lb.report(data, ["weibull", "gamma", "lognormal"], **options, alpha=0.01, n_boot=19, top=1, check_r=False)
@@ -116,6 +146,7 @@ def test_a_report_averages_over_families(case):
 
 
 @some_cases
+@pytest.mark.r
 def test_covariates_stretch_the_population(case):
     data, options = draw(*case, n=120)
     twice = {k: np.r_[v, 2 * v] if isinstance(v, np.ndarray) else v for k, v in options.items()}
@@ -127,6 +158,7 @@ def test_covariates_stretch_the_population(case):
 
 
 @pytest.mark.parametrize("name", lb.families(biased=False))
+@pytest.mark.slow
 def test_every_family_takes_every_design(name):
     """The likelihood reported is that of the distribution reported."""
     for case in (("ordinary", "named", "window"), ("current_duration", "equal", "whole")):

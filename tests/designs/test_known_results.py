@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Possible slip")
 X = lb.datasets.load("windshield")
 
 
+@pytest.mark.slow
 def test_forward_times_from_wuhan():
     frame = pd.read_csv(public_data("wuhan_forward_times.csv"))
     fit = lb.fit(frame, "weibull", column="days", weights="count", design="current_duration")
@@ -122,6 +123,7 @@ def test_a_weighted_likelihood_is_what_quadrature_gives(bias, weight):
 
 @pytest.mark.parametrize("name", ["gamma", "loglogistic", "inverse_gaussian", "shifted_exponential", "mirra"])
 @pytest.mark.parametrize("unit", [1e-6, 1e7])
+@pytest.mark.slow
 def test_a_weight_of_x_is_length_bias(name, unit):
     options = {"event": X < 4, "design": "ordinary"}
     known, closed = lb.fit(X * unit, name, bias=lambda x: x, **options), lb.fit(X * unit, name, bias=1, **options)
@@ -187,6 +189,7 @@ def test_designs_are_never_nested_in_one_another():
         ("--bias 2 --entry 0.03", {"bias": 2, "entry": 0.03}),
     ],
 )
+@pytest.mark.slow
 def test_the_front_ends_carry_the_design(arguments, options, capsys):
     expected = lb.fit(X, "weibull", **options)
     assert main(["fit", "windshield", "-f", "weibull", *arguments.split()]) == 0
@@ -195,6 +198,7 @@ def test_the_front_ends_carry_the_design(arguments, options, capsys):
 
 
 @pytest.mark.parametrize("family", ["birnbaum_saunders", "crack2"])
+@pytest.mark.slow
 def test_a_population_that_partly_collapses_says_so(family):
     fit = lb.fit(np.random.default_rng(3).gamma(1.3, 2, 200), family, bias=1)
     theta, lam = fit.params["theta"], 1e-9

@@ -27,6 +27,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("name", "scale"), CASES)
+@pytest.mark.slow
 def test_properties_match_mpmath(name, scale):
     root, order, _ = parts_of(name)
     params = [mp.mpf(value) for value in example_params(root, scale)]
@@ -114,6 +115,7 @@ def check_what_needs_a_mean(d, truth):
 
 
 @pytest.mark.parametrize("name", sampled(lb.families()))
+@pytest.mark.slow
 def test_draws_follow_the_distribution(name):
     d = lb.family(name)(*example(name))
     draws = d.rvs(20_000, random_state=1)

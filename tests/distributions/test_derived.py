@@ -67,6 +67,7 @@ def test_two_sided_rates_add(name):
 
 
 @pytest.mark.parametrize("kind", DERIVED)
+@pytest.mark.slow
 def test_a_derived_distribution_has_the_whole_interface(kind):
     d = DERIVED[kind]()
     t = np.linspace(*np.log([d.ppf(1e-15), d.isf(1e-15)]), 2001)

@@ -52,6 +52,7 @@ def test_functions_and_moments(prefix, base):
 
 
 @every_product
+@pytest.mark.r
 def test_r_agrees_and_a_saved_fit_opens(prefix, base, tmp_path):
     x = lb.family(prefix + base)(*BASES[base][0], *CDFS[prefix][0]).rvs(120, random_state=2)
     if prefix + base == "shifted_lindley":
@@ -66,6 +67,7 @@ def test_r_agrees_and_a_saved_fit_opens(prefix, base, tmp_path):
     assert check.agrees and check.independent, check
 
 
+@pytest.mark.r
 def test_a_biased_form_in_r():
     d, name = lb.family("lb_exponentiated_weibull")(1.5, 2, 3), "lb_exponentiated_weibull"
     x = d.ppf([0.01, 0.6])

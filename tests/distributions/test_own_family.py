@@ -44,6 +44,7 @@ def define(kind):
 
 
 @pytest.mark.parametrize("kind", TWINS)
+@pytest.mark.slow
 def test_properties(kind):
     _, twin = define(kind)
     params, x = (1.7, 0.8)[: len(twin.parameters)], np.array([1e-9, 0.3, 2, 30, 400])
@@ -68,6 +69,7 @@ def test_fits_in_any_unit(kind, unit):
 
 
 @pytest.mark.parametrize("options", [{"bias": 1}, {"event": WINDSHIELD < 3.5}, {"method": "moments"}])
+@pytest.mark.slow
 def test_designs_and_estimators(options):
     define("scipy")
     ours, theirs = (lb.fit(WINDSHIELD, name, **options) for name in ("mine", "weibull"))
@@ -105,6 +107,7 @@ def test_a_formula_that_rounding_breaks_on_the_way_to_its_limit(unit):
 
 @pytest.mark.parametrize("name", ["mirra", "janardan", "sujatha2", "power_lindley", "darna", "crack2"])
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
+@pytest.mark.slow
 def test_parameters_that_carry_odd_powers_of_the_unit(name, unit):
     lb.define_family("mine", lb.family(name).param_names, logpdf=log_densities(NP)[name])
     for x in (WINDSHIELD * unit, lb.datasets.load("relief_times") * unit):

@@ -16,6 +16,7 @@ def last_digit(text):
 
 
 @pytest.mark.parametrize(("family", "table"), CELLS[["family", "table"]].drop_duplicates().values.tolist())
+@pytest.mark.slow
 def test_table(family, table):
     for cell in CELLS[(CELLS["family"] == family) & (CELLS["table"] == table)].itertuples():
         ours = lb.property_table(family, {"alpha": cell.alpha, "theta": cell.theta}, cell.property).iloc[0, -1]

@@ -25,6 +25,7 @@ def test_the_upper_gamma_tail_at_small_shapes(k):
 
 @pytest.mark.parametrize("k", [2e7, 1e12, 1e22])
 @pytest.mark.parametrize("score", [-6, -0.3, 0, 1, 25])
+@pytest.mark.slow
 def test_a_gamma_tail_at_a_huge_shape(k, score):
     big, d = mp.mpf(k), score / np.sqrt(k)
     constant = big * mp.log(big) - big - mp.loggamma(big)

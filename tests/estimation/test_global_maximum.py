@@ -23,6 +23,7 @@ SOURCES = [
 
 
 @pytest.mark.parametrize("name", SEARCHED)
+@pytest.mark.slow
 def test_no_exhaustive_search_finds_more(name):
     rng = np.random.default_rng(SEARCHED.index(name))
     for draw, n in zip(SOURCES, rng.permutation([8, 8, 15, 30, 80, 200, 1000]), strict=True):
@@ -35,6 +36,7 @@ def test_no_exhaustive_search_finds_more(name):
 
 
 @pytest.mark.parametrize("name", lb.families())
+@pytest.mark.slow
 def test_a_batch_gives_what_single_fits_give(name):
     family = lb.family(name)
     samples = family(*example(name)).rvs((3, 25), random_state=4)
@@ -55,6 +57,7 @@ def test_the_shortcut_for_mirra_agrees_with_the_general_search():
 
 
 @given(st.sampled_from(["weibull", "gamma", "lb_mirra", "janardan", "birnbaum_saunders", "lb_loglogistic"]), st.data())
+@pytest.mark.slow
 def test_a_change_of_unit_changes_nothing_else(name, data):
     x = np.random.default_rng(data.draw(st.integers(0, 999))).gamma(3, size=data.draw(st.integers(8, 200)))
     unit = 10 ** data.draw(st.floats(-6, 9))

@@ -53,6 +53,7 @@ def blind_search(model, rng):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("round_", range(ROUNDS))
+@pytest.mark.slow
 def test_no_blind_search_finds_more(name, round_):
     place = NAMES.index(name)
     rng, family = np.random.default_rng([place, round_]), lb.family(name)

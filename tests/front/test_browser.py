@@ -15,6 +15,8 @@ from support.tools import program
 
 import lbreport as lb
 
+pytestmark = pytest.mark.browser
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -92,6 +94,7 @@ def download_report(page, browser, folder):
     return report
 
 
+@pytest.mark.r
 def test_a_forester_finds_the_population_mean(browser, app, tmp_path):
     program("Rscript")
     stand = 20 * np.random.default_rng(4).gamma(1 + 2 / 2.2, size=150) ** (1 / 2.2)

@@ -8,7 +8,7 @@ import shlex
 import shutil
 
 import pytest
-from support.tools import ROOT, program
+from support.tools import ROOT, program, with_r_if
 
 import lbreport as lb
 from lbreport.cli import main
@@ -21,7 +21,8 @@ def text(name):
     return PAGES[name].read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", [with_r_if(name == "r.md", name) for name in PAGES])
+@pytest.mark.slow
 def test_examples_run_and_links_resolve(name, tmp_path, monkeypatch):
     if name == "r.md":
         program("Rscript")
@@ -54,13 +55,18 @@ def test_every_public_name_and_command_is_listed():
 SITE = runpy.run_path(str(ROOT / "docs" / "site" / "gather.py"))
 
 
-@pytest.mark.parametrize(
-    "path", [path for part in ("FUNCTIONS", "RESULTS", "CLASSES", "WIDGETS") for path in SITE[part]]
-)
+PUBLIC = [path for part in ("FUNCTIONS", "RESULTS", "CLASSES", "WIDGETS") for path in SITE[part]]
+
+
+def needs_r(path):
+    return re.search("crosscheck|to_r", pkgutil.resolve_name(path).__doc__ or "")
+
+
+@pytest.mark.parametrize("path", [with_r_if(needs_r(path), path) for path in PUBLIC])
 def test_every_public_name_has_an_example_that_runs(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = pkgutil.resolve_name(path).__doc__
-    if re.search("crosscheck|to_r", text):
+    if needs_r(path):
         program("Rscript")
     example = doctest.DocTestParser().get_doctest(text, {"lb": lb}, path, None, 0)
     failed, tried = doctest.DocTestRunner().run(example)

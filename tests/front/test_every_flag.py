@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from support.tools import program
+from support.tools import program, with_r_if
 
 import lbreport as lb
 from lbreport.cli import main
@@ -58,7 +58,7 @@ INVISIBLE = {"help", "n_jobs", "engine", "no_r"}
 SLOW = {"report", "crosscheck", "plot"}
 SHARED = {action.dest for action in COMMANDS["stationarity"]._actions} - {"bias", "event", "json"}
 FLAGS = [
-    pytest.param(name, action, id=f"{name}-{action.dest}")
+    with_r_if(name == "crosscheck", name, action, id=f"{name}-{action.dest}")
     for name in BASES
     for action in COMMANDS[name]._actions
     if action.option_strings and action.dest not in INVISIBLE | (SHARED if name in SLOW else set())
@@ -95,6 +95,7 @@ def test_every_command_takes_part():
 
 
 @pytest.mark.parametrize(("name", "action"), FLAGS)
+@pytest.mark.slow
 def test_no_flag_is_ignored_in_silence(name, action, run):
     if name == "crosscheck":
         program("Rscript")
@@ -107,6 +108,7 @@ def test_no_flag_is_ignored_in_silence(name, action, run):
     assert run(f"{base} {flag} {'' if action.nargs == 0 else value}") != usual(name)["result"]
 
 
+@pytest.mark.slow
 def test_a_fits_options_reach_its_report(run):
     *_, files = run(f"fit {DATA} --interval bootstrap --n-boot 49 --quantile 0.33 --seed 1 -o r.md")
     page = files[0].decode()

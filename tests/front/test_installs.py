@@ -21,6 +21,7 @@ raise SystemExit(main(["report", "windshield", "-f", "gamma,weibull", "--no-r", 
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.slow
 def test_an_install_runs_the_main_job(route, tmp_path):
     source, pip = tmp_path / "source", [sys.executable, "-m", "pip", "--quiet"]
     for name in ("lbreport", "widgets", "templates"):

@@ -1,12 +1,15 @@
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from support.tools import ROOT, program
+from support.tools import ROOT, program, with_r_if
 
 FOLDER = ROOT / "notebooks"
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.ipynb")))
+@pytest.mark.parametrize(
+    "name", [with_r_if("against-r" in path.name, path.name) for path in sorted(FOLDER.glob("*.ipynb"))]
+)
+@pytest.mark.slow
 def test_notebook_runs_cleanly(name):
     if "against-r" in name:
         program("Rscript")

@@ -122,6 +122,7 @@ def test_the_r_button_explains_itself_without_r(monkeypatch):
     assert "Install R" in bench.wait().details.check.message.value
 
 
+@pytest.mark.slow
 def test_plots_neither_pile_up_nor_leak():
     def figures():
         gc.collect()
@@ -137,6 +138,7 @@ def test_plots_neither_pile_up_nor_leak():
 
 
 @pytest.mark.parametrize("name", lb.families(biased=False))
+@pytest.mark.slow
 def test_sliders_stay_in_range_at_both_ends(name):
     explorer = Explorer(name)
     for key, slider in explorer.sliders.items():
@@ -202,6 +204,7 @@ def test_a_typed_value_widens_its_slider():
     assert "scale &gt; 0" in explorer.message.value and explorer.base.params["scale"] == 25000
 
 
+@pytest.mark.slow
 def test_the_answer_and_the_report_follow_the_selected_family():
     bench = Workbench(X, FEW)
     assert bench.answer.basis == "average"

@@ -14,6 +14,7 @@ def codes(answer):
     return [note.code for note in answer.limits]
 
 
+@pytest.mark.slow
 def test_a_forest_plot_leads_with_the_average_and_asks_for_its_smallest_size():
     sample = lb.read_sample(public_data("ufc_trees.csv"), "dbh.cm")
     ranked = lb.compare(sample, bias=2)
@@ -31,6 +32,7 @@ def test_a_winner_that_owes_its_place_to_the_unit():
     assert "_" not in " ".join(lb.compare(X).verdict())
 
 
+@pytest.mark.r
 def test_figures_far_beyond_the_data_are_named():
     answer = lb.compare(r_frame("survival::genfan"), column="hours", event="status").answer([0.2], [5000])
     assert answer.sentences[0].startswith("B10") and codes(answer) == ["beyond-data"]

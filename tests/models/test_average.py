@@ -44,6 +44,7 @@ def test_the_limits_are_where_the_averaged_tail_areas_say():
 
 @pytest.mark.parametrize("method", ["profile", "delta", "bootstrap"])
 @pytest.mark.parametrize("name", ["gamma", "generalized_gamma"])
+@pytest.mark.slow
 def test_a_family_with_all_the_weight_gives_its_own_intervals(name, method):
     x = np.random.default_rng(2).gamma(9, size=150)
     ranked = lb.compare(x, [name, "exponential"])
@@ -57,6 +58,7 @@ def test_a_family_with_all_the_weight_gives_its_own_intervals(name, method):
 
 @settings(max_examples=8)
 @given(st.integers(0, 999), st.sampled_from([1e-6, 0.03, 1000, 1e9]), st.sampled_from([0, 1, 2]), st.booleans())
+@pytest.mark.slow
 def test_the_default_answer_does_not_change_with_the_unit(seed, unit, bias, censored):
     rng = np.random.default_rng(seed)
     x = rng.weibull(rng.uniform(1.5, 4), 40) + 0.1
@@ -92,6 +94,7 @@ def test_named_families_are_the_ones_averaged_and_each_model_counts_once():
         {"bias": 2, "design": "ordinary", "event": X < 4, "exog": {"z": np.cos(np.arange(84))}},
     ],
 )
+@pytest.mark.slow
 def test_the_average_lies_among_its_families_under_every_design(options):
     ranked = lb.compare(X, **options)
     table = ranked.population_table([0.75]).iloc[1, :3]

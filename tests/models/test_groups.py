@@ -14,6 +14,7 @@ X = lb.datasets.load("windshield")
 FRAME = pd.DataFrame({"t": X * np.resize([1, 1, 2], 84), "line": ["a", "<b>", "c"] * 28, "z": np.cos(np.arange(84))})
 
 
+@pytest.mark.r
 def test_the_test_is_survregs():
     groups = lb.fit(r_frame("survival::lung"), "weibull", column="time", event="status", by="sex")
     both, one = r_numbers(

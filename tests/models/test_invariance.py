@@ -68,6 +68,7 @@ def test_row_order_baseline_and_repeats(problem):
 
 @given(problem=problems())
 @settings(max_examples=5)
+@pytest.mark.slow
 def test_containers_and_front_ends(problem, tmp_path_factory):
     (frame, options), folder = problem, tmp_path_factory.mktemp("same")
     fit, path = fitted(frame, options), folder / "data.csv"

@@ -152,7 +152,7 @@ def test_one_sections_trouble_loses_no_other(monkeypatch):
     def broken(analysis):
         raise lb.FitError("Too far out.")
 
-    monkeypatch.setitem(lb.reporting.sections.SECTIONS, "gof", ("Goodness of fit", broken))
+    monkeypatch.setitem(lb.reporting.contents.SECTIONS, "gof", ("Goodness of fit", broken))
     page = lb.report(X, ["weibull"], sections=["gof", "fits"]).html()
     assert "Too far out." in page and "Estimates for Weibull" in page
 

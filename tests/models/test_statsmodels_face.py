@@ -29,6 +29,7 @@ def test_each_family_has_a_model_with_an_exact_score_and_hessian(name):
     assert model.score_obs(params).sum(axis=0) == pytest.approx(model.score(params), abs=1e-7)
 
 
+@pytest.mark.slow
 def test_a_pickle_opens_in_a_new_process(tmp_path):
     result = lb.models.LengthBiasedMirra(X).fit()
     result.save(tmp_path / "fit.pickle")

@@ -16,6 +16,8 @@ from lbreport.estimation.shortcuts import closed_forms
 from lbreport.rbridge import engines
 from lbreport.rbridge.doctor import diagnose
 
+pytestmark = pytest.mark.r
+
 X = lb.datasets.load("windshield")
 REFERENCE = pd.read_csv(ROOT / "tests" / "reference" / "fits.csv")
 

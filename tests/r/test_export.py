@@ -6,6 +6,8 @@ from support.tools import program, r_numbers, r_vector
 
 import lbreport as lb
 
+pytestmark = pytest.mark.r
+
 X = lb.datasets.load("windshield")
 
 

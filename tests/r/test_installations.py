@@ -49,6 +49,8 @@ def test_ctrl_c_stops_r(engine, work, tmp_path):
     script = f"""
 from lbreport.rbridge import engines
 from lbreport.rbridge.source import bundled
+
+pytestmark = pytest.mark.r
 try:
     engines.run(bundled("exchange.R"), "file.create('begun'); repeat try({work})", {engine!r}, lambda values: 1.0)
 except KeyboardInterrupt:

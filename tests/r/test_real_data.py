@@ -11,7 +11,7 @@ from support.tools import ROOT, run_r
 
 import lbreport as lb
 
-pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
+pytestmark = [pytest.mark.r, pytest.mark.filterwarnings("ignore::lbreport.DataWarning")]
 
 LIST = ROOT / "tests" / "reference" / "real_data.csv"
 SETS = pd.read_csv(LIST, keep_default_na=False).set_axis(range(1, len(LIST.read_text().splitlines())))

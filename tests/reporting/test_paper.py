@@ -16,11 +16,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
         ("gamma", "special-case", "generalized_gamma"),
     ],
 )
+@pytest.mark.slow
 def test_a_family_that_is_not_new(name, code, words):
     note = novelty_notes(lb.family(name))[0]
     assert note.code == code and words in note
 
 
+@pytest.mark.slow
 def test_a_paper_on_a_gamma_in_disguise():
     family = lb.define_family(
         "mine", ["a", "b"], kernels=lambda a, b: lb.distributions.GeneralizedGamma(a * b, np.log(b))

@@ -22,6 +22,7 @@ def test_a_family_is_straight_on_its_own_paper(name):
     assert abs(stats.linregress(np.log(x), y).rvalue) == pytest.approx(1, abs=1e-9)
 
 
+@pytest.mark.r
 def test_positions_allow_for_censoring():
     _, (x, y) = drawn(lb.fit(r_frame("survival::genfan"), "gamma", column="hours", event="status"), paper="weibull")
     after = r_numbers("library(survival); cat(summary(survfit(Surv(hours, status) ~ 1, genfan))$surv)")
@@ -43,6 +44,7 @@ def test_positions_allow_for_late_entry():
 
 
 @pytest.mark.parametrize("values", [1e7 * np.exp(np.linspace(-5, 5, 40)), 1e-6 * np.linspace(0.9, 1.1, 40)])
+@pytest.mark.slow
 def test_no_label_leaves_its_figure(values):
     for figure in lb.report(values, ["weibull"], check_r=False, sections=["finding", "figures"]).document.figures:
         FigureCanvasAgg(figure.canvas).draw()

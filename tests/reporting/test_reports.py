@@ -39,6 +39,7 @@ def pdf_text(content):
     return squeezed("".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages))
 
 
+@pytest.mark.r
 def test_contents():
     program("Rscript")
     html = report("windshield").html()
@@ -53,6 +54,7 @@ def test_contents():
 
 
 @pytest.mark.parametrize("kind", ["windshield", "biased", "censored", "awkward"])
+@pytest.mark.browser
 def test_html_is_self_contained_and_fits_any_screen(kind, tmp_path):
     address = report(kind).save(tmp_path / "report.html").as_uri()
     with chromium() as browser:
@@ -69,6 +71,7 @@ def test_html_is_self_contained_and_fits_any_screen(kind, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["windshield", "awkward"])
+@pytest.mark.slow
 def test_latex_compiles(kind, tmp_path):
     report(kind).save(tmp_path / "my report.tex")
     command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "my report.tex"]
@@ -79,6 +82,7 @@ def test_latex_compiles(kind, tmp_path):
     assert "Goodness" in text and "U+" not in text
 
 
+@pytest.mark.slow
 def test_word_opens_in_libreoffice(tmp_path):
     path = report("awkward").save(tmp_path / "report.docx")
     assert docx.Document(path).paragraphs[0].text == AWKWARD
@@ -88,6 +92,7 @@ def test_word_opens_in_libreoffice(tmp_path):
     assert "EstimatesforWeibull" in pdf_text((tmp_path / "report.pdf").read_bytes())
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_pdf_markdown_and_csv(tmp_path):
     assert squeezed(AWKWARD) in pdf_text(report("awkward").pdf())
     markdown = report("awkward").save(tmp_path / "report.md").read_text(encoding="utf-8")
@@ -98,6 +103,7 @@ def test_users_text_stays_text_in_pdf_markdown_and_csv(tmp_path):
     assert rows[-1][0] == "'=load_1" and float(rows[-1][1]) == report("awkward").subject["weibull"].params["=load_1"]
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_files():
     first, second = (lb.report(X, FEW, sections=["gof", "fits", "figures"], top=1, **QUICK) for _ in range(2))
     for name in ("r.html", "r.docx", "r.pdf"):
@@ -123,6 +129,7 @@ def test_the_same_seed_gives_the_same_files():
     ],
 )
 @pytest.mark.filterwarnings("ignore:n_boot= has no effect")
+@pytest.mark.slow
 def test_every_kind_of_result_has_a_report(subject):
     made = lb.report(subject(), **QUICK)
     assert made.tables and not re.search(r"\b(nan|None)\b", re.sub(r'src="[^"]*"', "", made.html()))

@@ -15,6 +15,16 @@ ROOT = Path(__file__).parents[2]
 PRINTED = ROOT / "notebooks" / "printed"
 
 
+#: The marker that a test must have to use each program, and the markers of the test now running.
+MARKERS = {"Rscript": "r", "chromium": "browser", "pdflatex": "slow", "soffice": "slow"}
+current_markers = set()
+
+
+def with_r_if(needed, *values, **options):
+    """A test's parameters, marked if this case needs R."""
+    return pytest.param(*values, marks=[pytest.mark.r] if needed else [], **options)
+
+
 def require(found, what):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
@@ -22,6 +32,9 @@ def require(found, what):
 
 
 def program(*names):
+    marker = MARKERS.get(names[0])
+    if marker and marker not in current_markers:
+        pytest.fail(f"This test needs {names[0]}, which `make check` must do without. Mark it pytest.mark.{marker}.")
     return require(next(filter(None, map(shutil.which, names)), None), names[0])
 
 
