@@ -34,7 +34,7 @@ def test_a_sheet_with_a_title_and_numbers_stored_as_text(tmp_path):
 
 def test_several_sheets_need_a_choice(tmp_path):
     path = workbook(tmp_path / "a.xlsx", May=[["t"], [1], [2]], June=[["t"], [3], [4]])
-    with pytest.raises(lb.DataError, match="'May', 'June'.*--sheet"):
+    with pytest.raises(lb.DataError, match="'May', 'June'.*sheet="):
         lb.read_sample(path)
     assert lb.read_sample(path, sheet="june").values.tolist() == lb.read_sample(path, sheet=2).values.tolist() == [3, 4]
 

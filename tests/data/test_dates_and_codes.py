@@ -44,7 +44,7 @@ def test_an_empty_end_is_censored():
 @pytest.mark.parametrize(
     ("rows", "options", "message"),
     [
-        (["01/02/2020;03/04/2020"], {}, r"day-first or month-first.*--date-order"),
+        (["01/02/2020;03/04/2020"], {}, r"day-first or month-first.*date_order="),
         (["20-01-02;20-03-04"], {}, "year-first"),
         (["13/02/2020;03/04/2020", "01/02/2020;04/25/2020"], {}, "Row 3 of end.*row 2 of start"),
         (["13/02/2020;03/04/2020"], {"date_order": "month-first"}, "cannot be month-first"),
@@ -127,8 +127,8 @@ def test_other_durations():
         ("t,unit\n12,h\n90,min\n", "'h', 'min'"),
         ("t\n12 h\n90\n19 h\n", "Row 3.*unit"),
         ("12, 15, 1O, 19, 22", "'1O'"),
-        ("1,200\n3,400\n950\n", "^(?!.*'all').*--decimal"),
-        ("1,200\n3,400\n2,950\n", "^(?!.*'all').*--decimal"),
+        ("1,200\n3,400\n950\n", "^(?!.*'all').*decimal="),
+        ("1,200\n3,400\n2,950\n", "^(?!.*'all').*decimal="),
     ],
 )
 def test_typed_text_that_needs_a_second_look(text, message):
@@ -149,7 +149,7 @@ def test_status_codes_that_must_be_explained():
     assert lb.as_sample([1, 2], event=["F", "F"], failure="F").event.all()
     assert lb.as_sample([1, 2], censored=["S", "F"]).event.tolist() == [False, True]
     modes = ["Wear", "crack", "removed", "", "wear "]
-    with pytest.raises(lb.DataError, match="'Wear', 'crack', 'removed'.*--failure"):
+    with pytest.raises(lb.DataError, match="'Wear', 'crack', 'removed'.*failure="):
         lb.as_sample(range(1, 6), event=modes)
     sample = lb.as_sample(range(1, 6), event=modes, failure=["wear", "crack"])
     assert sample.event.tolist() == [True, True, False, False, True] and "1 row with no status" in sample.notes[1]

@@ -95,8 +95,8 @@ def test_standard_input_and_pasted_text(monkeypatch):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("a,b\n1.5,2.5\n3.5,4.5\n", "Several columns.*--column"),
-        ('hours\n"1,234"\n"2,345"\n', "could be 1234 or 1.234.*--decimal"),
+        ("a,b\n1.5,2.5\n3.5,4.5\n", "Several columns.*column="),
+        ('hours\n"1,234"\n"2,345"\n', "could be 1234 or 1.234.*decimal="),
         ("hours\n1.5\n2.5\n3.x\n4.5\n", "Row 4 .* '3.x'"),
         ("hours\nabout 1.5\n2.5\n3.5\n", "Row 2 .* 'about 1.5'"),
         ("hours\n1.5 days\n2.5\n3.5\n", "Row 2 .* '1.5 days'"),

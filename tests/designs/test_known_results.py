@@ -164,7 +164,7 @@ def test_the_two_readings_of_bias_with_entry_times():
     drawn = cohort(np.random.default_rng(4), 200)
     x, entry = drawn["data"], drawn["entry"]
     prevalent = lb.fit(x, "weibull", bias=1, entry=entry, design="prevalent")
-    with pytest.warns(lb.DataWarning, match="design='ordinary'.*design='prevalent'"):
+    with pytest.warns(lb.DataWarning, match="design='prevalent'.*design='ordinary'"):
         silent = lb.fit(x, "weibull", bias=1, entry=entry)
     assert silent.llf == lb.fit(x, "weibull", bias=1, entry=entry, design="ordinary").llf
     assert silent.notes[-1].code == "two-readings"

@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import lbreport as lb
+from lbreport.reporting.sections.contents import SECTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 
@@ -152,7 +153,7 @@ def test_one_sections_trouble_loses_no_other(monkeypatch):
     def broken(analysis):
         raise lb.FitError("Too far out.")
 
-    monkeypatch.setitem(lb.reporting.contents.SECTIONS, "gof", ("Goodness of fit", broken))
+    monkeypatch.setitem(SECTIONS, "gof", ("Goodness of fit", broken))
     page = lb.report(X, ["weibull"], sections=["gof", "fits"]).html()
     assert "Too far out." in page and "Estimates for Weibull" in page
 

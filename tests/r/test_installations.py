@@ -11,6 +11,7 @@ from support.tools import program
 
 from lbreport.rbridge import installation
 
+pytestmark = pytest.mark.r
 ENGINES = pytest.mark.parametrize("engine", ["rpy2", "rscript"])
 
 
@@ -49,8 +50,6 @@ def test_ctrl_c_stops_r(engine, work, tmp_path):
     script = f"""
 from lbreport.rbridge import engines
 from lbreport.rbridge.source import bundled
-
-pytestmark = pytest.mark.r
 try:
     engines.run(bundled("exchange.R"), "file.create('begun'); repeat try({work})", {engine!r}, lambda values: 1.0)
 except KeyboardInterrupt:
