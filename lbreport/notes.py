@@ -37,13 +37,19 @@ def warning(code: str, text: str, remedy: str = "", **fields: Any) -> Note:
     return Note(code, text, "warning", remedy, **fields)
 
 
+def note_of(error: DataError | FitError) -> Note:
+    """An error as a sentence that keeps its parts, which `str` would lose."""
+    return Note(error.code, error.finding, "error", error.remedy, **error.fields)
+
+
 def reworded(message: str | Exception, remedies: Mapping[str, str]) -> str:
     """A note or an error with a front end's remedy for its code. Without one, it keeps its own."""
-    if not isinstance(message, (Note, DataError, FitError)) or not message.remedy or message.code not in remedies:
-        return message if isinstance(message, str) else str(message)
-    severity = message.severity if isinstance(message, Note) else "error"
+    if isinstance(message, Exception):
+        message = note_of(message) if isinstance(message, (DataError, FitError)) else str(message)
+    if not isinstance(message, Note) or not message.remedy or message.code not in remedies:
+        return message
     remedy = remedies[message.code].format_map(message.fields)
-    return Note(message.code, message.finding, severity, remedy, **message.fields)
+    return Note(message.code, message.finding, message.severity, remedy, **message.fields)
 
 
 def coded(texts: Iterable[str]) -> list[str]:

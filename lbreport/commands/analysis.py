@@ -18,6 +18,7 @@ from ..errors import DataError, FitError
 from ..families import lookup
 from ..inference.replication import settle_seed
 from ..models import LifetimeResults
+from ..models.summary import FitSummary
 from ..notes import severity_of
 from ..roles import ROLES
 from ..saving import dumps, load, to_record
@@ -151,7 +152,8 @@ def fit(args: Namespace) -> None:
         return lb.report(result, **_asked(args), at=_covariates(args), **settings, **random)
 
     def text() -> str:
-        parts = [*lines, result.summarise(ends).as_text()]
+        summary = result.summarise(ends)
+        parts = [*lines, FitSummary(summary.title, summary.grids, with_flags(summary.notes)).as_text()]
         for name, table in quantities.items():
             whose = " of the population" if table.attrs["population"] else ""
             heading = f"{name.capitalize()}{whose}, with {percent(args.alpha)} intervals: {table.attrs['method']}"

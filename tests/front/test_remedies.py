@@ -66,9 +66,10 @@ def test_an_error_in_each_front_end(text, keyword, flag, box, tmp_path, capsys):
 
 
 def test_notes_in_each_front_end(tmp_path, capsys):
-    x = 10 + np.random.default_rng(0).exponential(8, 300)
+    x = np.random.default_rng(0).gamma(4, 4, 200)
+    x = x[x > 10]
     (path := tmp_path / "lab.csv").write_text("x,status\n" + "".join(f"{value},1\n" for value in x))
-    assert main(["compare", str(path), "-c", "x", "-f", "gamma,weibull"]) == 0
+    assert main(["compare", str(path), "-c", "x", "--bias", "1"]) == 0
     printed = capsys.readouterr().out
     assert "Give that size with --entry." in printed and "'status' marks censored rows, give it with --event" in printed
     assert "entry=" not in printed and "event=" not in printed
