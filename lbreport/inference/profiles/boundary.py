@@ -56,7 +56,7 @@ def greatest_value(
 
     points, active, radius = starts.copy(), np.arange(len(starts)), np.ones(len(starts))
     allowed, state = np.broadcast_to(tolerance, len(starts)), expand(points, active, at_starts)
-    best, converged = np.where(state[0] <= MARGIN, state[3], -np.inf), np.zeros(len(starts), bool)
+    best, converged = np.full(len(starts), -np.inf), np.zeros(len(starts), bool)
     active, first_error = active[is_usable(state)], 1e-4 * np.abs(state[3])
     for attempt in range(_MOST_STEPS):
         excess, normal, bend, value, slope, curvature, covariance = (part[active] for part in state)
@@ -70,6 +70,8 @@ def greatest_value(
         pull = np.einsum("bij,bi->bj", axes, gradient - _PENALTY * excess[:, None] * normal)
         along = pull / np.maximum(np.abs(curvatures), 1e-13)
         step = np.einsum("bij,bj->bi", axes, along)
+        attained = np.where(excess <= MARGIN, value - error * np.maximum(excess, 0), -np.inf)
+        best[active] = np.maximum(best[active], attained)
         if not attempt:
             first_error[active] += error
         # What the quadratic model leaves out is the gain that it promises, times about the length of the step.
@@ -84,8 +86,7 @@ def greatest_value(
         along = along.clip(-radius[active, None], radius[active, None])
         trial = points[active] + np.einsum("bij,bj->bi", axes, along)
         reached = expand(trial, active)
-        past = np.nan_to_num(reached[3] - error * np.maximum(reached[0], 0), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
-        best[active] = np.where(reached[0] <= MARGIN, np.maximum(best[active], past), best[active])
+        best[active[(reached[0] <= MARGIN) & (reached[3] == np.inf)]] = np.inf
         cost = (reached[0] - excess) * (1 + _PENALTY * (reached[0] + excess) / 2)
         better = is_usable(reached) & ((reached[3] - value) / error > cost)
         points[active[better]] = trial[better]
