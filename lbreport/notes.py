@@ -39,7 +39,13 @@ def warning(code: str, text: str, remedy: str = "", **fields: Any) -> Note:
 
 def note_of(error: DataError | FitError) -> Note:
     """An error as a sentence that keeps its parts, which `str` would lose."""
-    return Note(error.code, error.finding, "error", error.remedy, **error.fields)
+    return Note(error.code or "error", error.finding, "error", error.remedy, **error.fields)
+
+
+def prefixed(opening: str, text: str) -> Note:
+    """A note with words before it, and its parts kept."""
+    note = text if isinstance(text, Note) else Note("remark", text)
+    return Note(note.code, f"{opening} {note.finding}", note.severity, note.remedy, **note.fields)
 
 
 def reworded(message: str | Exception, remedies: Mapping[str, str]) -> str:

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, wraps
-from typing import Annotated, Any, Literal, ParamSpec, TypedDict, TypeVar, get_args
+from typing import Annotated, Any, Literal, ParamSpec, TypedDict, TypeVar, get_args, get_origin
 
 from .errors import DataError, suggestion
 
@@ -105,11 +105,11 @@ def known_keywords(function: Callable[P, R]) -> Callable[P, R]:
         (table,) = get_args(parameters.pop("options").annotation)
         added = {name: hint for name, hint in table.__annotations__.items() if name not in parameters}
         for name, hint in added.items():
-            parameters[name] = inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=get_args(hint)[0]
-            )
-        entries = "".join(f"\n{name}\n    {_TABLE[name].meaning}." for name in added)
-        function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\nOther Parameters\n----------------{entries}"
+            kind, default = get_args(hint) if get_origin(hint) is Annotated else (hint, None)
+            default = None if isinstance(default, Role) else default
+            parameters[name] = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        if entries := "".join(f"\n{name}\n    {_TABLE[name].meaning}." for name in added if name in _TABLE):
+            function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\nOther Parameters\n{'-' * 16}{entries}"
         function.__signature__ = signature.replace(parameters=list(parameters.values()))  # type: ignore[attr-defined]
 
     @wraps(function)

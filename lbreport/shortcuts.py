@@ -16,7 +16,7 @@ _enabled = ContextVar("shortcuts", default=os.environ.get("LBREPORT_SHORTCUTS") 
 class Shortcut(Enum):
     """Each is the number of rows above which it is taken, and why it is safe."""
 
-    CLOSED_FORM = 0, "the kernel's own equations give the maximum, and for a Weibull its covariance"
+    CLOSED_FORM = 0, "the kernel's own equations give the estimates, and for a Weibull its covariance"
     SUFFICIENT_SUMS = 0, "a few sums give the likelihood of exact values"
     EARLY_STOPPING = 0, "a start is dropped once 30 times its expected gain would still leave it behind"
     RESIDUAL_STARTS = 0, "a regression's starting points come from its residuals; all rows are used from there"
@@ -26,12 +26,15 @@ class Shortcut(Enum):
     FINE_POOLS = 1024, "512 weighted rows give the likelihood to about ten digits"
     THINNED_SEARCH = 2000, "rows that cannot be pooled are searched on 1,000 order statistics, and finished on all"
     MERGED_RISK_SETS = 2000, "rows that no failure separates are resampled as one count, which keeps every curve"
+    R_POOLS = 2000, "R optimises on 400 weighted rows if they give our points' likelihoods, and reports that of all"
     BRACKETED_KS = 3200, "the Kolmogorov-Smirnov distance is read only where it can be largest, which is exact"
     CAPPED_REPLICATES = 5000, "a goodness-of-fit statistic's null distribution has stopped changing with the size"
     GROUPED_SURVIVORS = 5000, "replicates of mostly censored data count their survivors at 256 ages"
     THINNED_LARGE = 20_000, "thinning also serves a regression, or a batch of plain samples too large to sort"
+    R_ONE_START = 20_000, "R takes one start of its own, not five, counting each row twice more for each covariate"
     ORDER_STATISTICS = 20_000, "a likelihood ratio's replicates are cells of ranks, biased by under 1% of its spread"
-    SUBSAMPLE_START = 50_000, "a Weibull's shape starts from that of every so-many-th value, and is finished on all"
+    THINNED_SLIPS = 20_000, "slips are measured from the median of 5,000 values; the extremes are those of all"
+    SUMMARY_ROWS = 100_000, "a total is looked for under so long a column only if a blank row sets it apart"
     THINNED_HUGE = 2_000_000, "thinning also serves a single plain sample, which would take longer to sort than to fit"
 
     def __init__(self, rows: int, reason: str) -> None:

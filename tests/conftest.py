@@ -24,7 +24,6 @@ MARKED = {
         "test_an_interval_has_no_end_where_a_limit_fits_well_enough",
     ),
     "slow": (
-        "test_calling_off_climbs_and_pooling_residuals_lose_no_height",
         "test_a_kink_on_the_way_to_a_threshold_is_no_ordinary_maximum",
         "test_every_family_takes_a_mixed_design",
         "test_a_prevalent_cohort_recovers_the_population_mean",

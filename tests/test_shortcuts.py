@@ -89,6 +89,24 @@ def same_distribution(quick, plain):
     assert stats.ks_2samp(quick, plain).pvalue.min() > 0.002
 
 
+def same_rows(quick, plain):
+    assert quick[0].split(":")[0] == plain[0].split(":")[0] and plain[0].code == "possible-slip"
+
+
+def read_with_total(data):
+    values = data.lower[1:].round(3)
+    lines = ["x,y", *(f"{value},1" for value in values), "", f"{values.sum():.3f},"]
+    return len(lb.read_sample("\n".join(lines), "x"))
+
+
+def found_by_r(data):
+    return lb.crosscheck(lb.fit(data, "weibull")).table["llf"].max()
+
+
+def same_to_six_digits(quick, plain):
+    assert quick == pytest.approx(plain, rel=1e-6)
+
+
 def searches(*cases):
     return [(kind, maximum(family), same_maximum) for kind, family in cases]
 
@@ -108,7 +126,10 @@ CASES = {
     Shortcut.THINNED_STARTS: searches(("outlier", own_family)),
     Shortcut.THINNED_SEARCH: searches(("intervals", "lognormal"), ("outlier", "lb_powered_inverse_rayleigh")),
     Shortcut.THINNED_LARGE: searches(("regression", "lognormal")),
-    Shortcut.SUBSAMPLE_START: searches(("plain", "weibull"), ("outlier", "weibull")),
+    Shortcut.THINNED_SLIPS: [("outlier", lambda data: lb.as_sample(np.r_[data.lower[1:], 1e9]).notes, same_rows)],
+    Shortcut.SUMMARY_ROWS: [("plain", read_with_total, same_number)],
+    Shortcut.R_POOLS: [("censored", found_by_r, same_to_six_digits)],
+    Shortcut.R_ONE_START: [("rare", found_by_r, same_to_six_digits)],
     Shortcut.THINNED_HUGE: searches(("outlier", "lindley")),
     Shortcut.BRACKETED_KS: [(kind, ks, same_number) for kind in ("plain", "outlier")],
     Shortcut.MERGED_RISK_SETS: [(kind, curve_limits, same_limits) for kind in ("censored", "rare")],
@@ -116,6 +137,12 @@ CASES = {
     Shortcut.GROUPED_SURVIVORS: [("rare", null_distances, same_distribution)],
     Shortcut.ORDER_STATISTICS: [("plain", null_ratios, same_distribution)],
 }
+
+
+def marks_of(shortcut):
+    if shortcut.name.startswith("R_"):
+        return [pytest.mark.r]
+    return [pytest.mark.slow] if shortcut.rows > 4000 else []
 
 
 def test_every_shortcut_has_a_case():
@@ -126,9 +153,7 @@ def test_every_shortcut_has_a_case():
 @pytest.mark.parametrize(
     ("shortcut", "kind", "work", "compare"),
     [
-        pytest.param(
-            shortcut, *case, id=f"{shortcut.name}-{case[0]}-{i}", marks=[pytest.mark.slow] * (shortcut.rows > 4000)
-        )
+        pytest.param(shortcut, *case, id=f"{shortcut.name}-{case[0]}-{i}", marks=marks_of(shortcut))
         for shortcut, cases in CASES.items()
         for i, case in enumerate(cases)
     ],

@@ -26,6 +26,8 @@ REMEDIES = {
     "not-positive": "Correct or remove them. If a zero means 'below a limit', give the limit and mark it with the "
     "Left-censored box; if an infinity means 'still running', give the time so far and use the Event box. Zeros are "
     "valid for 'Asked how long so far'.",
+    **dict.fromkeys(("common-interval", "local-maximum", "no-failures", "no-maximum", "no-solution"), ""),
+    "unidentified": "",
     "one-sample": "If they are a table, choose a column with the Values box.",
     "prevalent-truncated": f"To condition on both limits, {_LIMITS}",
     "several-states": "Tick the values that mean failure.",

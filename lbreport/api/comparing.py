@@ -12,6 +12,7 @@ from ..families import Family, built_in, lookup, names
 from ..inference.replication import notify
 from ..inference.resampling.rounding import check_resolution
 from ..models.criteria import CRITERIA
+from ..notes import note_of
 from ..roles import DataOptions, given, known_keywords
 from .fitting import ModelOptions, read_request
 
@@ -81,7 +82,7 @@ def compare(
     named = not (families is None or (isinstance(families, str) and families == "all"))
 
     def rank(sample: Sample) -> Comparison:
-        results, failures = {}, {}
+        results, failures = {}, dict[str, str]()
         for done, (name, family) in enumerate(chosen.items()):
             notify("Fitting families", done, len(chosen))
             try:
@@ -89,7 +90,7 @@ def compare(
             except Cancelled:
                 raise
             except (DataError, FitError) as error:
-                failures[name] = str(error)
+                failures[name] = note_of(error)
             except Exception as error:
                 # A user's density can raise anything, and must not take the other fits with it.
                 failures[name] = f"{type(error).__name__}: {error}"

@@ -28,6 +28,10 @@ REMEDIES = {
     "not-positive": "Correct or remove them. If a zero means 'below a limit', give the limit and mark it with --left; "
     "if an infinity means 'still running', give the time so far with --event. Zeros are valid with --design "
     "current_duration.",
+    **dict.fromkeys(("common-interval", "no-maximum", "unidentified"), "Holding a parameter with --fixed may help."),
+    "local-maximum": "--method mps has no such trouble.",
+    "no-failures": "With the shape held by --fixed, the data still bound the scale.",
+    "no-solution": "Use --method mle.",
     "one-sample": "If they are a table, choose a column with --column.",
     "params-needed": "Give values with --param.",
     "prevalent-truncated": "To condition on both limits, give --entry and --right-truncation, and no --bias or "

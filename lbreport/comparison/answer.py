@@ -20,7 +20,7 @@ from ..inference.replication import BootstrapPlan
 from ..inference.resampling.nonparametric import nonparametric_intervals
 from ..models.post_estimation.population import Unit
 from ..models.results import LifetimeResults
-from ..notes import Note, code_of, coded, serious, warning
+from ..notes import Note, code_of, coded, note_of, serious, warning
 from ..typography import capital, joined, percent, plain_number, with_interval
 from . import cautions
 from .average import Average
@@ -107,7 +107,7 @@ class Question:
 
 def no_answer(question: Question, reason: FitError, sample: Sample) -> Answer:
     table = question.table(np.full((len(question.rows), 3), np.nan))
-    return Answer(table, "none", [Note("no-answer", str(reason))], [*cautions.too_few(sample)])
+    return Answer(table, "none", [note_of(reason)], [*cautions.too_few(sample)])
 
 
 def answer(average: Average, question: Question, adequacy: pd.DataFrame | str, remarks: Sequence[Note]) -> Answer:
@@ -264,6 +264,5 @@ def _far_notes(fit: LifetimeResults, rows: Sequence[str]) -> Iterator[Note]:
         names = joined(row if row == "B10" else f"the {row}" for row in rows)
         verb = "rests" if len(rows) == 1 else "rest"
         yield warning(
-            "beyond-data",
-            f"{capital(names)} {verb} on a range with few or no data{why}. There {CONSEQUENCE}",
+            "beyond-data", f"{capital(names)} {verb} on a range with few or no data{why}. There {CONSEQUENCE}"
         )

@@ -1,7 +1,5 @@
 """Estimates and intervals that allow for not knowing the family."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -24,7 +22,7 @@ from ..models.post_estimation.intervals import (
     quantity_intervals,
     quantity_limits,
 )
-from ..models.post_estimation.population import population_frame
+from ..models.post_estimation.population import QUARTILES, population_frame
 from ..models.post_estimation.requests import requested
 from ..models.results import LifetimeResults
 from ..typography import joined
@@ -72,22 +70,12 @@ class Average:
         biased = self.leader.model.sampling.distorts
         return biased if population is None else population and (biased or self.named)
 
+    @quiet
     def interval(
-        self,
-        what: Any,
-        at: ArrayLike | None = None,
-        *,
-        population: bool | None = None,
-        exog: Any = None,
-        **options: Any,
+        self, what: Any, at: ArrayLike | None = None, *, population: bool | None = None, exog: Any = None, **given: Any
     ) -> pd.DataFrame:
         """As a fit's `interval`. `.attrs["weights"]` holds each family's weight."""
-        return self.intervals(what, at, population, exog, IntervalOptions(**options))
-
-    @quiet
-    def intervals(
-        self, what: Any, at: ArrayLike | None, population: bool | None, exog: Any, options: IntervalOptions
-    ) -> pd.DataFrame:
+        options = IntervalOptions(**given)
         population, alpha = self._population(population), options.alpha
         options = replace(options, seed=self.seed) if options.seed is None else options
         quantity, index = requested(self.leader.model, self.leader.estimates, what, at, population, exog)
@@ -119,14 +107,5 @@ class Average:
         table.attrs.update(weights=self.weights.to_dict(), beyond_data=far.tolist(), notes=notes)
         return table
 
-    def population_table(
-        self,
-        p: Sequence[float] = (0.1, 0.25, 0.5, 0.75, 0.9),
-        alpha: float = 0.05,
-        method: str | None = None,
-        seed: int | None = None,
-        *,
-        exog: Any = None,
-    ) -> pd.DataFrame:
-        """As a fit's `population_table`. With covariates, for one row of `exog`, or else at their averages."""
-        return population_frame(self.leader.unit(exog), self.interval, p, alpha=alpha, method=method, seed=seed)
+    def population_table(self, p: Sequence[float] = QUARTILES, exog: Any = None, **options: Any) -> pd.DataFrame:
+        return population_frame(self.leader.unit(exog), self.interval, p, **options)

@@ -1,7 +1,5 @@
 """What limits an answer: too few data, a winner that owes its place to the unit, a sample cut off below."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

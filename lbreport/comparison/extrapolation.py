@@ -1,7 +1,5 @@
 """Warnings for estimates that lie where the data do not reach; see docs/calibration.md."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..distributions.core import quiet

@@ -17,7 +17,7 @@ from ..errors import DataError, FitError
 from ..inference.replication import notify
 from ..models.post_estimation.population import average_covariates
 from ..models.results import LifetimeResults
-from ..notes import Note, warning
+from ..notes import Note, note_of, warning
 from ..typography import joined, p_equals, percent, significant
 from .answer import Answer
 from .ranking import Comparison
@@ -33,7 +33,7 @@ def for_each_group(sample: Sample, analyse: Callable[[Sample], Result]) -> Group
         notify("Fitting groups", done, len(parts) + 1)
         found = analyse(part.checked())
         if isinstance(found, Comparison) and not found.results:
-            raise FitError(f"No family could be fitted. {next(iter(found.failures.values()))}")
+            raise found.no_fit
         return found
 
     # Bad options show on all rows together, and are no one group's trouble.
@@ -42,7 +42,7 @@ def for_each_group(sample: Sample, analyse: Callable[[Sample], Result]) -> Group
         try:
             results[name] = result_of(part, done)
         except (DataError, FitError) as error:
-            failures[name] = str(error)
+            failures[name] = note_of(error)
     return Groups(sample, pooled, results, failures)
 
 

@@ -1,11 +1,9 @@
 """Many families on one sample, ranked."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import Any, Self, Unpack
 
 import numpy as np
 import pandas as pd
@@ -22,9 +20,11 @@ from ..models.criteria import CRITERIA
 from ..models.formula import Formula
 from ..models.model import model_class
 from ..models.post_estimation.goodness_table import goodness_table
-from ..models.post_estimation.intervals import IntervalOptions
+from ..models.post_estimation.intervals import IntervalKeywords
+from ..models.post_estimation.population import QUARTILES
 from ..models.results import LifetimeResults
-from ..notes import Note, coded, serious
+from ..notes import Note, coded, note_of, prefixed, serious
+from ..roles import known_keywords
 from ..typography import decimals, joined, significant
 from . import cautions
 from .answer import Answer, Question, answer, evidence, is_rejected, no_answer
@@ -46,6 +46,11 @@ def fit_sample(
 def default_families(biased: bool) -> list[str]:
     """With a stated bias the families are the population's, so the biased forms are left out."""
     return [name for name in DEFAULT_COMPARISON if not biased or lookup(name).population is None]
+
+
+def _because(opening: str, reason: str) -> FitError:
+    note = prefixed(opening, reason)
+    return FitError(note.finding, code=note.code, remedy=note.remedy, **note.fields)
 
 
 class Comparison:
@@ -84,7 +89,7 @@ class Comparison:
         )
 
     @classmethod
-    def of(cls, fit: LifetimeResults) -> Comparison:
+    def of(cls, fit: LifetimeResults) -> Self:
         """A comparison of one, which answers under that fit's family."""
         model = fit.model
         return cls(fit.sample, {model.declared_family.name: fit}, {}, bias=model.bias, design=model.design)
@@ -95,9 +100,13 @@ class Comparison:
         return self.results[name]
 
     @property
+    def no_fit(self) -> FitError:
+        return _because("No family could be fitted.", next(iter(self.failures.values())))
+
+    @property
     def best(self) -> LifetimeResults:
         if not self.results:
-            raise FitError(f"No family could be fitted. {next(iter(self.failures.values()))}")
+            raise self.no_fit
         return next(iter(self.results.values()))
 
     @cached_property
@@ -166,7 +175,7 @@ class Comparison:
         """The fits that `interval` averages over."""
         fits = self._distinct_fits() if self.named else self._panel_fits()
         if not fits:
-            raise FitError(f"No family could be fitted. {next(iter(self.failures.values()))}")
+            raise self.no_fit
         return Average(fits, self.criterion, self.seed, self.named)
 
     def _distinct_fits(self) -> dict[str, LifetimeResults]:
@@ -200,10 +209,10 @@ class Comparison:
                     candidate.family, self.sample, self.bias, self.design, formula, candidate.fixed
                 )
             except (DataError, FitError) as error:
-                reasons.append(str(error))
+                reasons.append(note_of(error))
         # The few that remain would be those whose shape is bounded, and their bounds would be the answer.
         if len(reasons) > len(fits):
-            raise FitError(f"These data are too few or too alike to give an answer. For instance, {reasons[0]}")
+            raise _because("These data are too few or too alike to give an answer. For instance,", reasons[0])
         return fits
 
     @property
@@ -211,6 +220,7 @@ class Comparison:
         """The weight of each family in `interval`, heaviest first."""
         return self.average.weights.copy()
 
+    @known_keywords
     def interval(
         self,
         what: str,
@@ -218,23 +228,16 @@ class Comparison:
         *,
         population: bool | None = None,
         exog: Any = None,
-        alpha: float = 0.05,
-        method: str | None = None,
-        resampling: str | None = None,
-        n_boot: int | None = None,
-        seed: int | None = None,
-        n_jobs: int | None = 1,
-        progress: bool = True,
+        **options: Unpack[IntervalKeywords],
     ) -> pd.DataFrame:
         """As a fit's `interval`, but allowing for the choice of family. `.attrs["weights"]` says which counted."""
-        options = IntervalOptions(alpha, method, resampling, n_boot, seed, n_jobs, progress)
-        table = self.average.intervals(what, at, population, exog, options)
+        table = self.average.interval(what, at, population=population, exog=exog, **options)
         table.attrs["notes"] += cautions.too_few(self.sample)
         return table
 
     def population_table(
         self,
-        p: Sequence[float] = (0.1, 0.25, 0.5, 0.75, 0.9),
+        p: Sequence[float] = QUARTILES,
         alpha: float = 0.05,
         method: str | None = None,
         seed: int | None = None,
@@ -242,7 +245,7 @@ class Comparison:
         exog: Any = None,
     ) -> pd.DataFrame:
         """As a fit's, but allowing for the choice of family. Covariates are at one row of `exog`, or their averages."""
-        table = self.average.population_table(p, alpha, method, seed, exog=exog)
+        table = self.average.population_table(p, exog, alpha=alpha, method=method, seed=seed)
         table.attrs["notes"] += cautions.too_few(self.sample)
         return table
 
@@ -288,7 +291,7 @@ class Comparison:
             try:
                 self._tests[fit] = goodness_table(fit.estimator, fit.estimates, plan, self.resolution, ["ad"])
             except (DataError, FitError) as error:
-                self._tests[fit] = str(error)
+                self._tests[fit] = note_of(error)
         return self._tests[fit]
 
     @property
@@ -301,10 +304,10 @@ class Comparison:
         """That of the family with most weight in the answer."""
         return self.goodness(self.average.leader)
 
-    def changed(self, **options: Any) -> Comparison:
+    def changed(self, **options: Any) -> Self:
         """The same fits with another seed or resolution."""
         own = {name: getattr(self, name) for name in ("criterion", "bias", "design", "seed", "named", "resolution")}
-        return Comparison(self.sample, self.results, self.failures, **own | options)
+        return type(self)(self.sample, self.results, self.failures, **own | options)
 
     def ranking_sentences(self) -> list[str]:
         """Which family is best, and which are as good. With too few values, nothing is."""
@@ -349,7 +352,10 @@ class Comparison:
 
     @property
     def failure_notes(self) -> list[str]:
-        return [reason if reason.startswith(name) else f"{name}: {reason}" for name, reason in self.failures.items()]
+        return [
+            reason if reason.startswith(name) else prefixed(f"{name}:", reason)
+            for name, reason in self.failures.items()
+        ]
 
     @property
     def _footnotes(self) -> list[str]:

@@ -12,6 +12,7 @@ from ..distributions.jets import Array
 from ..errors import DataError, DataWarning
 from ..notes import Note, warning
 from ..roles import ARRAYS, ROLES, of_kind
+from ..shortcuts import Shortcut
 from .columns import as_covariates, as_levels, as_numbers, as_vector
 from .frames import as_frame
 from .indicators import as_indicator
@@ -215,7 +216,7 @@ def _slip_note(x: Array, rows: RowNames) -> str:
     if len(usable) < 6:
         return ""
     reach = min(3, len(usable) // 6)
-    if len(usable) > 20_000:
+    if Shortcut.THINNED_SLIPS.applies(len(usable)):
         # The rows beyond a thinned sample's extremes include the true extremes.
         thin = np.sort(usable[:: len(usable) // 5000])
         ordered = np.concatenate(

@@ -1,7 +1,5 @@
 """Current durations: how long each unit had lasted, or still would, when a cross-section was taken."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

@@ -1,7 +1,5 @@
 """A prevalent cohort: durations that were under way at recruitment, and were then followed."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

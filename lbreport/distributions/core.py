@@ -1,7 +1,5 @@
 """The checked, vectorised functions of one distribution: density, tails, quantiles, sampling."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar

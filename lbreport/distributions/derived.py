@@ -1,7 +1,5 @@
 """Laws built from other laws: order statistics, weighted and two-sided forms."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial

@@ -1,7 +1,5 @@
 """Laws made from another's cdf or by moving it. Densities and tails are closed; moments need quadrature."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The laws of what gets recorded: a lifetime stretched by covariates, and the time that one has lasted so far."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """A law times a known weight, integrated on fixed panels so that Jets and batches pass straight through."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Prefixes that make a new family from any other: exponentiated_, inverse_, marshall_olkin_, transmuted_, shifted_."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Why a fit has no maximum, in words."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import optimize
 
@@ -17,47 +15,47 @@ from .fit_notes import movements
 
 
 def failure(model: BaseModel, estimator: Estimator, estimates: Estimates) -> Exception:
-    name, sample = model.name, model.sample
+    name, sample, is_mle = model.name, model.sample, estimator.method == "mle"
     if estimator.method == "moments":
         cv = np.sqrt(np.cov(sample.values, aweights=sample.weights, ddof=0)) / np.average(
             sample.values, weights=sample.weights
         )
         return FitError(
             f"The moment equations of {name} have no solution in its range ({model.family.ranges}): no "
-            f"member matches this sample, whose coefficient of variation is {cv:.4g}. Use method='mle', "
-            "or another family.",
+            f"member matches this sample, whose coefficient of variation is {cv:.4g}.",
+            remedy="Use method='mle', or another family.",
             code="no-solution",
         )
     if estimator.method == "cox-snell":
         return FitError(
             f"There is no Cox-Snell estimate for {name}: it needs an ordinary maximum inside the range, and a "
-            "correction that stays there. Use method='mle'.",
+            "correction that stays there.",
+            remedy="Use method='mle'.",
             code="no-solution",
         )
     opening, what = f"{name} has no finite maximum:", METHODS[estimator.method].criterion
     if not sample.n_ended:
-        reason = f"no unit failed, so ever longer lives fit ever better. {_bound_with_no_failures(model, estimates)}"
-        return FitError(f"{opening} {reason}", code="no-failures")
+        reason, bound = f"{opening} no unit failed, so ever longer lives fit ever better.", _bound(model, estimates)
+        remedy = "" if bound else "With the shape held by fixed=, the data still bound the scale."
+        return FitError(f"{reason} {bound}".rstrip(), code="no-failures", remedy=remedy)
     if sample.upper is not None and sample.exog is None and (low := sample.lower.max()) < (high := sample.upper.min()):
         return FitError(
             f"{opening} every interval holds ({low:g}, {high:g}), so all the mass can sit there and the data say "
-            "nothing of the spread. Add exact values or narrower intervals, or hold the shape with fixed=.",
+            "nothing of the spread. Add exact values or narrower intervals.",
+            remedy="Or hold the shape with fixed=.",
             code="common-interval",
         )
     if 0 not in estimates.diagnoses and any(p.is_shift and p.name not in model.fixed for p in model.family.parameters):
-        remedy = (
-            "Use method='mps', which has one, or hold"
-            if estimator.method == "mle"
-            else "Ties there can cause that. Hold"
-        )
         return FitError(
             f"{opening} the {what} rises all the way as the threshold nears the smallest value, with no interior "
-            f"maximum. {remedy} location with fixed=.",
+            "maximum. Ties there can cause that.",
             code="no-maximum",
+            remedy="Hold location with fixed=, or use method='mps'." if is_mle else "Hold location with fixed=.",
         )
     if 0 in estimates.diagnoses:
         rising = f"the {what} keeps rising as {movements(model, estimates)}"
-        return FitError(f"{opening} {rising}. {_cause(model, estimates)}", code="no-maximum")
+        remedy = "Or hold a parameter with fixed=."
+        return FitError(f"{opening} {rising}. {_cause(model, estimates)}.", code="no-maximum", remedy=remedy)
     if not model.sampling.selection.is_closed:
         return DataError(
             f"The weight's mean, E[w(X)], is infinite under every {name} distribution tried, so the weighted density "
@@ -76,29 +74,25 @@ def _cause(model: BaseModel, estimates: Estimates) -> str:
     exact = np.unique(sample.values[sample.event])
     closed = [submodel for submodel in estimates.unfitted_limits if submodel.at.keys() & moving.keys()]
     if model.observations.has_zeros:
-        return "Zeros allow that. Give each as an interval from 0 to the resolution with upper=, or try another family."
+        return "Zeros allow that. Give each as an interval from 0 to the resolution, or try another family"
     if not len(exact):
-        cause = "The censored rows alone do not pin it down. Add exact values or narrower intervals"
-    elif len(exact) == 1:
-        cause = "There is only one distinct exact value. Add data"
-    elif closed and len(exact) > model.nparams:
+        return "The censored rows alone do not pin it down. Add exact values or narrower intervals"
+    if len(exact) == 1:
+        return "There is only one distinct exact value. Add data"
+    if closed and len(exact) > model.nparams:
         limit = closed[0].family.root.name.replace("_", " ")
-        cause = f"That leads to its {limit} limit, which takes no covariates. Try another family"
-    elif set(moving) & set(model.observations.coefficients) or len(exact) <= model.nparams:
-        cause = (
-            "There are too few exact values for the parameters, or the covariates fit them exactly. Simplify the model"
-        )
-    else:
-        cause = "The data point to a limit outside this family. Try another family"
-    return f"{cause}, or hold a parameter with fixed=."
+        return f"That leads to its {limit} limit, which takes no covariates. Try another family"
+    if set(moving) & set(model.observations.coefficients) or len(exact) <= model.nparams:
+        return "There are too few exact values for the parameters, or the covariates fit them. Simplify the model"
+    return "The data point to a limit outside this family. Try another family"
 
 
 @quiet
-def _bound_with_no_failures(model: BaseModel, estimates: Estimates) -> str:
+def _bound(model: BaseModel, estimates: Estimates) -> str:
     """The scale at which no failures would have had a chance of 5%, if that is the only unknown."""
     surface, sample_ids = Surface(model.family, model.observations, estimates.held), np.zeros(1, int)
     if surface.scale is None or surface.free != (surface.scale,):
-        return "With the shape held by fixed=, the data still bound the scale."
+        return ""
 
     def excess(offset: float) -> float:
         return float(max(heights_at(surface.height, np.array([[offset]]), sample_ids)[0], -1e6) - np.log(0.05))

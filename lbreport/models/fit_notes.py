@@ -1,7 +1,5 @@
 """Plain sentences about a fit: which edge it is on, what is not identified."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..distributions.core import quiet
@@ -87,8 +85,8 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
             Note(
                 "local-maximum",
                 "The likelihood can be unbounded as location nears the smallest value, so this is its highest "
-                "maximum short of that. Wald errors are unreliable if the density rises steeply there; "
-                "method='mps' has no such trouble.",
+                "maximum short of that. Wald errors are unreliable if the density rises steeply there.",
+                remedy="method='mps' has no such trouble.",
             )
         )
     if estimates.redundancy:
@@ -107,7 +105,8 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
             Note(
                 "unidentified",
                 f"The likelihood is flat along a ridge on which {movements(model, estimates)}, so these data do not "
-                "identify those parameters. The values shown are one of many equally good sets. Hold one with fixed=.",
+                "identify those parameters. The values shown are one of many equally good sets.",
+                remedy="Hold one with fixed=.",
             )
         )
     elif 0 in estimates.diagnoses:

@@ -1,11 +1,9 @@
 """The result of a fit, as users meet it. The work is done by the functions that it calls."""
 
-from __future__ import annotations
-
 import pickle
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Unpack
 
 import numpy as np
 import pandas as pd
@@ -27,14 +25,15 @@ from ..inference import goodness
 from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import choose_scheme, parameters, refit
 from ..notes import coded
+from ..roles import known_keywords
 from ..typography import percent
 from .base import BaseModel
 from .criteria import criteria
 from .fit_notes import fit_notes
 from .post_estimation import prediction, wald_tests
 from .post_estimation.goodness_table import goodness_table
-from .post_estimation.intervals import IntervalOptions, parameter_intervals, quantity_intervals
-from .post_estimation.population import Unit, one_row, population_frame
+from .post_estimation.intervals import IntervalKeywords, IntervalOptions, parameter_intervals, quantity_intervals
+from .post_estimation.population import QUARTILES, Unit, one_row, population_frame
 from .post_estimation.profiles import profile_table
 from .post_estimation.requests import requested
 from .post_estimation.uncertainty import Uncertainty
@@ -268,6 +267,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         chosen.attrs = table.attrs
         return chosen
 
+    @known_keywords
     def interval(
         self,
         what: str | Callable[[Mapping[str, float]], float],
@@ -275,13 +275,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         *,
         population: bool | None = None,
         exog: Any = None,
-        alpha: float = 0.05,
-        method: str | None = None,
-        resampling: str | None = None,
-        n_boot: int | None = None,
-        seed: int | None = None,
-        n_jobs: int | None = 1,
-        progress: bool = True,
+        **options: Unpack[IntervalKeywords],
     ) -> pd.DataFrame:
         """An estimate with its interval, a row for each point of `at` and each row of `exog`.
 
@@ -296,9 +290,8 @@ class LifetimeResults(GenericLikelihoodModelResults):
         method
             "profile" (the default for maximum likelihood), "delta" or "bootstrap".
         """
-        options = IntervalOptions(alpha, method, resampling, n_boot, seed, n_jobs, progress)
         quantity, index = requested(self.model, self.estimates, what, at, population, exog)
-        return quantity_intervals(self.uncertainty, quantity, index, options)
+        return quantity_intervals(self.uncertainty, quantity, index, IntervalOptions(**options))
 
     def profile(self, *names: str, alpha: float = 0.05, points: int = 41) -> pd.DataFrame:
         """The profile likelihood over a grid of one parameter, or of two. `.attrs["cutoff"]` bounds the region."""
@@ -338,7 +331,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
 
     def population_table(
         self,
-        p: Sequence[float] = (0.1, 0.25, 0.5, 0.75, 0.9),
+        p: Sequence[float] = QUARTILES,
         alpha: float = 0.05,
         method: str | None = None,
         seed: int | None = None,

@@ -1,7 +1,5 @@
 """A fit's summary in statsmodels' layout, as text, HTML and LaTeX."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Callable, Sequence
 from html import escape

@@ -16,6 +16,7 @@ from ..families.degeneracies import Limit
 from ..inference.profiles.links import link_for
 from ..inference.profiles.parameters import Profiler
 from ..models import LifetimeResults
+from ..shortcuts import Shortcut
 from .source import family_code
 
 #: How far along a parameter's line to go towards a limit that R can only approach.
@@ -135,6 +136,7 @@ class Problem:
             np.where(np.isnan(fixed), first + share * np.resize([1, -0.5], len(first)) * pull, fixed)
             for share in (0.1, -0.07)
         ]
+        effort = 500 if len(spreads) and not estimates.data.design.selection.is_closed else 1 + 2 * len(spreads)
         return {
             "order": result.family.order,
             "weighted": result.family.order_name is not None,
@@ -143,6 +145,8 @@ class Problem:
                 (i + 1 for i, p in enumerate(result.family.parameters) if p.threshold == "start" or p.is_shift), np.nan
             ),
             "local": any(p.is_shift for p in result.family.parameters) or estimates.data.has_zeros,
+            "one_start": Shortcut.R_ONE_START.applies(len(result.sample) * effort),
+            "pool": Shortcut.R_POOLS.applies(len(result.sample)),
             "regular": result.status == "ok",
             "lower": lower,
             "upper": upper,

@@ -1,7 +1,5 @@
 """Any result as a file, and back."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace

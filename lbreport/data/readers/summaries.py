@@ -4,6 +4,7 @@ import numpy as np
 
 from ...distributions.jets import Array
 from ...notes import warning
+from ...shortcuts import Shortcut
 
 _MOST_ROWS, _LEAST_ABOVE = 8, 4
 
@@ -29,7 +30,7 @@ def summary_rows(values: Array, rows: Array) -> tuple[int, list[str]]:
     for count in range(min(_MOST_ROWS, len(values) - _LEAST_ABOVE), 0, -1):
         above, last = values[:-count], values[-count:]
         apart = rows[-count] - rows[-count - 1] > 1 or np.isnan(above[-1])
-        if not apart and len(values) > 100_000:
+        if Shortcut.SUMMARY_ROWS.applies(len(values)) and not apart:
             continue
         above, last = above[np.isfinite(above)], last[np.isfinite(last)]
         if len(above) < _LEAST_ABOVE or np.ptp(above) == 0 or not np.isfinite(values[-count]):

@@ -12,6 +12,7 @@ from ...distributions.core import quiet
 from ...distributions.jets import Array, Jet, Num, as_jet, value_of, values_of, where
 from ...families import Family
 from ...families.parameter import Values
+from ...shortcuts import Shortcut
 from ..estimates import FAILED, Estimates
 from ..likelihood import loglike
 from ..maximise import prepare
@@ -34,7 +35,7 @@ def match_moments(family: Family, data: Observations, fixed: Mapping[str, float]
     submodel, samples = submodels[0], np.arange(len(data))
     surface = Surface(submodel.family, data, held_on(submodel, family, held))
     orders = moment_orders(family, len(surface.free))
-    values = _closed_form(surface) if orders == (1.0, 2.0) else None
+    values = _closed_form(surface) if orders == (1.0, 2.0) and Shortcut.CLOSED_FORM.applies() else None
     if values is None and surface.free:
         guided = Surface(surface.family, data, surface.held, partial(_guided_misfit, orders))
         pure = Surface(surface.family, data, surface.held, partial(_misfit, orders))

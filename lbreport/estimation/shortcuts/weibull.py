@@ -37,12 +37,7 @@ def _terms(data: Observations) -> Array:
 
 def plain_power(rows: Rows, sign: float) -> tuple[Array, Array]:
     """For exact values: the root of power * cumulant'(power) = 1, which is unique, and the cumulant there."""
-    if Shortcut.SUBSAMPLE_START.applies(rows.x.shape[1]) and rows.weight is None:
-        some = Observations(rows.x[:, :: rows.x.shape[1] // 20_000]).groups["exact"]
-        start = plain_power(some, sign)[0] if np.all(some.log_variance > 0) else sign
-    else:
-        start = sign * 1.28 / np.sqrt(rows.log_variance)
-    power, spread = start + np.zeros(rows.count.shape), np.empty(rows.count.shape)
+    power, spread = sign * 1.28 / np.sqrt(rows.log_variance), np.empty(rows.count.shape)
     low, high = np.zeros(power.shape), np.full(power.shape, np.inf)
     active = np.arange(len(power))
     for attempt in range(100):

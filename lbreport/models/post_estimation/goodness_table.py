@@ -1,7 +1,5 @@
 """A fit's goodness-of-fit tests, as a table."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 

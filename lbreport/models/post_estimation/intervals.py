@@ -1,9 +1,7 @@
 """Intervals for a fit's parameters and for anything that follows from them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -23,6 +21,16 @@ from .uncertainty import Uncertainty
 
 METHODS = {"log-wald": "log-Wald", "wald": "Wald", "profile": "profile likelihood", "bootstrap": "bootstrap"}
 QUANTITY_METHODS = {"profile": "profile likelihood", "delta": "delta method", "bootstrap": "bootstrap"}
+
+
+class IntervalKeywords(TypedDict, total=False):
+    alpha: Annotated[float, 0.05]
+    method: str | None
+    resampling: str | None
+    n_boot: int | None
+    seed: int | None
+    n_jobs: Annotated[int | None, 1]
+    progress: Annotated[bool, True]
 
 
 @dataclass(frozen=True)

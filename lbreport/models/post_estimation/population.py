@@ -1,7 +1,5 @@
 """The distributions behind a fit, as sampled and in the population, with and without a family."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +22,9 @@ from ...families import Family, Member
 from ...notes import Note
 from ...roles import of_kind
 from ..base import BaseModel
+
+#: With the outer deciles.
+QUARTILES = (0.1, 0.25, 0.5, 0.75, 0.9)
 
 
 def average_covariates(sample: Sample) -> Array | None:

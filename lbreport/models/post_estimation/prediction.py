@@ -1,7 +1,5 @@
 """Predictions, in statsmodels' manner."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

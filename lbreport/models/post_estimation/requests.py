@@ -1,7 +1,5 @@
 """A user's request for a mean, a quantile or the like, checked and put in a fit's own terms."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """statsmodels' Wald tests, kept to hypotheses on estimates that have a standard error."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

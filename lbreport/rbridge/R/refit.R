@@ -77,7 +77,7 @@ own_starts <- function(family, model, data, free) {
   moving <- (seq_along(guess) <= length(guess) - slopes)[free]
   # Fixed offsets rather than random ones, which would disturb the user's random seed.
   offsets <- rbind(0, c(2.5, 0.7, -1), c(-2.5, -0.7, 1), c(1, -1, 2.5), c(-1, 1, -2.5))
-  if (length(typical) * (if (!is.null(model$selection) && slopes) 500 else 1 + 2 * slopes) > 20000) offsets <- offsets[1, , drop = FALSE]
+  if (isTRUE(model$one_start)) offsets <- offsets[1, , drop = FALSE]
   lapply(seq_len(nrow(offsets)), function(i) centre + moving * rep_len(offsets[i, ], length(centre)))
 }
 
@@ -86,7 +86,7 @@ own_starts <- function(family, model, data, free) {
 pool_rows <- function(model, data, cells = 200) {
   simple <- all(names(data) %in% c("lower", "upper", "weights")) && is.null(model$selection) && is.na(model$threshold)
   upper <- if (is.null(data$upper)) data$lower else data$upper
-  if (!simple || length(upper) < 10 * cells || any(data$lower == 0 | (upper > data$lower & upper < Inf))) return(NULL)
+  if (!simple || !isTRUE(model$pool) || any(data$lower == 0 | (upper > data$lower & upper < Inf))) return(NULL)
   t <- log(data$lower)
   w <- if (is.null(data$weights)) rep(1, length(t)) else data$weights
   # Half the cuts are even in log x, and half in rank.
