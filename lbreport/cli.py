@@ -11,9 +11,8 @@ from importlib import import_module
 
 from .commands import progress
 from .commands.parser import build_parser
-from .commands.remedies import REMEDIES
+from .commands.remedies import with_flags
 from .errors import CrosscheckWarning, DataError, DataWarning, FitError, RUnavailableError
-from .notes import reworded
 
 #: Exit status for each kind of error. R contradicting a fit also gives 1.
 _STATUS = {FitError: 1, DataError: 2, RUnavailableError: 3}
@@ -58,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
             return int(status or 0)
     except (DataError, FitError, RUnavailableError) as error:
-        print(f"lbreport: {reworded(error, REMEDIES)}", file=sys.stderr)
+        print(f"lbreport: {with_flags([error])[0]}", file=sys.stderr)
         return next(status for kind, status in _STATUS.items() if isinstance(error, kind))
     except KeyboardInterrupt:
         print("lbreport: interrupted.", file=sys.stderr)

@@ -1,8 +1,16 @@
 """The exceptions that users are meant to catch."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
+
+#: How a remedy names an option, or an option with a value: {entry} or {design:prevalent}.
+OPTION = re.compile(r"\{([a-z_]+)(?::([^}]+))?\}")
+
+
+def in_python(remedy: str) -> str:
+    return OPTION.sub(lambda option: f"{option[1]}={repr(option[2]) if option[2] else ''}", remedy)
 
 
 class _Coded(Exception):
@@ -12,7 +20,7 @@ class _Coded(Exception):
     """
 
     def __init__(self, text: object = "", *more: object, code: str = "", remedy: str = "", **fields: Any) -> None:
-        super().__init__(f"{text} {remedy}" if remedy else text, *more)
+        super().__init__(f"{text} {in_python(remedy)}" if remedy else text, *more)
         self.code, self.finding, self.remedy, self.fields = code, str(text), remedy, fields
 
 

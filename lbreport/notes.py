@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, Literal
 
-from .errors import DataError, FitError
+from .errors import OPTION, DataError, FitError, in_python
+from .typography import capital
 
 #: "warning" for what can change the answer, and "error" for what makes it unusable.
 Severity = Literal["info", "warning", "error"]
@@ -15,7 +16,7 @@ Severity = Literal["info", "warning", "error"]
 class Note(str):
     """A string with a `code` that says what it is about, whatever its wording, and `fields` that hold its figures.
 
-    It reads as its `finding` and then its `remedy`. That is worded for Python; a front end may word its own.
+    It reads as its `finding` and then its `remedy`. That names options as {entry}, for each front end to word.
     """
 
     code: str
@@ -25,7 +26,7 @@ class Note(str):
     fields: dict[str, Any]
 
     def __new__(cls, code: str, text: str, severity: Severity = "info", remedy: str = "", **fields: Any) -> Note:
-        note = super().__new__(cls, f"{text} {remedy}" if remedy else text)
+        note = super().__new__(cls, f"{text} {in_python(remedy)}" if remedy else text)
         note.code, note.severity, note.finding, note.remedy, note.fields = code, severity, text, remedy, fields
         return note
 
@@ -48,14 +49,19 @@ def prefixed(opening: str, text: str) -> Note:
     return Note(note.code, f"{opening} {note.finding}", note.severity, note.remedy, **note.fields)
 
 
-def reworded(message: str | Exception, remedies: Mapping[str, str]) -> str:
-    """A note or an error with a front end's remedy for its code. Without one, it keeps its own."""
+def reworded(message: str | Exception, option: Callable[[str, str | None], str], remedies: Mapping[str, str]) -> str:
+    """A note or an error for a front end, which names each `option` and has `remedies` of its own for some codes.
+
+    A remedy is left out if it needs an option that the front end has no name for.
+    """
     if isinstance(message, Exception):
         message = note_of(message) if isinstance(message, (DataError, FitError)) else str(message)
-    if not isinstance(message, Note) or not message.remedy or message.code not in remedies:
+    if not isinstance(message, Note) or not message.remedy:
         return message
-    remedy = remedies[message.code].format_map(message.fields)
-    return Note(message.code, message.finding, message.severity, remedy, **message.fields)
+    remedy = remedies.get(message.code, message.remedy)
+    is_possible = all(option(found[1], found[2]) for found in OPTION.finditer(remedy))
+    remedy = OPTION.sub(lambda found: option(found[1], found[2]), remedy) if is_possible else ""
+    return Note(message.code, message.finding, message.severity, capital(remedy), **message.fields)
 
 
 def coded(texts: Iterable[str]) -> list[str]:

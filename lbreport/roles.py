@@ -70,9 +70,9 @@ class GroupedOptions(DataOptions, total=False):
     by: Annotated[Any, Role("Groups", "groups", "groups to analyse apart, and to test for a difference")]
 
 
-_TABLE = {name: replace(get_args(hint)[1], name=name) for name, hint in GroupedOptions.__annotations__.items()}
-ROLES = {name: role for name, role in _TABLE.items() if role.kind != "setting"}
-SETTINGS = {name: role.meaning for name, role in _TABLE.items() if role.kind == "setting"}
+TABLE = {name: replace(get_args(hint)[1], name=name) for name, hint in GroupedOptions.__annotations__.items()}
+ROLES = {name: role for name, role in TABLE.items() if role.kind != "setting"}
+SETTINGS = {name: role.meaning for name, role in TABLE.items() if role.kind == "setting"}
 
 
 @cache
@@ -108,7 +108,7 @@ def known_keywords(function: Callable[P, R]) -> Callable[P, R]:
             kind, default = get_args(hint) if get_origin(hint) is Annotated else (hint, None)
             default = None if isinstance(default, Role) else default
             parameters[name] = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
-        if entries := "".join(f"\n{name}\n    {_TABLE[name].meaning}." for name in added if name in _TABLE):
+        if entries := "".join(f"\n{name}\n    {TABLE[name].meaning}." for name in added if name in TABLE):
             function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\nOther Parameters\n{'-' * 16}{entries}"
         function.__signature__ = signature.replace(parameters=list(parameters.values()))  # type: ignore[attr-defined]
 

@@ -13,11 +13,10 @@ import ipywidgets as w
 import pandas as pd
 
 from lbreport.errors import DataError, FitError, RUnavailableError
-from lbreport.notes import reworded
 from lbreport.reporting.figures.canvas import render
 from lbreport.typography import significant
 
-from .remedies import REMEDIES
+from .remedies import with_boxes
 
 #: The value of a choice such as "none". To ipywidgets, None would mean that nothing is selected.
 NOTHING = ""
@@ -79,16 +78,14 @@ def set_options(control: w.Widget, options: Iterable[Any], keep: bool = True) ->
 
 def sentences(lines: Iterable[str], kind: str = "text") -> str:
     """`kind` is text, hint, answer, finding, warning or error."""
-    body = "".join(f"<p>{escape(reworded(line, REMEDIES))}</p>" for line in lines if line)
+    body = "".join(f"<p>{escape(with_boxes(line))}</p>" for line in lines if line)
     role = " role=alert" if kind == "error" else ""
     return body and f'<div class="lb-{kind}"{role}>{body}</div>'
 
 
 def complaint(error: Exception) -> str:
     expected = isinstance(error, (DataError, FitError, RUnavailableError))
-    return sentences(
-        [reworded(error, REMEDIES) if expected else f"Unexpected {type(error).__name__}: {error}"], "error"
-    )
+    return sentences([with_boxes(error) if expected else f"Unexpected {type(error).__name__}: {error}"], "error")
 
 
 def table(frame: pd.DataFrame, caption: str = "", index: bool = True, digits: int = 4) -> str:

@@ -73,6 +73,6 @@ def sharp_low_end(average: Average) -> Iterator[Note]:
             "sharp-low-end",
             f"The sample stops sharply at {plain_number(smallest)}. If nothing below some size was measured, the "
             "population has more small values than these figures allow for.",
-            "Give that size with the entry= option.",
+            "Give that size with {entry}.",
             smallest=float(smallest),
         )

@@ -125,10 +125,6 @@ class Comparison:
                     break
         return twins
 
-    @property
-    def twin_notes(self) -> list[str]:
-        return [f"{name} is the same model as {other}." for name, other in self.twins.items()]
-
     @cached_property
     def table(self) -> pd.DataFrame:
         rows: dict[str, dict[str, Any]] = {}
@@ -359,7 +355,8 @@ class Comparison:
 
     @property
     def _footnotes(self) -> list[str]:
-        return [*self.twin_notes, *self.failure_notes, *self.sample.notes]
+        twins = [f"{name} is the same model as {other}." for name, other in self.twins.items()]
+        return [*twins, *self.failure_notes, *self.sample.notes]
 
     @property
     def brief(self) -> pd.DataFrame:

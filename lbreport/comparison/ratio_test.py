@@ -224,8 +224,7 @@ def _effects(result: LifetimeResults) -> tuple[Array, Array]:
     """The columns with free coefficients, and the offset from those with fixed ones."""
     names, fixed = result.sample.exog_names, result.model.fixed
     exog = np.empty((len(result.sample), 0)) if result.exog is None else result.exog - result.model.baseline
-    if not result.family.depends_on_unit and not any(p.unit for p in result.family.parameters if p.name in fixed):
-        # A free scale is an intercept, which makes up for any shift.
+    if result.model.has_free_scale:
         exog = exog - exog.mean(axis=0)
     free = exog[:, [name not in fixed for name in names]]
     return free / np.abs(free).max(axis=0), exog @ np.array([fixed.get(name, 0.0) for name in names])
@@ -239,9 +238,7 @@ def _position(inner: LifetimeResults, outer: LifetimeResults) -> nesting.Positio
         if not _same_order(inner, outer):
             return "outside"
         needed = np.column_stack([small, offset - other_offset])
-        if not outer.family.depends_on_unit and not any(
-            p.unit for p in outer.family.parameters if p.name in outer.model.fixed
-        ):
+        if outer.model.has_free_scale:
             needed = needed - needed.mean(axis=0)
         residual = needed - large @ np.linalg.lstsq(large, needed, rcond=None)[0] if large.size else needed
         if np.any(np.abs(residual) > 1e-8 * np.abs(needed).max(axis=0)):

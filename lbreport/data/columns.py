@@ -66,16 +66,16 @@ def listed(names: Iterable[object]) -> str:
     return ", ".join(shown[:12]) + (f" and {len(shown) - 12} more" if len(shown) > 12 else "")
 
 
-_IN_NUMBERS = "If the commas belong to the numbers, give the decimal mark: decimal='.' or decimal=','."
+_IN_NUMBERS = "If the commas belong to the numbers, give the decimal mark: {decimal:.} or {decimal:,}."
 _CHOOSE = {
-    "column-needed": "Choose one with column=.",
-    "column-or-decimal": f"Choose one with column=. {_IN_NUMBERS}",
-    "column-or-all": f"Choose one with column=. {_IN_NUMBERS} If they are all one sample, use column='all'.",
+    "column-needed": "Choose one with {column}.",
+    "column-or-decimal": f"Choose one with {{column}}. {_IN_NUMBERS}",
+    "column-or-all": f"Choose one with {{column}}. {_IN_NUMBERS} If they are all one sample, use {{column:all}}.",
 }
 
 
 def dates_needed(finding: str) -> DataError:
-    return DataError(finding, code="dates-needed", remedy="If lifetimes run between two dates, give start= and end=.")
+    return DataError(finding, code="dates-needed", remedy="If lifetimes run between two dates, give {start} and {end}.")
 
 
 def only_numeric_column(names: Sequence[object], candidates: Sequence[int], code: str = "column-needed") -> int:

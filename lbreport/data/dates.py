@@ -187,7 +187,7 @@ def _order(
         if len({found[name][0] for name in allowed}) > 1:
             raise DataError(
                 f"{column.place(i)}, which could be {' or '.join(allowed)}, and no date settles it.",
-                remedy="Say which with date_order=.",
+                remedy="Say which with {date_order}.",
                 code="date-order-needed",
             )
     mattered = any(len({m.get(name, (None,))[0] for name in ORDERS}) > 1 for _, _, m in cells)

@@ -47,7 +47,7 @@ def is_dated(column: object, roles: Mapping[str, Any]) -> bool:
         raise DataError(
             "The lifetimes come either from a column or from dates.",
             code="column-and-dates",
-            remedy="Leave out column=, or start= and end=.",
+            remedy="Leave out {column}, or {start} and {end}.",
         )
     if dated and not {"start", "end"} <= roles.keys():
         raise dates_needed("A lifetime needs both its dates.")
@@ -59,5 +59,5 @@ def unused_indicator(names: Sequence[object], roles: Mapping[str, Any]) -> list[
     found = [name for name in names if name_key(name) in _INDICATOR_NAMES]
     if not found or roles.keys() & {*of_kind("flag"), "upper"}:
         return []
-    advice = f"If column {found[0]!r} marks censored rows, give it as event=."
+    advice = f"If column {found[0]!r} marks censored rows, give it with {{event}}."
     return [warning("unused-indicator", "Every value was taken as exact.", advice, column=str(found[0]))]

@@ -49,14 +49,14 @@ def as_indicator(data: Any, role: str, rows: Array | None) -> tuple[Array, str]:
         raise DataError(
             f"Every row of {name} holds F, which could mean failed or FALSE.",
             code="failure-or-false",
-            remedy="If every unit failed, say failure='F'; if none did, write 0.",
+            remedy="If every unit failed, say {failure:F}; if none did, write 0.",
         )
     if role == "event" and 2 in known and known <= {1, 2}:
         meanings, remark = {1.0: 0.0, 2.0: 1.0}, "The event column is coded as in R: 2 is an event and 1 is censored."
     found = [np.nan if is_missing(cell) else meanings.get(key, -1.0) for cell, key in zip(cells, keys, strict=True)]
     flags = np.array([*found, np.nan])[codes]
     for place in np.flatnonzero(flags == -1)[:1]:
-        remedy = "Say which values mean failure with failure=, or code" if role == "event" else "Code"
+        remedy = "Say which values mean failure with {failure}, or code" if role == "event" else "Code"
         raise DataError(
             f"Row {place + 1 if rows is None else rows[place]} of {name} holds {str(vector[place])!r}. Its values are "
             f"{_values(cells)}.",

@@ -35,7 +35,7 @@ def to_sample(found: Extract, settings: Mapping[str, Any], labels: pd.Index | No
             raise DataError(
                 "The values that mean failure belong to a status column.",
                 code="event-needed",
-                remedy="Name that column with event=.",
+                remedy="Name that column with {event}.",
             )
         found.extras["event"], notes = marked_failures(found.extras["event"], settings["failure"])
         found.notes += notes
@@ -71,7 +71,9 @@ def _in_one_unit(found: Extract, unit: str | None) -> None:
     if timed is None:
         if unit is not None:
             raise DataError(
-                "The values are plain numbers, with no unit to convert from.", code="no-unit", remedy="Leave out unit=."
+                "The values are plain numbers, with no unit to convert from.",
+                code="no-unit",
+                remedy="Leave out {unit}.",
             )
         # A file's numbers are ours already, and need no copy.
         found.values = cells if cells.dtype == float and found.rows is not None else as_numbers(cells, label)
@@ -102,7 +104,7 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
     if running.any() and "as_of" not in ages:
         raise DataError(
             f"There is no end date in {rows.of(running)}.",
-            remedy="If those units were still running, give the date up to which you know that, as as_of=.",
+            remedy="If those units were still running, give the date up to which you know that, as {as_of}.",
             code="as-of-needed",
         )
     found.values = np.where(running, ages["as_of"], ages["end"]) if "as_of" in ages else ages["end"]

@@ -125,7 +125,7 @@ class NumberColumn:
             return DataError(
                 f"{place}, which looks like a censored value.",
                 code="limit-in-cell",
-                remedy="Put the number alone in this column, and mark the row in another, given as event= or left=.",
+                remedy="Put the number alone in this column, and mark the row in another, given as {event} or {left}.",
             )
         return DataError(f"{place}, which is not a number. Correct it, or leave it empty or NA to drop the row.")
 
@@ -148,7 +148,7 @@ class NumberColumn:
         raise DataError(
             f"Row {row} of {self.name} holds {cell!r}, which could be {parse(cell, '.'):g} or {parse(cell, ','):g}.",
             code="decimal-needed",
-            remedy="Say which mark is the decimal one, with decimal='.' or decimal=','.",
+            remedy="Say which mark is the decimal one, with {decimal:.} or {decimal:,}.",
         )
 
 

@@ -109,7 +109,7 @@ def read_r(raw: bytes, what: str, choice: str | int | None) -> tuple[pd.DataFram
     matching = matching or [name for name in objects if choice is None or name_key(name) == name_key(choice)]
     if len(matching) != 1:
         raise DataError(
-            f"{what} holds the objects {listed(objects)}.", code="sheet-needed", remedy="Choose one with sheet=."
+            f"{what} holds the objects {listed(objects)}.", code="sheet-needed", remedy="Choose one with {sheet}."
         )
     table = _Table()
     try:

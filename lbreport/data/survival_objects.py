@@ -39,7 +39,7 @@ class Surv:
                 own["event"] = np.array(["censored", *self.states, None])[np.nan_to_num(status, nan=-1).astype(int)]
             else:
                 finding = f"Reaching any of {listed(self.states)} counts as failure."
-                notes.append(Note("several-states", finding, remedy="Choose among them with failure=."))
+                notes.append(Note("several-states", finding, remedy="Choose among them with {failure}."))
         else:
             own |= {"left": 1 - status} if self.kind == "left" else {"event": status}
         for role in roles.keys() & {*of_kind("flag"), "upper", *own}:
@@ -59,6 +59,6 @@ def chosen_surv(frame: pd.DataFrame, column: object) -> Surv | None:
         raise DataError(
             f"There are several Surv objects: {listed(s.name for s in found)}.",
             code="column-needed",
-            remedy="Choose one with column=.",
+            remedy="Choose one with {column}.",
         )
     return found[0] if found else None

@@ -178,7 +178,7 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
             raise DataError(
                 "Upper bounds already say what is censored.",
                 code="upper-and-indicator",
-                remedy="With upper=, leave out event=, censored= and left=.",
+                remedy="With {upper}, leave out {event}, {censored} and {left}.",
             )
         upper = np.where(np.isnan(given["upper"]), np.inf, given["upper"])
         lower = np.where(np.isnan(x) | (x == -np.inf), 0.0, x)
@@ -191,7 +191,7 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
         raise DataError(
             "One indicator is the opposite of the other.",
             code="two-indicators",
-            remedy="Give event= or censored=, but not both.",
+            remedy="Give {event} or {censored}, but not both.",
         )
     right = given["event"] == 0 if "event" in given else given["censored"] == 1 if "censored" in given else None
     if not 0 < x.min() <= x.max() < np.inf:
@@ -200,8 +200,8 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
             x,
             "Lifetimes and sizes must be positive and finite",
             "Correct or remove them. If a zero means 'below a limit', give the limit and mark it with "
-            "left=; if an infinity means 'still running', give the time so far with event=. "
-            "Zeros are valid with design='current_duration', for which as_sample needs zeros=True.",
+            "{left}; if an infinity means 'still running', give the time so far with {event}. "
+            "Zeros are valid with {design:current_duration}.",
             "not-positive",
         )
     if right is None and "left" not in given:

@@ -23,7 +23,7 @@ from .selection import Selection
 if TYPE_CHECKING:
     from .observations import Observations, Rows
 
-USE_CASES = "Intervals can resample cases instead (resampling='cases')."
+USE_CASES = "Intervals can resample cases instead ({resampling:cases})."
 
 
 @dataclass(frozen=True)
@@ -191,10 +191,8 @@ def tails_at(law: Law, limits: Array | None, open_end: float) -> tuple[Array, Ar
 
 def values_within(law: Law, data: Observations, log_share: Array) -> Array:
     """The value that leaves this share of each row's window above it."""
-    (start_below, start_above), (end_below, end_above) = (
-        tails_at(law, data.entry, 0.0),
-        tails_at(law, data.right_truncation, np.inf),
-    )
+    start_below, start_above = tails_at(law, data.entry, 0.0)
+    end_below, end_above = tails_at(law, data.right_truncation, np.inf)
     above = np.logaddexp(start_above + log_share, end_above + log1mexp(log_share))
     below = np.logaddexp(start_below + log_share, end_below + log1mexp(log_share))
     x = law.invert(np.exp(below), np.exp(above))

@@ -59,7 +59,7 @@ class Prevalent(Design):
             raise DataError(
                 "A prevalent cohort is followed whenever it ends, so it has no right truncation.",
                 code="prevalent-truncated",
-                remedy="To condition on both limits, give entry= and right_truncation= with no bias= or design=.",
+                remedy="To condition on both limits, give {entry} and {right_truncation} with no {bias} or {design}.",
             )
         data = super().adopt(data)
         # With nothing censored, the bias already says all that the entry times would.

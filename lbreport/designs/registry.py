@@ -29,8 +29,8 @@ def resolve(bias: Any, design: str | None, censored: bool) -> Design:
     if design is None and censored and selection.is_ambiguous_if_censored:
         raise DataError(
             "These data are both size-biased and censored, which can mean two things.",
-            remedy="Give design='prevalent' (--design) if units were recruited while their duration was under way "
-            "and then followed up, or design='ordinary' if a biased sample's values were censored at limits "
+            remedy="Give {design:prevalent} if units were recruited while their duration was under way "
+            "and then followed up, or {design:ordinary} if a biased sample's values were censored at limits "
             "unrelated to them, such as the end of a scale.",
             code="design-needed",
         )

@@ -51,7 +51,7 @@ class StationarityTest:
             "stationarity",
             f"Onsets seem to have grown {'rarer' if self.calibrated_statistic > 0 else 'commoner'} over time "
             f"({evidence}), but a prevalent cohort's likelihood assumes a steady rate.",
-            "Use the fit that conditions on entry instead: give entry= with no bias= or design=.",
+            "Use the fit that conditions on entry instead: give {entry} with no {bias} or {design}.",
         )
 
     def __repr__(self) -> str:

@@ -6,7 +6,6 @@ likelihood, which can pass for a maximum and has no curvature to give standard e
 
 import numpy as np
 
-from ..distributions.jets import Array
 from .estimates import Estimates
 
 #: Every parameter that runs away is beyond e to this power, or its reciprocal. Where all grow, as they also do for
@@ -25,10 +24,7 @@ def among_kinks(estimates: Estimates) -> dict[int, dict[str, float]]:
         signs, far = {name: 1.0 if end == np.inf else -1.0 for name, end in ends.items()}, estimates.submodel == 0
         distance = _FAR if -1 in signs.values() else 2 * _FAR
         for name, sign in signs.items():
-            far &= sign * _position(values[name][:, 0], estimates.parameter(name).lower) > distance
+            value, lower = values[name][:, 0], estimates.parameter(name).lower
+            far &= sign * (value if lower == -np.inf else np.log(value - lower)) > distance
         found |= {int(row): signs for row in np.flatnonzero(far)}
     return found
-
-
-def _position(value: Array, lower: float) -> Array:
-    return value if lower == -np.inf else np.log(value - lower)

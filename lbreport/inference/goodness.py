@@ -82,15 +82,12 @@ def log_chances(submodel: Limit, values: Values, data: Observations) -> tuple[Ar
     law = data.design.testing_law(submodel.family, values, linear_predictor(values, data.exog))
     x = data.lower if data.upper is None else np.where(data.censoring_kinds["left"], data.upper, data.lower)
     if data.right_truncation is not None:
-        start, (here, _), (end, _) = (
-            tails_at(law, data.entry, 0.0)[0],
-            tails_at(law, x, 0.0),
-            tails_at(law, data.right_truncation, np.inf),
+        start, here, end = (
+            tails_at(law, t, none)[0] for t, none in ((data.entry, 0), (x, 0), (data.right_truncation, np.inf))
         )
+        below = np.where(here > start, here + log1mexp(start - here), -np.inf)
         window = end + log1mexp(start - end)
-        return np.where(here > start, here + log1mexp(start - here), -np.inf) - window, end + log1mexp(
-            here - end
-        ) - window
+        return below - window, end + log1mexp(here - end) - window
     above = _log_survival(law, x)
     if data.entry is not None:
         above = above - _log_survival(law, data.entry)
@@ -102,11 +99,7 @@ def log_chances(submodel: Limit, values: Values, data: Observations) -> tuple[Ar
 
 
 def _log_survival(law: Law, x: Array) -> Array:
-    return value_of(
-        law.log_tail(x, True)
-        if x.all()
-        else np.where(x > 0, value_of(law.log_tail(np.where(x > 0, x, 1.0), True)), 0.0)
-    )
+    return np.where(x > 0, value_of(law.log_tail(np.where(x > 0, x, 1.0), True)), 0.0)
 
 
 def _continuous(submodel: Limit, values: Values, data: Observations) -> Array:

@@ -79,6 +79,13 @@ class BaseModel(GenericLikelihoodModel):
         return (self.family if self.sampling.is_direct else self.declared_family).name
 
     @property
+    def has_free_scale(self) -> bool:
+        """Such a scale is an intercept, which makes up for any shift of the covariates."""
+        return not self.family.depends_on_unit and not any(
+            p.unit and p.name in self.fixed for p in self.family.parameters
+        )
+
+    @property
     def terms(self) -> dict[str, list[str]]:
         """The coefficients of each term."""
         return self.specification.terms() if self.specification else terms_of(self.sample)

@@ -23,26 +23,26 @@ def failure(model: BaseModel, estimator: Estimator, estimates: Estimates) -> Exc
         return FitError(
             f"The moment equations of {name} have no solution in its range ({model.family.ranges}): no "
             f"member matches this sample, whose coefficient of variation is {cv:.4g}.",
-            remedy="Use method='mle', or another family.",
+            remedy="Use {method:mle}, or another family.",
             code="no-solution",
         )
     if estimator.method == "cox-snell":
         return FitError(
             f"There is no Cox-Snell estimate for {name}: it needs an ordinary maximum inside the range, and a "
             "correction that stays there.",
-            remedy="Use method='mle'.",
+            remedy="Use {method:mle}.",
             code="no-solution",
         )
     opening, what = f"{name} has no finite maximum:", METHODS[estimator.method].criterion
     if not sample.n_ended:
         reason, bound = f"{opening} no unit failed, so ever longer lives fit ever better.", _bound(model, estimates)
-        remedy = "" if bound else "With the shape held by fixed=, the data still bound the scale."
+        remedy = "" if bound else "With the shape held by {fixed}, the data still bound the scale."
         return FitError(f"{reason} {bound}".rstrip(), code="no-failures", remedy=remedy)
     if sample.upper is not None and sample.exog is None and (low := sample.lower.max()) < (high := sample.upper.min()):
         return FitError(
             f"{opening} every interval holds ({low:g}, {high:g}), so all the mass can sit there and the data say "
             "nothing of the spread. Add exact values or narrower intervals.",
-            remedy="Or hold the shape with fixed=.",
+            remedy="Or hold the shape with {fixed}.",
             code="common-interval",
         )
     if 0 not in estimates.diagnoses and any(p.is_shift and p.name not in model.fixed for p in model.family.parameters):
@@ -50,11 +50,11 @@ def failure(model: BaseModel, estimator: Estimator, estimates: Estimates) -> Exc
             f"{opening} the {what} rises all the way as the threshold nears the smallest value, with no interior "
             "maximum. Ties there can cause that.",
             code="no-maximum",
-            remedy="Hold location with fixed=, or use method='mps'." if is_mle else "Hold location with fixed=.",
+            remedy="Hold location with {fixed}, or use {method:mps}." if is_mle else "Hold location with {fixed}.",
         )
     if 0 in estimates.diagnoses:
         rising = f"the {what} keeps rising as {movements(model, estimates)}"
-        remedy = "Or hold a parameter with fixed=."
+        remedy = "Or hold a parameter with {fixed}."
         return FitError(f"{opening} {rising}. {_cause(model, estimates)}.", code="no-maximum", remedy=remedy)
     if not model.sampling.selection.is_closed:
         return DataError(

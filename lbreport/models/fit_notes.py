@@ -1,5 +1,7 @@
 """Plain sentences about a fit: which edge it is on, what is not identified."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..distributions.core import quiet
@@ -7,7 +9,7 @@ from ..estimation import Estimates
 from ..estimation.alternatives.moments import moment_orders
 from ..estimation.kinks import among_kinks
 from ..families.limits import describe
-from ..notes import Note, coded, warning
+from ..notes import Note, warning
 from ..typography import joined
 from .base import BaseModel
 from .post_estimation.uncertainty import Uncertainty
@@ -26,10 +28,10 @@ def movements(model: BaseModel, estimates: Estimates) -> str:
 
 
 @quiet
-def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
+def fit_notes(model: BaseModel, fit: Uncertainty) -> Iterator[str]:
     estimator, estimates = fit.estimator, fit.estimates
     submodel, values = estimates.single()
-    params, notes = dict(zip(estimates.names, estimates.params[0], strict=True)), []
+    params = dict(zip(estimates.names, estimates.params[0], strict=True))
     far, running = model.origin.any(), estimates.diagnoses[0].directions if estimates.diagnoses else {}
     edge = [name for name in submodel.at if name not in estimates.held]
     if edge:
@@ -40,7 +42,7 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
             if named and limit and not limit.startswith(named)
             else limit or named or submodel.family.name
         )
-        notes.append(
+        yield (
             Note(
                 "boundary",
                 f"The maximum is on the edge of the range, at {joined(f'{name} = {params[name]:g}' for name in edge)}, "
@@ -58,7 +60,7 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
                 if params[name] == (np.min if extreme == "smallest" else np.max)(model.sample.values)
                 else f"{params[name]:.6g}"
             )
-            notes.append(
+            yield (
                 Note(
                     "threshold",
                     f"The maximum is at {name} = {place}, an end of the support, so there is no Wald error for {name}. "
@@ -72,7 +74,7 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
             and name not in running
             and not 1e-307 < params[name] < np.inf
         ):
-            notes.append(
+            yield (
                 Note(
                     "overflow",
                     f"{name} = 10^{values[name] / np.log(10):.8g} is beyond the range of floating-point numbers "
@@ -81,18 +83,18 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
                 )
             )
     if estimator.method == "mle" and any(p.is_shift and p.name not in model.fixed for p in model.family.parameters):
-        notes.append(
+        yield (
             Note(
                 "local-maximum",
                 "The likelihood can be unbounded as location nears the smallest value, so this is its highest "
                 "maximum short of that. Wald errors are unreliable if the density rises steeply there.",
-                remedy="method='mps' has no such trouble.",
+                remedy="{method:mps} has no such trouble.",
             )
         )
     if estimates.redundancy:
         redundancy = estimates.redundancy
         held = joined(f"{name} = {value:g}" for name, value in redundancy.hold.items())
-        notes.append(
+        yield (
             Note(
                 "unidentified",
                 f"The likelihood is flat: {joined(redundancy.confounded)} are not separately identified. "
@@ -101,17 +103,17 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
             )
         )
     if 0 in estimates.diagnoses and estimates.diagnoses[0].kind == "ridge":
-        notes.append(
+        yield (
             Note(
                 "unidentified",
                 f"The likelihood is flat along a ridge on which {movements(model, estimates)}, so these data do not "
                 "identify those parameters. The values shown are one of many equally good sets.",
-                remedy="Hold one with fixed=.",
+                remedy="Hold one with {fixed}.",
             )
         )
     elif 0 in estimates.diagnoses:
-        notes.append(Note("boundary", _plateau(model, fit.estimates)))
-    return coded(notes + _method_notes(model, fit))
+        yield (Note("boundary", _plateau(model, fit.estimates)))
+    yield from _method_notes(model, fit)
 
 
 def _plateau(model: BaseModel, fit: Estimates) -> str:
@@ -131,34 +133,32 @@ def _plateau(model: BaseModel, fit: Estimates) -> str:
     )
 
 
-def _method_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
-    notes = []
+def _method_notes(model: BaseModel, fit: Uncertainty) -> Iterator[str]:
     if model.fixed:
-        notes.append(f"Held fixed: {joined(f'{name} = {value:g}' for name, value in model.fixed.items())}.")
+        yield (f"Held fixed: {joined(f'{name} = {value:g}' for name, value in model.fixed.items())}.")
     if fit.estimator.method == "moments" and moment_orders(model.family, model.df_model)[:1] == (-1.0,):
-        notes.append(f"{model.family.name} lacks the positive moments needed, so the moments of 1/X were matched.")
+        yield (f"{model.family.name} lacks the positive moments needed, so the moments of 1/X were matched.")
     if not fit.is_mle:
-        notes.append("The log-likelihood and criteria are at these estimates, not at the maximum.")
-        notes.append(f"Standard errors come from a {fit.replicates}.")
+        yield ("The log-likelihood and criteria are at these estimates, not at the maximum.")
+        yield (f"Standard errors come from a {fit.replicates}.")
         if np.isinf(fit.replicates.values).any():
-            notes.append(
-                "Some replicates are infinite, so those parameters have no standard error. Use bootstrap intervals."
-            )
-    notes += model.sampling.method_notes(model.observations, model.family)
-    return notes + (_covariate_notes(model, fit) if model.sample.exog_names else [])
+            yield ("Some replicates are infinite, so those parameters have no standard error. Use bootstrap intervals.")
+    yield from model.sampling.method_notes(model.observations, model.family)
+    if model.sample.exog_names:
+        yield from _covariate_notes(model, fit)
 
 
-def _covariate_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
+def _covariate_notes(model: BaseModel, fit: Uncertainty) -> Iterator[str]:
     far = {name: place for name, place in zip(model.sample.exog_names, model.origin, strict=True) if place}
     places = joined(f"{name} = {place:.10g}" for name, place in far.items())
     described = f"{places}, and any other covariates at zero" if model.baseline.any() else "covariates of zero"
-    notes = [
+    yield (
         "Accelerated failure time model: lifetimes are multiplied by exp(coefficient) per unit of a covariate, and the "
         f"family's parameters describe {described}."
-    ]
+    )
     if model.family.depends_on_unit and not model.family.custom:
         text = f"{model.name} has no free scale, so its fit changes with where the covariates are measured from."
-        notes.append(warning("origin-matters", text))
+        yield (warning("origin-matters", text))
     if far and not model.baseline.any():
         found = zip(model.family.parameters, fit.estimates.params[0], fit.covariance().errors[0], strict=False)
         lost = [
@@ -169,11 +169,10 @@ def _covariate_notes(model: BaseModel, fit: Uncertainty) -> list[str]:
             if lost and fit.estimates.status[0] == "ok"
             else "they are extrapolations"
         )
-        notes.append(
+        yield (
             Note(
                 "far-origin",
                 f"Zero lies far from the values of {joined(far)}, so {effect}. The fit was made at {places}: the "
                 "coefficients, their errors and tests, and all predictions are unaffected.",
             )
         )
-    return notes

@@ -17,7 +17,7 @@ _TWO_READINGS = warning(
     "two-readings",
     "Each value was taken as length-biased and also as seen only above its entry time. If the entry times are ages at "
     "recruitment, that counts one bias twice.",
-    "Give design='prevalent' if they are, and design='ordinary' if not.",
+    "Give {design:prevalent} if they are, and {design:ordinary} if not.",
 )
 
 

@@ -133,7 +133,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
     @cached_property
     def fit_notes(self) -> list[str]:
         """The notes that concern this fit rather than the data."""
-        return fit_notes(self.model, self.uncertainty)
+        return coded(fit_notes(self.model, self.uncertainty))
 
     @property
     def notes(self) -> list[str]:

@@ -71,18 +71,11 @@ class Problem:
         submodel, values = estimates.single()
         edge = [name for name in submodel.at if name not in estimates.held]
         if not edge:
-            shown = natural_params(estimates.names, submodel, {k: np.full((1, 1), v) for k, v in values.items()}, None)[
-                0
-            ]
+            columns = {name: np.full((1, 1), value) for name, value in values.items()}
+            shown = natural_params(estimates.names, submodel, columns, None)[0]
             shown = np.where(self.logged, np.log(shown), shown)
-            return np.array(
-                [
-                    [
-                        value if np.isfinite(value) and not estimates.diagnoses else values.get(key, value)
-                        for key, value in zip(estimates.names, shown, strict=True)
-                    ]
-                ]
-            )
+            own = [values.get(key, value) for key, value in zip(estimates.names, shown, strict=True)]
+            return np.where(np.isfinite(shown) & (not estimates.diagnoses), shown, own)[None]
         line = link_for(estimates, edge[0])
         direction = np.sign(line.position(result.params[edge[0]]))
         places = Profiler(result.estimator, estimates).origin(edge[0])[0] + direction * _APPROACH

@@ -134,7 +134,7 @@ def _around(family: Family, ranked: Iterable[Comparison]) -> list[dict[str, floa
         raise DataError(
             f"No data set gives {family.name} an estimate inside its range.",
             code="params-needed",
-            remedy="Give params=.",
+            remedy="Give {params}.",
         )
     centre = {str(name): float(f"{value:.3g}") for name, value in usable[0].items()}
     grid = [centre]

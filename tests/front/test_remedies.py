@@ -12,13 +12,14 @@ import lbreport as lb
 from lbreport.cli import main
 from lbreport.commands.parser import build_parser
 from lbreport.commands.remedies import REMEDIES as FLAGS
-from lbreport.notes import Note, reworded, warning
+from lbreport.commands.remedies import with_flags
+from lbreport.notes import Note, warning
 from lbreport.widgets.controls import complaint, sentences
 from lbreport.widgets.remedies import REMEDIES as BOXES
 
-NOTE = warning("sharp-low-end", "It stops at 10.", "Give entry=.", smallest=10.0)
+NOTE = warning("sharp-low-end", "It stops at 10.", "Give {entry}.", smallest=10.0)
 ERRORS = [
-    kind("It stops at 10.", code="c", remedy="Give entry=.", smallest=10.0) for kind in (lb.DataError, lb.FitError)
+    kind("It stops at 10.", code="c", remedy="Give {entry}.", smallest=10.0) for kind in (lb.DataError, lb.FitError)
 ]
 
 
@@ -28,14 +29,16 @@ def test_the_parts_survive_pickling(message):
     assert (type(again), str(again), vars(again)) == (type(message), "It stops at 10. Give entry=.", vars(message))
 
 
-def test_a_remedy_may_quote_the_fields():
-    note = reworded(NOTE, {"sharp-low-end": "Try {smallest:g}."})
-    assert (note, note.code, note.severity) == ("It stops at 10. Try 10.", "sharp-low-end", "warning")
+def test_a_remedy_that_a_front_end_cannot_follow_is_left_out():
+    note = warning("c", "It is flat.", "Hold one with {fixed}, or use {method:mps}.")
+    assert note == "It is flat. Hold one with fixed=, or use method='mps'."
+    assert with_flags([note]) == ["It is flat. Hold one with --fixed, or use --method mps."]
+    assert "<p>It is flat.</p>" in sentences([note])
 
 
-@pytest.mark.parametrize("message", ["Plain.", ValueError("Plain."), ERRORS[0], Note("stationarity", "All is well.")])
-def test_a_message_with_no_entry_or_no_remedy_is_left_whole(message):
-    assert reworded(message, FLAGS) == str(message)
+@pytest.mark.parametrize("message", ["Plain {entry}.", ValueError("Plain."), Note("stationarity", "All is well.")])
+def test_a_message_with_no_remedy_is_left_whole(message):
+    assert with_flags([message]) == [str(message)]
 
 
 def test_the_tables_name_only_codes_and_flags_that_exist():
@@ -44,6 +47,10 @@ def test_the_tables_name_only_codes_and_flags_that_exist():
     commands = build_parser()._subparsers._group_actions[0].choices.values()
     flags = {flag for command in commands for flag in command._option_string_actions}
     assert set(re.findall(r"--[\w-]+", " ".join(FLAGS.values()))) <= flags
+    named = {
+        f"--{name.replace('_', '-')}" for name in re.findall(r'(?<!f)"[^"\n]* \{([a-z_]+)(?::[^}]+)?\}[^"\n]*"', source)
+    }
+    assert {"--entry", "--design", "--fixed"} <= named & flags
 
 
 @pytest.mark.parametrize(
@@ -73,4 +80,4 @@ def test_notes_in_each_front_end(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "Give that size with --entry." in printed and "'status' marks censored rows, give it with --event" in printed
     assert "entry=" not in printed and "event=" not in printed
-    assert "It stops at 10. Give that size in the Entry box." in sentences([NOTE])
+    assert "It stops at 10. Give the Entry box." in sentences([NOTE])

@@ -75,7 +75,7 @@ def read_binary_table(raw: bytes, what: str, sheet: str | int | None) -> tuple[p
         if re.match(signature, raw[:16]) and (name != "Parquet" or b"\0" in raw[:4096]):
             if sheet is not None:
                 raise DataError(
-                    f"{what} holds one table and has no sheets.", code="no-sheets", remedy="Leave out sheet=."
+                    f"{what} holds one table and has no sheets.", code="no-sheets", remedy="Leave out {sheet}."
                 )
             try:
                 with warnings.catch_warnings():

@@ -203,7 +203,7 @@ def _extract(
         found = extract_frame(typed[0], column, roles, picks_failures)
         return replace(found, notes=found.notes + notes), typed[1]
     if sheet is not None:
-        raise DataError(f"{what} is plain text and has no sheets.", code="no-sheets", remedy="Leave out sheet=.")
+        raise DataError(f"{what} is plain text and has no sheets.", code="no-sheets", remedy="Leave out {sheet}.")
     text, remark = decode(raw, encoding, what)
     table = Text.sniff(text, decimal, delimiter)
     everything, named = column == "all", wanted_names(None, roles)
@@ -229,7 +229,7 @@ def _extract_list(listing: Listing, decimal: str | None) -> Extract:
     found = Extract("", values, {}, rows if len(rows) and rows[-1] > rows[0] else None)
     found.skipped.update({"title": listing.titles} if listing.titles else {})
     if found.rows is not None:
-        advice = "If they are a table, choose a column with column=."
+        advice = "If they are a table, choose a column with {column}."
         found.notes.append(Note("one-sample", "All the numbers were taken as one sample.", remedy=advice))
     if mark == "," and not decimal:
         found.notes.append("Commas were read as decimal marks.")

@@ -46,10 +46,10 @@ def decode(raw: bytes, encoding: str | None, what: str) -> tuple[str, str]:
     except UnicodeError as error:
         if encoding:
             raise DataError(
-                f"{what} is not valid {encoding} text.", code="encoding", remedy="Name its encoding with encoding=."
+                f"{what} is not valid {encoding} text.", code="encoding", remedy="Name its encoding with {encoding}."
             ) from error
         text = raw.decode("cp1252", errors="replace")
-        advice = "If names look wrong, give encoding=."
+        advice = "If names look wrong, give {encoding}."
         remark = Note("encoding-guessed", "The file is not UTF-8 and was read as Windows-1252.", remedy=advice)
     text = text.removeprefix("\ufeff").rstrip("\x1a\0")
     if re.search(r"[\0-\x08\x0e-\x19]", text[:65536]):

@@ -92,7 +92,7 @@ class Workbook:
             raise DataError(
                 f"Several sheets of {self.what} hold numbers: {listed(useful)}.",
                 code="sheet-needed",
-                remedy="Choose one with sheet=.",
+                remedy="Choose one with {sheet}.",
             )
         return (useful or titles)[0]
 

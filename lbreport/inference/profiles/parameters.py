@@ -163,14 +163,9 @@ class Profiler:
             ends = np.column_stack([np.fmin.reduce(inside, axis=1), np.fmax.reduce(inside, axis=1)])
             outside = np.where(excess_of(deviance, level) > CLOSE, places, np.nan)
             open_ended = ~np.column_stack([(outside < ends[:, :1]).any(axis=1), (outside > ends[:, 1:]).any(axis=1)])
-            far = (
-                np.abs(ends - self.origin(name)) >= 24
-                if not link.parameter.logged and link.parameter.lower > -np.inf
-                else False
-            )
-            grid = np.where(
-                open_ended & ~np.asarray(far), ends + np.maximum(4 * spread, 0.8) * distance * [-1, 1], np.nan
-            )
+            if not link.parameter.logged and link.parameter.lower > -np.inf:
+                open_ended &= ~(np.abs(ends - self.origin(name)) >= 24)
+            grid = np.where(open_ended, ends + np.maximum(4 * spread, 0.8) * distance * [-1, 1], np.nan)
             found.append(np.stack([grid, self._scan(name, grid, level)[0]]))
         places, deviance = np.concatenate(found, axis=2)
         return self._crossings(name, places, deviance, level)

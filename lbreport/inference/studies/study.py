@@ -1,15 +1,19 @@
 """The results of a simulation study, with the Monte Carlo error of each figure."""
 
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...designs import DESIGNS
 from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...notes import coded
 from ...typography import percent, significant
+
+_TRUNCATIONS = (("left", "entry"), ("right", "right_truncation"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,15 +46,11 @@ class Study:
     @property
     def heading(self) -> str:
         s = self.settings
-        design = (
-            f", {s['censoring']:.0%} censored{' in a prevalent cohort' if s['design'] == 'prevalent' else ''}"
-            if s["censoring"]
-            else ""
-        )
+        design = f", {s['censoring']:.0%} censored" if s["censoring"] else ""
+        if s["censoring"] and not DESIGNS[s["design"]].conditions_on_entry:
+            design += f" in a {DESIGNS[s['design']].title}"
         design += f", sampled {s['sampled']}" if "sampled" in s else ""
-        design += "".join(
-            f", {word}-truncated" for word, k in (("left", "entry"), ("right", "right_truncation")) if k in s
-        )
+        design += "".join(f", {word}-truncated" for word, k in _TRUNCATIONS if k in s)
         fixed = f", with {', '.join(s['fixed'])} held" if s["fixed"] else ""
         return f"Simulation of {s['family']}{design}{fixed}: {s['reps']:,} replicates a row, seed {s['seed']}."
 
@@ -110,8 +110,6 @@ class Study:
         )
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         table = self.brief.to_html(index=False, float_format=significant, na_rep="-")
         return f"<p>{escape(self.heading)}</p>{table}{notes}"

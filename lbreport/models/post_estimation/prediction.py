@@ -33,13 +33,10 @@ def _by_row(found: Any, rows: pd.Index, matrix: Array | None, at: ArrayLike | No
         return found.iloc[np.zeros(len(rows), int)].set_axis(rows) if at is None else found
     if len(found) == len(rows):
         return found.set_axis(rows)
-    return (
-        found
-        if len(rows) == 1
-        else found.set_axis(
-            pd.MultiIndex.from_product([rows, found.index.levels[1][found.index.codes[1][: len(found) // len(rows)]]])
-        )
-    )
+    if len(rows) == 1:
+        return found
+    points = found.index.get_level_values(1)[: len(found) // len(rows)]
+    return found.set_axis(pd.MultiIndex.from_product([rows, points]))
 
 
 def predict(
