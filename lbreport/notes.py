@@ -46,7 +46,7 @@ def note_of(error: DataError | FitError) -> Note:
 def prefixed(opening: str, text: str) -> Note:
     """A note with words before it, and its parts kept."""
     note = text if isinstance(text, Note) else Note("remark", text)
-    return Note(note.code, f"{opening} {note.finding}", note.severity, note.remedy, **note.fields)
+    return Note(note.code, f"{opening} {note.finding}".lstrip(), note.severity, note.remedy, **note.fields)
 
 
 def reworded(message: str | Exception, option: Callable[[str, str | None], str], remedies: Mapping[str, str]) -> str:

@@ -17,12 +17,12 @@ class Role:
     """
     label: its name on screen.
     kind: a "flag" of 0 or 1; a "time" in the unit of the values; a "limit", which is a time that may be one number
-        for all rows; a "count"; "covariates"; a "date", which may be one for all rows; "groups"; or no column at all,
-        but a "setting" that says how to read them.
+        for all rows; a "count"; "covariates"; a "date", which may be one for all rows; "groups"; a "label" or a
+        "weight" of the sampling plan; or no column at all, but a "setting" that says how to read them.
     """
 
     label: str
-    kind: Literal["flag", "time", "limit", "count", "covariates", "date", "groups", "setting"]
+    kind: Literal["flag", "time", "limit", "count", "covariates", "date", "groups", "label", "weight", "setting"]
     meaning: str
     name: str = ""
 
@@ -48,6 +48,15 @@ class DataOptions(TypedDict, total=False):
     right_truncation: Annotated[
         Any, Role("Seen only up to", "limit", "the largest value at which each row could have been seen")
     ]
+    start_window: Annotated[
+        Any, Role("Start window", "time", "how long a window each life began in; values then count from its opening")
+    ]
+    cluster: Annotated[Any, Role("Clusters", "label", "the plot, transect or other unit that each row was drawn with")]
+    strata: Annotated[Any, Role("Strata", "label", "the stratum that each row was drawn from")]
+    sampling_weights: Annotated[
+        Any, Role("Survey weights", "weight", "in any scale, one over each row's chance of being drawn")
+    ]
+    bias_by: Annotated[Any, Role("Picked by", "weight", "the size that the bias applies to, if it is not the value")]
     start: Annotated[
         Any, Role("Start date", "date", "when each life began; with end, it takes the place of a column of values")
     ]
@@ -55,6 +64,16 @@ class DataOptions(TypedDict, total=False):
     as_of: Annotated[Any, Role("Running as of", "date", "the date at which lives with no end are censored")]
     failure: Annotated[
         Any, Role("Failure", "setting", "the values of the event column that mean failure; all others are censored")
+    ]
+    rounding: Annotated[
+        str | None,
+        Role("Rounding", "setting", "nearest, down or up; or both, for whole steps between two rounded times"),
+    ]
+    resolution: Annotated[
+        float | None, Role("Step", "setting", "the step that values were rounded to, if the data do not show it")
+    ]
+    counted: Annotated[
+        float | None, Role("Number counted", "setting", "how many were measured, if the weights are shares of them")
     ]
     unit: Annotated[
         str | None,

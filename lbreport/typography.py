@@ -114,6 +114,10 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.6g}%"
 
 
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
 def joined(words: Iterable[str]) -> str:
     *first, last = list(words) or [""]
     return f"{', '.join(first)} and {last}" if first else last

@@ -6,11 +6,11 @@ from typing import Any, Unpack, overload
 from ..comparison.groups import Groups, for_each_group
 from ..comparison.ranking import Comparison, default_families, fit_sample
 from ..data import Sample
+from ..data.rounding import check_resolution
 from ..designs import observe
 from ..errors import Cancelled, DataError, FitError, require_choice
 from ..families import Family, built_in, lookup, names
 from ..inference.replication import notify
-from ..inference.resampling.rounding import check_resolution
 from ..models.criteria import CRITERIA
 from ..notes import note_of
 from ..roles import DataOptions, given, known_keywords
@@ -22,7 +22,6 @@ Families = Iterable[str | Family] | str | None
 class CompareOptions(ModelOptions, total=False):
     criterion: str
     seed: int
-    resolution: float | None
 
 
 @overload
@@ -40,7 +39,6 @@ def compare(
     design: str | None = None,
     criterion: str = "aic",
     seed: int = 0,
-    resolution: float | None = None,
     formula: str | None = None,
     column: str | int | None = None,
     by: Any = None,
@@ -73,8 +71,11 @@ def compare(
     'Weibull'
     """
     require_choice("criterion", criterion, CRITERIA)
+    resolution = options.get("resolution") if options.get("rounding") else options.pop("resolution", None)
     check_resolution(resolution)
-    sample, sampling, specification = read_request(data, formula, given(options, column=column, by=by), bias, design)
+    sample, sampling, specification = read_request(
+        data, formula, given(options, column=column, by=by), bias, design, resolution
+    )
     # Trouble with the design is the caller's, and no one family's.
     sampling.sampled(built_in("gamma"))
     bias = observe(sample, sampling).design.selection.option

@@ -93,10 +93,10 @@ def fit(
     {'shape': 2.374, 'scale': 2.863}
     """
     cls = model_class(family)
-    sample, _, specification = read_request(data, formula, given(options, column=column, by=by), bias, design)
+    sample, sampling, specification = read_request(data, formula, given(options, column=column, by=by), bias, design)
 
     def fit_one(sample: Sample) -> LifetimeResults:
-        model = cls(sample, bias=bias, design=design, fixed=fixed)
+        model = cls(sample, bias=sampling.selection.option, design=design, fixed=fixed)
         if specification is not None:
             model.formula, model.specification = formula, specification
         return model.fit(method=method, information=information, cov_type=cov_type, n_boot=n_boot, seed=seed)
@@ -105,10 +105,15 @@ def fit(
 
 
 def read_request(
-    data: Any, formula: str | None, columns: Mapping[str, Any], bias: Any, design: str | None
+    data: Any,
+    formula: str | None,
+    columns: Mapping[str, Any],
+    bias: Any,
+    design: str | None,
+    resolution: float | None = None,
 ) -> tuple[Sample, Design, Formula | None]:
     """A formula may use the names of whoever called `fit` or `compare`, three frames up."""
     specification = None
     if formula is not None:
         data, specification, _ = read_formula(formula, data, {**columns, "design": design}, 3)
-    return *sample_and_design(data, {} if specification else columns, bias, design, grouped=True), specification
+    return *sample_and_design(data, {} if specification else columns, bias, design, True, resolution), specification

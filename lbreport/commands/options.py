@@ -64,9 +64,12 @@ def sample(args: Namespace) -> Any:
     reading: dict[str, Any] = {name: getattr(args, name) for name in READING} | {
         "failure": words([args.failure or ""]) or None
     }
+    if not args.rounding:
+        # Alone, the step is for tests of fit.
+        del reading["resolution"]
     found = read_sample(args.data, args.column, **roles, **reading, zeros=design_class(args.design).starts_at_zero)
     grouped = args.command in ("fit", "compare", "report", "plot")
-    found = sample_and_design(found, {}, args.bias, args.design, grouped)[0]
+    found = sample_and_design(found, {}, args.bias, args.design, grouped, args.resolution)[0]
     return replace(found, notes=tuple(with_flags(found.notes)))
 
 

@@ -60,7 +60,11 @@ def _reading(parser: argparse.ArgumentParser) -> None:
             group.add_argument(role.flag, metavar="COLUMN", help=role.meaning + _FOR_ALL.get(role.kind, ""))
     for name, meaning in SETTINGS.items():
         hint = "; separate by commas" if name == "failure" else ""
-        group.add_argument("--" + name.replace("_", "-"), help=meaning + hint)
+        group.add_argument(
+            "--" + name.replace("_", "-"),
+            help=meaning + hint,
+            type=float if name in ("resolution", "counted") else None,
+        )
     _bias_options(group)
 
 
@@ -107,7 +111,6 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--interval", choices=_INTERVALS, help="the kind of interval (default: chosen to suit the fit)")
     parser.add_argument("--resampling", choices=("parametric", "cases"), help="for bootstrap intervals")
     parser.add_argument("--gof", action="store_true", help="also test goodness of fit")
-    _resolution(parser)
     parser.add_argument("--mean", action="store_true", help="also give the mean, with its interval")
     for name, points in (("quantile", "P"), ("survival", "TIMES"), ("hazard", "TIMES")):
         _repeatable(parser, f"--{name}", points, f"also give the {name} here, with intervals; separate by commas")
@@ -117,15 +120,8 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     _repeatable(parser, "--at", "NAME=VALUE", "covariate values for those quantities")
 
 
-def _resolution(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--resolution", type=float, metavar="STEP", help="to which values were rounded; 0 for none (default: from ties)"
-    )
-
-
 def _question(parser: argparse.ArgumentParser) -> None:
     _alpha(parser)
-    _resolution(parser)
     group = parser.add_argument_group("answers beside the mean, median and B10")
     _repeatable(group, "--quantile", "P", "such as 0.01,0.99", "--quantiles")
     _repeatable(group, "--survival", "TIMES", "the reliability at these times", "--times")
@@ -207,7 +203,6 @@ def build_parser() -> argparse.ArgumentParser:
     _repeatable(sub, "--fixed", "NAME=VALUE", "hold a parameter", "--fix")
     sub = command("gof", "test goodness of fit", family=one, output=tables)
     _fitting(sub)
-    _resolution(sub)
     _random(sub)
     sub = command(
         "lrtest",

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..data.sample import counted
 from ..distributions.core import quiet
 from ..errors import DataError
 from ..families.panel import PANEL
@@ -25,7 +24,7 @@ from ..models.post_estimation.intervals import (
 from ..models.post_estimation.population import QUARTILES, population_frame
 from ..models.post_estimation.requests import requested
 from ..models.results import LifetimeResults
-from ..typography import joined
+from ..typography import counted, joined
 from .extrapolation import beyond_data, reach_notes
 
 #: A family whose weight is below this share of alpha cannot move a limit visibly, and is not profiled.

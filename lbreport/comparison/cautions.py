@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..data.sample import Sample, counted
+from ..data.sample import Sample
 from ..distributions.core import quiet
 from ..models import LifetimeResults
 from ..models.criteria import CRITERIA
 from ..notes import Note, warning
-from ..typography import plain_number
+from ..typography import counted, plain_number
 from .average import Average
 
 #: With fewer values or failures, no test has power and no interval is calibrated.

@@ -96,7 +96,7 @@ class Comparison:
 
     def __getitem__(self, name: str) -> LifetimeResults:
         if name in self.failures:
-            raise FitError(self.failures[name])
+            raise _because("", self.failures[name])
         return self.results[name]
 
     @property

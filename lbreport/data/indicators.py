@@ -8,9 +8,9 @@ import pandas as pd
 from ..distributions.jets import Array
 from ..errors import DataError
 from ..notes import warning
+from ..typography import counted
 from .columns import as_vector, listed
 from .numbers import is_missing, is_spreadsheet_error, parse, tidy
-from .sample import counted
 
 _YES = {"true", "t", "yes", "y", "wahr", "vrai", "ja", "oui"}
 _NO = {"false", "f", "no", "n", "falsch", "faux", "nein", "non"}

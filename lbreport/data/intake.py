@@ -14,6 +14,7 @@ from .extract import Extract
 from .frames import aligned, as_frame, extract_frame
 from .lifetimes import to_sample
 from .readers.files import read_sample
+from .recording import RECORDING, as_recorded
 from .sample import Sample
 from .validation import build_sample
 
@@ -62,14 +63,14 @@ def as_sample(
         raise DataError(
             "Columns can be named only when the data are a DataFrame or a file. Pass the values themselves."
         )
-    if settings and (isinstance(data, Sample) or type(data).__name__ == "CensoredData"):
-        raise DataError(
-            f"These data are already read, so {next(iter(settings))}= cannot change them. Give it when reading."
-        )
+    if (reading := [name for name in settings if name not in RECORDING]) and (
+        isinstance(data, Sample) or type(data).__name__ == "CensoredData"
+    ):
+        raise DataError(f"These data are already read, so {reading[0]}= cannot change them. Give it when reading.")
     if isinstance(data, Sample):
-        return _extended(data, roles, zeros) if roles else data
+        return as_recorded(_extended(data, roles, zeros) if roles else data, settings)
     if type(data).__name__ == "CensoredData":
-        return _from_scipy(data, roles)
+        return as_recorded(_from_scipy(data, roles), settings)
     name, labels = "", None
     if isinstance(data, pd.Series):
         name, labels = name if data.name is None else str(data.name), data.index
@@ -84,12 +85,21 @@ def _extended(sample: Sample, roles: dict[str, Any], zeros: bool) -> Sample:
     if sample.groups is not None:
         own["by"] = pd.Series(sample.groups, name=sample.group_name)
     for role in roles:
-        if role in own or (sample.is_censored and ROLES[role].kind == "flag"):
+        if (
+            role in own
+            or (sample.plan and role in of_kind("label", "weight"))
+            or (sample.is_censored and ROLES[role].kind == "flag")
+        ):
             raise DataError(f"The sample already says what {role}= would. Leave it out, or read the data again.")
-    more = build_sample(sample.lower.copy(), own | roles, sample.name, labels=sample.labels, zeros=zeros)
+    more = build_sample(sample.lower.copy(), own | roles, sample.name, zeros=zeros)
+    rows = more.index.to_numpy()
     kept = (note for note in sample.notes if code_of(note) not in ("possible-slip", "unused-indicator"))
     return replace(
         more,
+        labels=None if sample.labels is None and more.labels is None else sample.index[rows],
+        plan=sample.plan.take(rows) if sample.plan else more.plan,
+        rounding=sample.rounding,
+        is_dated=sample.is_dated,
         levels=more.levels or sample.levels,
         source=sample.source,
         reading=sample.reading,

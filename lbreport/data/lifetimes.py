@@ -11,14 +11,15 @@ from ..distributions.jets import Array
 from ..errors import DataError, require_choice
 from ..notes import Note, code_of, warning
 from ..roles import of_kind
-from ..typography import capital
+from ..typography import capital, counted
 from .columns import as_numbers, as_vector, dates_needed
 from .dates import ORDERS, is_date, read_dates
 from .durations import UNITS, read_durations, unit_named
 from .extract import Extract
 from .indicators import as_indicator, marked_failures
 from .numbers import is_missing
-from .sample import Sample, counted
+from .recording import as_recorded
+from .sample import Sample
 from .validation import RowNames, build_sample
 
 
@@ -46,8 +47,10 @@ def to_sample(found: Extract, settings: Mapping[str, Any], labels: pd.Index | No
     else:
         _in_one_unit(found, unit)
     name = found.name if found.name and (labels is not None or not found.name.isdecimal()) else "x"
-    sample = build_sample(found.values, found.extras, name, found.rows, labels, zeros)
-    return replace(sample, notes=(*found.notes, *sample.notes)) if found.notes else sample
+    sample = build_sample(found.values, found.extras, name, found.rows, labels, zeros or "rounding" in settings)
+    if found.notes:
+        sample = replace(sample, notes=(*found.notes, *sample.notes))
+    return as_recorded(sample, settings)
 
 
 def _row_numbers(found: Extract) -> Callable[[int], int]:

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from ..distributions.jets import Array
-from ..errors import DataError
+from ..errors import DataError, require_choice
+from ..notes import code_of
 from ..roles import ARRAYS
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+from ..typography import counted
+from .plan import SamplingPlan
+from .rounding import KINDS, Rounding, check_resolution, find_step
 
 
 def column_scales(table: Array, weights: Array | None = None) -> tuple[Array, Array]:
@@ -84,6 +84,16 @@ class Sample:
         The group of each row, if they are to be analysed apart.
     weights
         How many times each row occurred.
+    start_window
+        The length of the window in which each life began. Its bounds and limits then count from the window's opening.
+    rounding
+        How the recorded values became the intervals that they are here.
+    plan
+        The clusters, strata and sampling weights.
+    are_shares
+        Whether the weights are percentages of an unknown number, which allow estimates but no interval.
+    is_dated
+        Whether the values are differences of two dates.
     reading
         What was read from where.
     notes
@@ -111,6 +121,11 @@ class Sample:
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     groups: pd.Categorical | None = None
     group_name: str = ""
+    start_window: Array | None = None
+    rounding: Rounding | None = None
+    plan: SamplingPlan | None = None
+    are_shares: bool = False
+    is_dated: bool = False
 
     def __post_init__(self) -> None:
         for array in self._arrays():
@@ -120,12 +135,53 @@ class Sample:
     def _arrays(self) -> tuple[Array | None, ...]:
         return tuple(getattr(self, name) for name in ARRAYS)
 
+    @property
+    def arrays(self) -> dict[str, Array]:
+        return {name: array for name, array in zip(ARRAYS, self._arrays(), strict=True) if array is not None}
+
     @cached_property
     def values(self) -> Array:
-        """The recorded number of each row: its value, its censoring time, or its interval's start."""
-        if self.upper is None:
-            return self.lower
-        return np.where((self.lower > 0) | (self.upper == np.inf), self.lower, self.upper)
+        """The recorded number of each row: its value, its censoring time, or its interval's start.
+
+        Where a life began within a window, it is the time between the middles of that and of its end.
+        """
+        upper = self.lower if self.upper is None else self.upper
+        if self.start_window is not None:
+            middle = np.where(upper < np.inf, (self.lower + upper) / 2, self.lower)
+            return np.maximum(middle - self.start_window / 2, 0)
+        values = self.lower if self.upper is None else np.where((self.lower > 0) | (upper == np.inf), self.lower, upper)
+        if self.rounding is None:
+            return values
+        is_cell = upper - self.lower <= self.rounding.step * (1 + 1e-9)
+        return np.where(is_cell, np.maximum(upper - self.rounding.step + self.rounding.below, 0), values)
+
+    @cached_property
+    def row_weights(self) -> Array | None:
+        """Each row's weight in the likelihood: its count, times its sampling weight scaled to a mean of 1."""
+        if self.plan is None or self.plan.weights is None:
+            return self.weights
+        relative = self.plan.weights / self.plan.weights.max()
+        weights = relative if self.weights is None else relative * self.weights
+        return np.asarray(weights * (self.nobs / weights.sum()))
+
+    def rounded(self, kind: str, resolution: float | None = None) -> Sample:
+        """With each exact value as the interval that it stands for. The step is found from them unless it is given."""
+        require_choice("rounding", kind, KINDS)
+        check_resolution(resolution)
+        exact = self.lower[self.event]
+        if self.rounding is not None or self.start_window is not None or not len(exact):
+            raise DataError("These values are intervals already.", code="rounded-twice", remedy="Leave out {rounding}.")
+        step = find_step(exact) if resolution is None else resolution
+        if not step:
+            raise DataError("The values show no step that they were rounded to.", remedy="Give it as {resolution}.")
+        if kind == "up" and not exact.all():
+            raise DataError(
+                "A value that was rounded up cannot be 0.", remedy="Give {rounding:down} or {rounding:nearest}."
+            )
+        rounding = Rounding(kind, float(step))
+        arrays: dict[str, Any] = rounding.widened(self.arrays)
+        notes = tuple(note for note in self.notes if code_of(note) != "coarse-grid")
+        return replace(self, **arrays, rounding=rounding, notes=notes)
 
     @property
     def index(self) -> pd.Index:
@@ -139,7 +195,7 @@ class Sample:
     @property
     def nobs(self) -> float:
         total = len(self) if self.weights is None else float(self.weights.sum())
-        return int(total) if float(total).is_integer() else total
+        return round(total) if abs(total - round(total)) < 1e-9 * total else total
 
     @property
     def is_censored(self) -> bool:
@@ -164,12 +220,19 @@ class Sample:
     def observed_as(self) -> str:
         """The censoring, truncation, weights and covariates, in words; empty for a plain sample."""
         parts = [f"{count:,.10g} {kind}" for kind, count in self.counts.items()] if self.is_censored else []
+        if self.rounding is not None:
+            running = self.nobs - self.n_ended
+            parts = [str(self.rounding), *([f"{running:,.10g} right-censored"] if running else [])]
+        elif self.start_window is not None:
+            parts.append("each start known to a window")
         if self.entry is not None:
             parts.append("left-truncated")
         if self.right_truncation is not None:
             parts.append("right-truncated")
         if self.weights is not None:
-            parts.append(f"frequency weights on {counted(len(self), 'row')}")
+            parts.append(f"{'percentages' if self.are_shares else 'frequency weights'} on {counted(len(self), 'row')}")
+        if self.plan is not None:
+            parts.append(f"drawn with {self.plan.describe()}")
         if self.exog_names:
             parts.append(f"covariates {', '.join(self.exog_names)}")
         return ", ".join(parts)
@@ -190,6 +253,9 @@ class Sample:
             if array is not None:
                 digest.update(bytes([index] if index else []))
                 digest.update(np.ascontiguousarray(array, "<f8").data)
+        for array in () if self.plan is None else (self.plan.unit, self.plan.stratum, self.row_weights):
+            if array is not None:
+                digest.update(np.ascontiguousarray(array, "<f8").data)
         return digest.hexdigest()
 
     def same_observations(self, other: Sample) -> bool:
@@ -199,10 +265,10 @@ class Sample:
             upper = sample.lower if sample.upper is None else sample.upper
             entry = 0.0 if sample.entry is None else sample.entry
             end = np.inf if sample.right_truncation is None else sample.right_truncation
-            rows, inverse = np.unique(
-                np.column_stack(np.broadcast_arrays(sample.lower, upper, entry, end)), axis=0, return_inverse=True
-            )
-            return np.column_stack([rows, np.bincount(inverse.ravel(), sample.weights)])
+            window = 0.0 if sample.start_window is None else sample.start_window
+            columns = np.column_stack(np.broadcast_arrays(sample.lower, upper, entry, end, window))
+            rows, inverse = np.unique(columns, axis=0, return_inverse=True)
+            return np.column_stack([rows, np.bincount(inverse.ravel(), sample.row_weights)])
 
         return self.checksum == other.checksum or np.array_equal(table(self), table(other))
 
@@ -214,7 +280,8 @@ class Sample:
         parts = {}
         for name in () if self.groups is None else self.groups.categories:
             rows = np.asarray(self.groups == name)
-            arrays: dict[str, Any] = {k: v[rows] for k, v in zip(ARRAYS, self._arrays(), strict=True) if v is not None}
+            arrays: dict[str, Any] = {k: v[rows] for k, v in self.arrays.items()}
+            arrays["plan"] = self.plan and self.plan.take(rows)
             if self.upper is not None and np.array_equal(arrays["upper"], arrays["lower"]):
                 arrays["upper"] = None
             source = f"{self.group_name} {name}" + (f" of {self.source}" if self.source else "")
@@ -233,7 +300,7 @@ class Sample:
         return len(self.lower)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        if self.is_censored or self.weights is not None:
+        if self.is_censored or self.row_weights is not None:
             raise DataError(
                 "This sample has censored or weighted rows, which a plain array would treat as single "
                 "exact values. Use its .values if that is what you want."

@@ -10,13 +10,15 @@ import pandas as pd
 
 from ..distributions.jets import Array
 from ..errors import DataError, DataWarning
-from ..notes import Note, warning
+from ..notes import Note, code_of, warning
 from ..roles import ARRAYS, ROLES, of_kind
 from ..shortcuts import Shortcut
+from ..typography import counted
 from .columns import as_covariates, as_levels, as_numbers, as_vector
 from .frames import as_frame
 from .indicators import as_indicator
-from .sample import Sample, check_covariates, counted
+from .plan import SamplingPlan
+from .sample import Sample, check_covariates
 
 _MOST_GROUPS = 200
 
@@ -61,12 +63,30 @@ def build_sample(
     for role in given.keys() - {"upper"}:
         missing |= np.isnan(given[role].reshape(len(x), -1)).any(axis=1)
     dropped = missing
+    if "cluster" in given:
+        # A row that only names its cluster is how a file records an empty plot.
+        empty = (
+            np.isnan(lower) & ~np.isnan(given["cluster"]) & ~np.isin(_unit_of(given), _unit_of(given)[~np.isnan(lower)])
+        )
+        if empty.any():
+            missing = missing & ~empty
+            notes.append(
+                Note("empty-clusters", f"The clusters of {rows.of(empty)} have no values, and count as empty.")
+            )
     if missing.any():
         rows_lost = counted(int(missing.sum()), "row")
         notes.append(warning("missing-rows", f"Dropped {rows_lost} with missing values: {rows.of(missing)}."))
     if "weights" in given:
-        dropped = missing | (given["weights"] == 0)
-        notes += _weight_notes(given["weights"], missing, rows)
+        dropped = dropped | (given["weights"] == 0)
+        notes += _weight_notes(given["weights"], missing, rows, lower, upper)
+    described["are_shares"] = any(code_of(note) == "shares" for note in notes)
+    for role in given.keys() & {"start_window", *of_kind("weight")}:
+        is_valid = (given[role] >= 0 if role != "bias_by" else given[role] > 0) & (given[role] < np.inf)
+        rule = f"{role} must be finite and {'positive' if role == 'bias_by' else '0 or more'}"
+        rows.refuse(~is_valid & ~dropped, given[role], rule, "Correct those rows.")
+    if "sampling_weights" in given and np.any(unused := (given["sampling_weights"] == 0) & ~dropped):
+        dropped = dropped | unused
+        notes.append(Note("zero-weights", f"Left out {counted(int(unused.sum()), 'row')} of sampling weight 0."))
     arrays = {role: given.get(role) for role in ARRAYS} | {"exog": given.get("exog") if exog_names else None}
     arrays |= _truncated(lower, upper, given, ~dropped, rows, notes)
     if arrays["exog"] is not None:
@@ -86,14 +106,29 @@ def build_sample(
             raise DataError(
                 f"There must be 2 to {_MOST_GROUPS} groups, but that column has {counted(count, 'distinct value')}."
             )
+    if names := {
+        role: str(getattr(extras[role], "name", None) or role) for role in of_kind("label", "weight") if role in given
+    }:
+        described["plan"] = plan = SamplingPlan.of(given, names, ~dropped)
+        if plan.n_lonely:
+            text = (
+                f"{plan.n_lonely:,} of the strata hold a single unit, whose spread was measured from the overall mean."
+            )
+            notes.append(Note("lonely-units", text))
     if slip:
         notes.append(slip)
         warnings.warn(slip, DataWarning, stacklevel=5)
-    neutral = {"upper": arrays["lower"], "entry": 0, "weights": 1, "right_truncation": np.inf}
+    neutral = {"upper": arrays["lower"], "entry": 0, "start_window": 0, "weights": 1, "right_truncation": np.inf}
     kept: dict[str, Any] = {
         k: v for k, v in arrays.items() if v is not None and not (k in neutral and np.all(v == neutral[k]))
     }
+    if described.get("are_shares"):
+        kept["weights"] = kept["weights"] * (100 / kept["weights"].sum())
     return Sample(**kept, **described, name=name, notes=tuple(notes), n_missing=int(missing.sum()), labels=labels)
+
+
+def _unit_of(given: Mapping[str, Array]) -> Array:
+    return np.asarray(given["cluster"] + 1j * given.get("strata", 0.0))
 
 
 def _columns(
@@ -111,6 +146,9 @@ def _columns(
             groups = as_levels(pd.Series(column), "the column of groups", row_numbers)
             described |= {"groups": groups.array, "group_name": str(getattr(column, "name", None) or "group")}
             given[role] = np.where(groups.isna(), np.nan, 0.0)
+        elif kind == "label":
+            codes = as_levels(pd.Series(as_vector(column, role)), role, row_numbers).cat.codes.to_numpy()
+            given[role] = np.where(codes < 0, np.nan, codes)
         elif kind == "flag":
             given[role], remark = as_indicator(column, role, row_numbers)
             notes += [remark] if remark else []
@@ -125,21 +163,33 @@ def _columns(
     return given, described, notes
 
 
-def _weight_notes(weights: Array, missing: Array, rows: RowNames) -> Iterator[str]:
+def _weight_notes(weights: Array, missing: Array, rows: RowNames, lower: Array, upper: Array | None) -> Iterator[str]:
     rule = "A weight must be a finite count, 0 or more"
     rows.refuse((weights < 0) | np.isinf(weights), weights, rule, "Correct those weights.")
     kept = weights[~missing]
     if np.any(kept == 0):
         yield f"Left out {counted(int((kept == 0).sum()), 'row')} of weight 0."
-    fractions = np.any(kept % 1)
-    if fractions or (kept.sum() == 100 and kept.max() > 1):
-        seen = f"some are fractions, and they add up to {kept.sum():.6g}" if fractions else "they add up to 100"
-        yield Note(
-            "weights-not-counts",
-            f"Weights are taken as frequencies, but {seen}. If they are shares or percentages, multiply them up: "
-            "standard errors and intervals need the number of units counted.",
-            "warning" if fractions else "info",
+    fractions, total = np.any(kept % 1), kept.sum()
+    are_classes = upper is not None and bool(np.all((lower < upper)[~missing]))
+    # A table of counts has each value once, and a survey has rows that repeat a value.
+    is_repeated = len(np.unique(lower[~missing])) < 0.9 * len(kept) and not are_classes
+    if fractions and are_classes and min(abs(total - 1), abs(total / 100 - 1)) < 0.02:
+        yield warning(
+            "shares",
+            "The weights are shares of an unknown number of values, so there are estimates but no intervals or tests.",
+            "If you know how many were measured, give that as {counted}.",
         )
+    elif fractions or (is_repeated and np.median(kept) >= 50):
+        seen = "some are fractions" if fractions else "they are large, and rows repeat a value"
+        yield warning(
+            "weights-not-counts",
+            f"Weights are taken as counts, {total:,.6g} in all, but {seen}. If they are not counts, every interval "
+            "and test here is wrong.",
+            "Give survey weights as {sampling_weights}. For shares, give the number measured as {counted}.",
+        )
+    elif total == 100 and kept.max() > 1:
+        text = "Weights are taken as counts, but they add up to 100."
+        yield Note("weights-not-counts", text, remedy="If they are percentages, give the number measured as {counted}.")
 
 
 def _truncated(

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ..data.plan import SamplingPlan
 from ..data.sample import censoring_kinds, column_scales
 from ..distributions.jets import Array
 from ..roles import ARRAYS, of_kind
@@ -109,6 +110,8 @@ class Observations:
     right_truncation: Array | None = None
     design: Design = field(default_factory=Design)
     origin: Array | None = None
+    start_window: Array | None = None
+    plan: SamplingPlan | None = None
 
     @cached_property
     def arrays(self) -> dict[str, Array]:

@@ -43,6 +43,7 @@ def observe(sample: Sample, design: Design | None = None) -> Observations:
     if key and (known := _IN_USE.get(key)) is not None:
         return known
     arrays: dict[str, Any] = {name: array[None] for name in ARRAYS if (array := getattr(sample, name)) is not None}
+    arrays |= {"plan": sample.plan, "weights": None if sample.row_weights is None else sample.row_weights[None]}
     data = Observations(**arrays) if design is None else design.adopt(Observations(**arrays, design=design))
     if key:
         _IN_USE[key] = data

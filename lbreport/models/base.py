@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
+from ..data import Sample
 from ..designs import observe
 from ..distributions.core import numbers, quiet
 from ..distributions.jets import Array, Jet, Num, derivatives
@@ -44,7 +45,9 @@ class BaseModel(GenericLikelihoodModel):
         **options: Unpack[DataOptions],
     ) -> None:
         require_choice("way with missing values", missing, ("drop", "raise", "none"))
-        sample, sampling = sample_and_design(endog, given(options, column=column, exog=exog), bias, design)
+        sample, sampling = sample_and_design(
+            endog, given(options, column=column, exog=exog), bias, design, is_checked=isinstance(endog, Sample)
+        )
         if missing == "raise" and sample.n_missing:
             raise DataError(f"{sample.n_missing} rows have missing values. Fill them in, or use missing='drop'.")
         #: The family that the search works with: the declared one, with any size bias applied.
@@ -72,7 +75,7 @@ class BaseModel(GenericLikelihoodModel):
         self.df_model = self.nparams - len(self.fixed)
         self.df_resid = sample.nobs - self.df_model
         if sample.exog is not None and not any(p.unit for p in self.family.parameters if p.name in self.fixed):
-            self.measure_from(covariate_origin(sample.exog, sample.weights))
+            self.measure_from(covariate_origin(sample.exog, sample.row_weights))
 
     @property
     def name(self) -> str:

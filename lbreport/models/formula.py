@@ -13,6 +13,7 @@ from ..data import Sample, as_sample
 from ..data.columns import find_column, is_one_number
 from ..data.frames import aligned, as_frame, plain_columns
 from ..data.readers.files import read_frame
+from ..data.recording import RECORDING
 from ..designs.registry import design_class
 from ..errors import DataError
 from ..roles import ROLES, SETTINGS, of_kind
@@ -67,7 +68,8 @@ def read_formula(
         for role, value in columns.items()
     }
     sample = formula.sample(
-        given | {"failure": options.get("failure")}, design_class(options.get("design")).starts_at_zero
+        given | {name: options.get(name) for name in ("failure", *RECORDING)},
+        design_class(options.get("design")).starts_at_zero,
     )
     found["notes"] = (*found.get("notes", ()), *notes, *sample.notes)
     sample = replace(sample, **found)

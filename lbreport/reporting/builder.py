@@ -14,10 +14,10 @@ from ..atomic import PathLike
 from ..comparison import Comparison, Groups
 from ..comparison.answer import Question
 from ..data import datasets
+from ..data.rounding import check_resolution
 from ..errors import DataError, DataWarning, FitError, require_choice
 from ..families import Family
 from ..inference.replication import notify, settle_seed, whole_number
-from ..inference.resampling.rounding import check_resolution
 from ..inference.studies.study import Study
 from ..models import LifetimeResults
 from ..models.post_estimation.intervals import METHODS, IntervalOptions
@@ -54,7 +54,6 @@ def report(
     quantiles: ArrayLike = (),
     times: ArrayLike = (),
     at: Any = None,
-    resolution: float | None = None,
     interval: str | None = None,
     resampling: str | None = None,
     bias: Any = None,
@@ -86,8 +85,6 @@ def report(
         Probabilities, and times for the reliability, to answer beside the mean, median and B10.
     at
         The covariates to answer for, such as {"load": 20}. The default is their averages.
-    resolution
-        The step to which the values were rounded; see a fit's `gof`.
     interval, resampling
         The kind of interval in the tables, as in `conf_int`. The default is the profile.
 
@@ -101,6 +98,7 @@ def report(
     >>> list(made.tables)
     ['estimates_weibull']
     """
+    resolution = None if options.get("rounding") else options.pop("resolution", None)
     chosen = given(options, bias=bias, design=design, criterion=criterion, formula=formula, column=column)
     is_table = isinstance(data, pd.DataFrame) and "title" in data.attrs
     changes = list(given(chosen, families=families))
@@ -127,6 +125,7 @@ def report(
         kind = {"method": interval, "resampling": resampling, "n_boot": n_boot, "seed": seed, "n_jobs": n_jobs}
         question = replace(question, intervals=kind)
     settings = whole_number(3 if top is None else top, "top", 1), question, n_boot, seed, check_r, n_jobs
+    chosen |= given({"resolution": resolution})
     if seed != 1:
         # With the default seed, the tests of fit are those that `compare` shows on screen.
         chosen["seed"] = seed

@@ -20,6 +20,7 @@ import pandas as pd
 from ...errors import DataError, require_choice, suggestion
 from ...notes import Note, code_of
 from ...roles import GroupedOptions, given_roles, given_settings, known_keywords
+from ...typography import counted
 from .. import datasets
 from ..columns import listed
 from ..durations import duration, mostly_durations
@@ -28,7 +29,7 @@ from ..frames import extract_frame
 from ..lifetimes import to_sample
 from ..numbers import NumberColumn, is_missing
 from ..r_files import is_r_file, object_names
-from ..sample import Sample, counted
+from ..sample import Sample
 from ..size_limit import check_bytes, check_count, read_limited
 from .binary_tables import read_binary_table
 from .layout import HEAD, filled, find_layout, is_comment, is_quantity, padded_rows

@@ -64,7 +64,7 @@ def extract(
         main = _main_column(layout, names, body, used)
 
     # Dates and durations stay as cells, and are read once all are known.
-    numeric = {main, *(j for role, j in places.items() if ROLES[role].kind in ("time", "limit", "count"))}
+    numeric = {main, *(j for role, j in places.items() if ROLES[role].kind in ("time", "limit", "count", "weight"))}
     numeric -= {j for role, j in places.items() if ROLES[role].kind == "date"}
     numeric = {j for j in numeric if not _holds_times(_cells(body, j))}
     numeric |= {j for j in set(covariates) & set(layout.numeric) if mostly(is_number, _cells(body, j))}

@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from ...data.rounding import find_grid
 from ...distributions.core import quiet
 from ...errors import DataError
 from ...estimation import Estimates, Estimator, Observations
@@ -13,7 +14,7 @@ from ...inference import goodness
 from ...inference.replication import BootstrapPlan
 from ...inference.resampling.bootstrap import refit, upper_tail
 from ...inference.resampling.large_samples import GroupedSurvivors
-from ...inference.resampling.rounding import Rounded, find_grid
+from ...inference.resampling.rounding import Rounded
 from ...inference.resampling.schemes import Scheme, bin_edges, one_by_one, parametric, whole_counts
 from ...notes import Note
 from ...shortcuts import Shortcut
@@ -64,7 +65,8 @@ def goodness_table(
     """A plan that may stop does so once the verdicts of the `decisive` statistics are certain."""
     data, total = estimates.data, estimates.data.counts.sum()
     goodness.require_testable(data)
-    grid = find_grid(data, resolution)
+    exact = data.lower[0] == (data.lower if data.upper is None else data.upper)[0]
+    grid = find_grid(data.lower[0, exact], data.counts[exact], resolution)
     tested, scheme, size = simulation(estimator, estimates, is_rounded=bool(grid))
     capped = size < total
     observed = goodness.distances(tested)[0]
