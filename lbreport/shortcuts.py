@@ -20,6 +20,7 @@ class Shortcut(Enum):
     SUFFICIENT_SUMS = 0, "a few sums give the likelihood of exact values"
     EARLY_STOPPING = 0, "a start is dropped once 30 times its expected gain would still leave it behind"
     RESIDUAL_STARTS = 0, "a regression's starting points come from its residuals; all rows are used from there"
+    TIED_ROWS = 12, "equal rows are one row with their total weight, which is exact"
     COARSE_POOLS = 48, "starting points come from 24 weighted rows; all rows are used at the end"
     MEDIUM_POOLS = 128, "the search runs on 64 weighted rows; all rows are used at the end"
     THINNED_STARTS = 200, "starting points for a user's own family are ranked on 100 order statistics"

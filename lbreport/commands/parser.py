@@ -63,7 +63,7 @@ def _reading(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             "--" + name.replace("_", "-"),
             help=meaning + hint,
-            type=float if name in ("resolution", "counted") else None,
+            type=float if name in ("resolution", "counted") else str,
         )
     _bias_options(group)
 

@@ -34,8 +34,7 @@ def beyond_data(unit: Unit, quantity: Quantity, estimates: Array) -> Array:
         places = places * np.exp(
             linear_predictor(unit.estimates.single()[1], unit.row - unit.model.origin - quantity.exog)
         )
-    lower = data.lower[0]
-    upper, weights = lower if data.upper is None else data.upper[0], data.counts
+    (lower, upper), weights = (bound[0] for bound in data.bounds), data.counts
     fewest = np.array([min(weights @ (upper <= place), weights @ (lower >= place)) for place in places])
     if quantity.is_size and not quantity.population:
         fewest = np.minimum(fewest, np.minimum(quantity.at, 1 - quantity.at) * weights.sum())

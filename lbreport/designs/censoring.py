@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..distributions.jets import Array
 from .curves import Curve, product_limit
+from .intervals import Cells, Inspections, intervals_like
 
 if TYPE_CHECKING:
     from .observations import Observations
@@ -40,22 +42,29 @@ class Censoring:
 
     right: CensoringTimes | None = None
     left: CensoringTimes | None = None
-    #: Of the bins that every value is recorded in.
-    edges: Array | None = None
+    intervals: Cells | Inspections | None = None
 
     @classmethod
-    def estimate(cls, data: Observations) -> Censoring:
+    def estimate(cls, data: Observations, log_chances: Callable[[], Array]) -> Censoring:
         if data.upper is None:
             return cls()
+        intervals = intervals_like(data, log_chances)
+        if isinstance(intervals, Inspections) and "exact" not in data.groups:
+            # The inspections say when follow-up ended too.
+            return cls(intervals=intervals)
         kinds, entry = data.censoring_kinds, None if data.entry is None else data.entry[0]
-        time = np.where(kinds["left"], data.upper, data.lower)[0]
-        right = CensoringTimes.estimate(time, kinds["right"][0], entry)
-        return cls(right, CensoringTimes.estimate(1 / time, kinds["left"][0]))
+        running = (kinds["right"] | ((data.upper > data.lower) & (data.upper == data.right_truncation)))[0]
+        time = np.where(
+            running,
+            data.lower,
+            np.where(kinds["left"] & (intervals is None), data.upper, (data.lower + data.upper) / 2),
+        )[0]
+        if intervals is not None:
+            running &= kinds["right"][0]
+            return cls(CensoringTimes.estimate(time, running, entry), None, intervals)
+        return cls(CensoringTimes.estimate(time, running, entry), CensoringTimes.estimate(1 / time, kinds["left"][0]))
 
     def apply(self, x: Array, data: Observations, rng: np.random.Generator) -> Observations:
-        if self.edges is not None:
-            bins = np.searchsorted(self.edges, x).clip(1)
-            return data.changed(lower=self.edges[bins - 1], upper=self.edges[bins])
         drawn = data.changed(lower=x, upper=None)
         if self.right is not None:
             drawn = censor(x, self.right.draw(rng, len(x)), data)
@@ -63,7 +72,19 @@ class Censoring:
             floor, upper = 1 / self.left.draw(rng, len(x)), x if drawn.upper is None else drawn.upper
             below = x < floor
             drawn = drawn.changed(lower=np.where(below, 0.0, drawn.lower), upper=np.where(below, floor, upper))
-        return drawn
+        return self.recorded(drawn, rng)
+
+    def recorded(self, drawn: Observations, rng: np.random.Generator) -> Observations:
+        """With each exact value in its interval, if the data have intervals."""
+        if self.intervals is None:
+            return drawn
+        low, high = self.intervals.around(drawn.lower, rng)
+        low = low if drawn.entry is None else np.maximum(low, drawn.entry)
+        high = high if drawn.right_truncation is None else np.minimum(high, drawn.right_truncation)
+        if drawn.upper is not None:
+            ended = drawn.lower == drawn.upper
+            low, high = np.where(ended, low, drawn.lower), np.where(ended, high, drawn.upper)
+        return drawn.changed(lower=low, upper=high)
 
 
 def censor(x: Array, end: Array, data: Observations) -> Observations:

@@ -62,7 +62,7 @@ class CurrentDuration(Design):
     def population_curve(self, data: Observations, sampled: Curve, order: float) -> Curve:
         """Grenander's estimate of a falling density, which is in proportion to the population's survival."""
         after = np.cumsum(sampled.masses)
-        cdf = after if sampled.is_grouped else np.r_[(after - sampled.masses / 2)[:-1], after[-1:]]
+        cdf = np.r_[(after - sampled.masses / 2)[:-1], after[-1:]]
         # The estimate spikes at 0, so the first stretch holds n^(-1/3) of the values (Kulikov and Lopuhaa).
         rows = data.typical
         share, weights = float(rows.count[0, 0]) ** (-1 / 3), None if rows.weight is None else rows.weight[0]

@@ -1,25 +1,21 @@
-"""Estimates of a distribution that assume no family: Kaplan-Meier, Turnbull, Lynden-Bell, Vardi and Cox."""
+"""A distribution estimated with no family, and the risk sets behind the Kaplan-Meier curve."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ..distributions.core import quiet
 from ..distributions.jets import Array, Real
-
-if TYPE_CHECKING:
-    from .observations import Observations
 
 
 @dataclass(frozen=True)
 class Curve:
     """Probability `masses` at `times`. They sum to less than 1 if the longest time is censored.
 
-    With truncation, the curve is conditional on lying between `start` and `end`. If it `is_grouped`,
-    each mass belongs to an interval that ends at its time.
+    With truncation, the curve is conditional on lying between `start` and `end`. For grouped data,
+    `classes` has a row of lower and upper edges for each class, whose mass is spread over several times within it.
     """
 
     times: Array
@@ -27,7 +23,35 @@ class Curve:
     name: str
     start: float = 0.0
     end: float = np.inf
-    is_grouped: bool = False
+    classes: Array | None = None
+
+    @classmethod
+    def of_classes(cls, classes: Array, masses: Array, order: float, **described: Any) -> Curve:
+        """Within a class the density is a power of x, which its neighbours give. A class with no width is a point.
+
+        From 0, a sample with a size bias of this `order` rises at least as that power, or its population is no law.
+        """
+        classes, masses = classes[masses > 1e-10], masses[masses > 1e-10]
+        low, high = classes.T
+        if not np.any(wide := low < high):
+            return cls(high, masses, **described)
+        levels, middles = np.log(masses / np.where(wide, high - low, 1)), np.log((low + high) / 2)
+        adjoin = wide[1:] & wide[:-1] & (low[1:] == high[:-1])
+        slopes = np.where(adjoin, np.diff(levels) / np.diff(middles), np.nan)
+        before, after = np.r_[np.nan, slopes], np.r_[slopes, np.nan]
+        powers = np.nan_to_num(np.where(np.isnan(before + after), np.fmin(before, after), (before + after) / 2))
+        # No density changes more than sevenfold across a class.
+        most = 2 / np.log(high / np.maximum(low, high / 4)).clip(1e-9)
+        powers = np.where(low > 0, powers.clip(-most, most), powers.clip(order or -0.5, order + 3))
+        parts = 32 if len(masses) < 100 else 4
+        times = low[:, None] + (high - low)[:, None] * (np.arange(parts) + 0.5) / parts
+        shares = (times / high[:, None]) ** powers[:, None] * (wide[:, None] | (np.arange(parts) == 0))
+        shares *= (masses / shares.sum(axis=1))[:, None]
+        return cls(times[shares > 0], shares[shares > 0], **described, classes=classes)
+
+    @property
+    def is_grouped(self) -> bool:
+        return self.classes is not None
 
     def cdf(self, x: Real) -> Array:
         return np.asarray(np.r_[0.0, np.cumsum(self.masses)][np.searchsorted(self.times, x, side="right")])
@@ -89,79 +113,3 @@ class RiskSets:
 
 def product_limit(time: Array, event: Array, weights: Array, entry: Array | None = None) -> Curve:
     return RiskSets(time[None], event[None], entry).curves(weights[None])[0]
-
-
-@quiet
-def nonparametric(data: Observations, weights: Array) -> list[Curve]:
-    """The estimate that suits the censoring and truncation of independent rows, under each row of `weights`."""
-    lower, upper = data.lower, data.lower if data.upper is None else data.upper
-    entry, limit = (None if times is None else times[0] for times in (data.entry, data.right_truncation))
-    if entry is not None:
-        # Where a unit ended at its entry time, as at a smallest measured size, entering then counts as being there.
-        entry = np.where(np.isin(entry, entry[upper[0] == entry]), np.nextafter(entry, 0), entry)
-    if limit is None and np.all((lower == upper) | (upper == np.inf)):
-        sets = data.remembered("risk sets", lambda: RiskSets(lower, lower == upper, entry))
-        return sets.curves(weights, "Empirical" if data.upper is None and entry is None else "Kaplan-Meier")
-    if limit is not None and entry is None and data.upper is None:
-        # Right truncation is late entry seen from the other end. A value may equal its limit.
-        mirrored = RiskSets(-lower, lower == upper, np.nextafter(-limit, -np.inf)).curves(weights)
-        return [Curve(-c.times[::-1], c.masses[::-1], "Lynden-Bell", end=float(limit.max())) for c in mirrored]
-    columns = (lower[0], upper[0], entry, limit)
-    return [_turnbull(w[w > 0], *(None if a is None else a[w > 0] for a in columns)) for w in weights]
-
-
-def _cells(lower: Array, upper: Array, times: Array) -> tuple[Array, Array]:
-    """For each row, the slice of `times` that it could have been."""
-    first = np.where(lower == upper, np.searchsorted(times, lower), np.searchsorted(times, lower, side="right"))
-    return first, np.searchsorted(times, upper, side="right")
-
-
-def _spread(first: Array, stop: Array, amounts: Array, size: int) -> Array:
-    """The sum of `amounts` over the rows whose slice covers each cell."""
-    return np.cumsum(np.bincount(first, amounts, size + 1) - np.bincount(stop, amounts, size + 1))[:size]
-
-
-def _self_consistent(
-    first: Array, stop: Array, weights: Array, factor: Array, window: tuple[Array, Array] | None = None
-) -> Array:
-    """EM for masses g, when a row's likelihood is the sum of g * factor over its cells, given its `window` of cells."""
-    size = len(factor)
-    masses = np.full(size, 1 / size)
-    for _ in range(int(np.clip(2e8 / len(first), 200, 5000))):
-        totals = np.r_[0.0, np.cumsum(masses * factor)]
-        expected = (
-            masses * factor * _spread(first, stop, weights / np.maximum(totals[stop] - totals[first], 1e-300), size)
-        )
-        if window is not None:
-            # Each row seen stands for others that fell outside its window.
-            ghosts = weights / np.maximum(totals[window[1]] - totals[window[0]], 1e-300)
-            expected += masses * (ghosts.sum() - _spread(*window, ghosts, size))
-        expected = np.maximum(expected, 0)
-        previous, masses = masses, expected / expected.sum()
-        if np.abs(masses - previous).max() < 1e-9:
-            break
-    return masses
-
-
-def _turnbull(weights: Array, lower: Any, upper: Any, entry: Array | None, limit: Array | None) -> Curve:
-    """Each interval's mass is placed at its upper end, where the cdf is identified."""
-    grouped = bool(np.any((lower < upper) & (upper < np.inf)))
-    times = np.unique(np.r_[upper, entry[entry > entry.min()]] if entry is not None and grouped else upper)
-    start, end = np.zeros(1) if entry is None else entry, np.full(1, np.inf) if limit is None else limit
-    window = None
-    if entry is not None or limit is not None:
-        first = np.where(start > 0, np.searchsorted(times, start, side="right"), 0) + np.zeros(len(lower), int)
-        window = first, np.searchsorted(times, end, side="right") + 0 * first
-    first, stop = _cells(lower, upper, times)
-    masses = _self_consistent(first, stop, weights, np.ones(len(times)), window)
-    kept = (times < np.inf) & (masses > 1e-10)
-    return Curve(times[kept], masses[kept], "Turnbull", float(start.min()), float(end.max()), grouped)
-
-
-@quiet
-def vardi(lower: Array, upper: Array, weights: Array) -> Curve:
-    """For length-biased durations that were censored during follow-up."""
-    times = np.unique(np.where(upper < np.inf, upper, lower))
-    first, stop = _cells(lower, upper, times)
-    first = np.where(upper == np.inf, np.searchsorted(times, lower), first)
-    return Curve(times, _self_consistent(first, stop, weights, np.median(times) / times), "Vardi")

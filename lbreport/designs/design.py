@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -9,15 +10,16 @@ import numpy as np
 
 from ..data import Sample
 from ..distributions import Law
-from ..distributions.jets import Array, Num, value_of, where
-from ..distributions.sampled import stretched
+from ..distributions.jets import Array, Num, value_of
+from ..distributions.sampled import Delayed, log_between, stretched
 from ..distributions.special import log1mexp
 from ..errors import DataError
 from ..families import Family
 from ..families.parameter import Values
 from ..notes import Note
 from .censoring import Censoring, censor
-from .curves import Curve, nonparametric
+from .curves import Curve
+from .nonparametric import nonparametric
 from .selection import Selection
 
 if TYPE_CHECKING:
@@ -105,10 +107,17 @@ class Design:
         """The law of a recorded value, before any truncation. `exactly` is slower, and good in the far tails."""
         return self.selection.weigh(stretched(family.law(values), log_stretch), exactly)
 
+    def from_window(self, law: Law, start_window: Array | None, family: Family) -> Law:
+        """The law of the time since a window opened, in which the life began at a uniform moment."""
+        if start_window is None:
+            return law
+        return Delayed(law, start_window, self.is_direct and not family.custom and family.root.recipe is None)
+
     def row_terms(
         self, law: Law, kind: str, rows: Rows, family: Family, values: Values, log_stretch: Num | None
     ) -> Num:
         """The log-likelihood of each row of one kind, under the `law` that the other arguments give."""
+        law = self.from_window(law, rows.start_window, family)
         if kind == "exact":
             return law.logpdf(rows.x)
         if kind in ("interval", "window"):
@@ -125,16 +134,15 @@ class Design:
         return self.law(family, values, log_stretch)
 
     def require_replicable(self, data: Observations, remedy: str = USE_CASES) -> None:
-        """Raise a DataError unless new samples can be censored as these were."""
-        if "interval" in data.groups:
+        """Raise a DataError unless new samples can be drawn as these were."""
+        if data.plan is not None:
             raise DataError(
-                "A parametric bootstrap cannot imitate these censoring intervals, because the data do not "
-                "say when each unit would have been inspected.",
-                remedy=remedy,
+                "A parametric bootstrap cannot imitate clusters, strata or sampling weights.", remedy=remedy
             )
 
-    def censoring(self, data: Observations) -> Censoring:
-        return Censoring.estimate(data)
+    def censoring(self, data: Observations, log_chances: Callable[[], Array]) -> Censoring:
+        """`log_chances` gives each row's fitted log-likelihood."""
+        return Censoring.estimate(data, log_chances)
 
     def replicate(
         self, law: Law, data: Observations, censoring: Censoring, rng: np.random.Generator, count: int
@@ -148,7 +156,7 @@ class Design:
 
     def curves(self, data: Observations, weights: Array) -> list[Curve]:
         """The same under each row of `weights`."""
-        return nonparametric(data, weights)
+        return nonparametric(data, weights, self.selection.known_order)
 
     def population_curve(self, data: Observations, sampled: Curve, order: float) -> Curve:
         """The same for the population. `order` is the fitted order of any size bias."""
@@ -168,13 +176,6 @@ class Design:
     def log_censoring_density(self, x: Array, rate: float, family: Family, values: Values) -> Num:
         """The density of the censored values, up to a constant."""
         return self.law(family, values).log_tail(x, True) - rate * x
-
-
-def log_between(law: Law, low: Num, high: Num) -> Num:
-    below, above = law.log_tail(high, False), law.log_tail(low, True)
-    from_left = below + log1mexp(law.log_tail(low, False) - below)
-    from_right = above + log1mexp(law.log_tail(high, True) - above)
-    return where(value_of(below) < value_of(above), from_left, from_right)
 
 
 def tails_at(law: Law, limits: Array | None, open_end: float) -> tuple[Array, Array]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -13,6 +13,7 @@ from ..data.plan import SamplingPlan
 from ..data.sample import censoring_kinds, column_scales
 from ..distributions.jets import Array
 from ..roles import ARRAYS, of_kind
+from ..shortcuts import Shortcut
 from .design import Design
 
 T = TypeVar("T")
@@ -28,8 +29,15 @@ def coefficient(index: int) -> str:
 class Rows:
     """Values of one kind. Samples with fewer of them are padded at weight 0."""
 
-    def __init__(self, x: Array, weight: Array | None, exog: Array | None, upper: Array | None = None) -> None:
-        self.x, self.weight, self.exog, self.upper = x, weight, exog, upper
+    def __init__(
+        self,
+        x: Array,
+        weight: Array | None,
+        exog: Array | None,
+        upper: Array | None = None,
+        start_window: Array | None = None,
+    ) -> None:
+        self.x, self.weight, self.exog, self.upper, self.start_window = x, weight, exog, upper, start_window
         self.memo: dict[object, Array] = {}
 
     @cached_property
@@ -72,6 +80,29 @@ class Rows:
     def extremes(self) -> tuple[Array, Array]:
         return self.deviations.min(axis=1, keepdims=True), self.deviations.max(axis=1, keepdims=True)
 
+    def without_ties(self) -> Rows:
+        """Equal rows as one, with their total weight; or themselves, if few are equal."""
+        columns, width = (self.x, self.upper, self.start_window), self.x.shape[1]
+        if self.exog is not None or not Shortcut.TIED_ROWS.applies(width):
+            return self
+        step = 1 + width // 1000
+        if len(set(_row_keys(columns, np.s_[0, ::step]).tolist())) > 0.7 * width / step:
+            return self
+        # Limits are often the same for every sample of a batch.
+        is_shared = all(a is None or not a.strides[0] for a in (*columns, self.weight))
+        keys = _row_keys(columns, np.s_[: 1 if is_shared else None])
+        _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+        if len(first) > width:
+            return self
+        places = index.reshape(keys.shape) + len(first) * np.arange(len(keys))[:, None]
+        weight = None if self.weight is None else self.weight[: len(keys)].ravel()
+        totals = np.bincount(places.ravel(), weight, len(keys) * len(first)).reshape(len(keys), -1).astype(float)
+        x, upper, window = (
+            None if a is None else np.broadcast_to(a[np.unravel_index(first, keys.shape)], totals.shape)
+            for a in columns
+        )
+        return Rows(cast(Array, x), totals, None, upper, window)
+
     def blocks(self, candidates: int, size: int = BLOCK) -> Iterator[tuple[slice, slice]]:
         """Slices of candidates and of columns that together cover all the work."""
         width = self.x.shape[1]
@@ -79,6 +110,13 @@ class Rows:
         for top in range(0, candidates, height):
             for left in range(0, width, size):
                 yield slice(top, top + height), slice(left, left + size)
+
+
+def _row_keys(columns: Sequence[Array | None], part: Any) -> Array:
+    """One number that differs wherever rows do, since no two of these factors have a rational ratio."""
+    return np.asarray(
+        sum(a[part] * factor for a, factor in zip(columns, (1, np.pi, np.e), strict=True) if a is not None)
+    )
 
 
 def rank_cuts(count: int, cells: int) -> Array:
@@ -97,6 +135,8 @@ def gather(array: Array, sample_ids: Array, columns: slice = slice(None)) -> Arr
 class Observations:
     """Each value lies between `lower` and `upper`, which is None if all are exact. It could have been seen
     only between `entry` and `right_truncation`.
+
+    With a `start_window`, all those count from its opening. `weights` are counts, times any weights of the `plan`.
 
     All but the bounds may have one row, shared by all samples. If `exog` was moved from where the user's
     covariates are zero, `origin` says by how much, and results are moved back.
@@ -131,12 +171,18 @@ class Observations:
 
     @property
     def share_one_law(self) -> bool:
-        """Whether no row has a truncation limit or covariates of its own."""
-        return self.entry is None and self.right_truncation is None and self.exog is None
+        """Whether no row has a truncation limit, a start window or covariates of its own."""
+        return self.entry is self.right_truncation is self.exog is self.start_window is None
+
+    @property
+    def bounds(self) -> tuple[Array, Array]:
+        """Of each value itself. With a start window, `lower` counts from before the life may have begun."""
+        least = self.lower if self.start_window is None else np.maximum(self.lower - self.start_window, 0)
+        return least, self.lower if self.upper is None else self.upper
 
     @property
     def counts(self) -> Array:
-        """How many times each row of a single sample occurred."""
+        """The weight of each row of a single sample."""
         return np.ones(self.width) if self.weights is None else self.weights[0]
 
     @property
@@ -223,17 +269,20 @@ class Observations:
         return Observations(**{field.name: getattr(self, field.name) for field in fields(Observations)} | changes)
 
     def _pack(self, wanted: Array, x: Array, upper: Array | None = None) -> Rows | None:
+        window = self.start_window
         if not wanted.ndim and wanted and self.weights is None:
-            return Rows(x, None, self.exog)
+            return Rows(x, None, self.exog, None, None if window is None else np.broadcast_to(window, x.shape))
         wanted = np.broadcast_to(wanted, self.lower.shape)
         if self.weights is not None:
             wanted = wanted & (self.weights > 0)
         if not wanted.any():
             return None
-        x, upper = np.broadcast_to(x, wanted.shape), None if upper is None else np.broadcast_to(upper, wanted.shape)
-        weights = None if self.weights is None else np.broadcast_to(self.weights, wanted.shape)
+        x = np.broadcast_to(x, wanted.shape)
+        upper, weights, window = (
+            None if a is None else np.broadcast_to(a, x.shape) for a in (upper, self.weights, window)
+        )
         if wanted.all():
-            return Rows(x, weights, self.exog, upper)
+            return Rows(x, weights, self.exog, upper, window)
         counts = wanted.sum(axis=1, keepdims=True)
         index = np.argsort(~wanted, axis=1, kind="stable")[:, : counts.max()]
         real = np.arange(index.shape[1]) < counts
@@ -245,13 +294,16 @@ class Observations:
             None if weights is None and real.all() else weight,
             exog,
             None if upper is None else np.where(counts > 0, upper[rows, index], 2.0),
+            None if window is None else window[rows, index],
         )
 
     @cached_property
     def groups(self) -> dict[str, Rows]:
         """The rows of each of the `kinds` that occur."""
         packed = {kind: self._pack(rows, x, upper) for kind, rows, x, upper in self.kinds()}
-        return {kind: rows for kind, rows in packed.items() if rows is not None}
+        return {
+            kind: rows if self.is_plain else rows.without_ties() for kind, rows in packed.items() if rows is not None
+        }
 
     @cached_property
     def _memo(self) -> dict[object, Any]:
@@ -260,10 +312,12 @@ class Observations:
     @cached_property
     def typical(self) -> Rows:
         """A representative value for every row, which tells the search where to look."""
-        if self.upper is None and not self.has_zeros:
+        if self.is_plain and not self.has_zeros:
             return self.groups["exact"]
-        lower, upper = self.lower, self.lower if self.upper is None else self.upper
-        x = np.where(upper == np.inf, lower, np.where(lower == 0, upper / 2, np.sqrt(lower) * np.sqrt(upper)))
+        lower, upper = self.bounds
+        x = lower
+        if upper is not lower:
+            x = np.where(upper == np.inf, lower, np.where(lower == 0, upper / 2, np.sqrt(lower) * np.sqrt(upper)))
         if not x.all():
             smallest = np.min(np.where(x > 0, x, np.inf), axis=1, keepdims=True)
             x = np.where(x > 0, x, np.where(smallest < np.inf, smallest / 2, 1.0))

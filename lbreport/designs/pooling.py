@@ -25,7 +25,7 @@ def pooled(data: Observations, pools: Shortcut) -> PooledRows | None:
     """None if these data cannot be pooled, or are too few to gain by it."""
 
     def is_large(rows: Rows) -> bool:
-        return pools.applies(rows.x.shape[1]) and rows.upper is None
+        return pools.applies(rows.x.shape[1]) and rows.upper is rows.start_window is None
 
     def pool() -> PooledRows:
         # Pooling the fine pools spares a second sort of all the rows.

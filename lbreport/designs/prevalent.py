@@ -1,5 +1,6 @@
 """A prevalent cohort: durations that were under way at recruitment, and were then followed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -14,8 +15,10 @@ from ..families import Family
 from ..families.parameter import Values
 from ..notes import Note
 from .censoring import Censoring, CensoringTimes, censor
-from .curves import Curve, vardi
+from .curves import Curve
 from .design import USE_CASES, Design
+from .intervals import intervals_like
+from .nonparametric import vardi
 from .observations import Observations, Rows
 from .stationarity import stationarity_test
 
@@ -61,9 +64,15 @@ class Prevalent(Design):
                 code="prevalent-truncated",
                 remedy="To condition on both limits, give {entry} and {right_truncation} with no {bias} or {design}.",
             )
+        if data.start_window is not None:
+            raise DataError(
+                "A prevalent cohort needs each onset's time, and cannot take one known only to a window.",
+                remedy="Give {rounding:nearest}, or condition on entry: give {entry} with no {bias} or {design}.",
+            )
         data = super().adopt(data)
         # With nothing censored, the bias already says all that the entry times would.
-        return data if data.upper is not None else data.changed(entry=None, design=Design(self.selection))
+        is_followed = data.upper is not None and (data.entry is not None or np.isinf(data.upper).any())
+        return data if is_followed else data.changed(entry=None, design=Design(self.selection))
 
     def testing_law(self, family: Family, values: Values, log_stretch: Num | None) -> Law:
         return stretched(family.law_with_order(values, family.order - 1), log_stretch)
@@ -85,9 +94,10 @@ class Prevalent(Design):
                 remedy=remedy,
             )
 
-    def censoring(self, data: Observations) -> Censoring:
+    def censoring(self, data: Observations, log_chances: Callable[[], Array]) -> Censoring:
         assert data.entry is not None
-        return Censoring(CensoringTimes.estimate((data.lower - data.entry)[0], data.censoring_kinds["right"][0]))
+        follow_up = CensoringTimes.estimate((data.lower - data.entry)[0], data.censoring_kinds["right"][0])
+        return Censoring(follow_up, intervals=intervals_like(data, log_chances))
 
     def replicate(
         self, law: Law, data: Observations, censoring: Censoring, rng: np.random.Generator, count: int
@@ -95,11 +105,10 @@ class Prevalent(Design):
         x = law.sample(rng, (count, data.lower.shape[1]))
         entry = x * rng.random(x.shape)
         follow_up = np.inf if censoring.right is None else censoring.right.draw(rng, count, conditional=False)
-        return censor(x, entry + follow_up, data.changed(entry=entry))
+        return censoring.recorded(censor(x, entry + follow_up, data.changed(entry=entry)), rng)
 
     def curves(self, data: Observations, weights: Array) -> list[Curve]:
-        upper = data.lower if data.upper is None else data.upper
-        return [vardi(data.lower[0, w > 0], upper[0, w > 0], w[w > 0]) for w in weights]
+        return vardi(data, weights)
 
     def follow_up(self, x: Array, data: Observations, rate: float, rng: np.random.Generator) -> Observations:
         if data.entry is not None:

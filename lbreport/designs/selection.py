@@ -34,6 +34,10 @@ class Selection:
     is_ambiguous_if_censored = False
 
     @property
+    def known_order(self) -> float:
+        return 0.0
+
+    @property
     def option(self) -> Any:
         """What to pass as bias= to get this selection again."""
         return None
@@ -98,6 +102,10 @@ class SizeBias(Selection):
 
     distorts = True
     is_ambiguous_if_censored = True
+
+    @property
+    def known_order(self) -> float:
+        return 0.0 if self.order == "estimate" else float(self.order)
 
     @property
     def option(self) -> Any:

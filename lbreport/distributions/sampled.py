@@ -1,13 +1,24 @@
-"""The laws of what gets recorded: a lifetime stretched by covariates, and the time that one has lasted so far."""
+"""The laws of what gets recorded: a lifetime stretched by covariates, one that began in a window, and its age."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from .jets import Array, Num, Real, value_of, where
+from .jets import Array, Jet, Num, Real, anywhere, value_of, where
 from .law import Law, Size
+from .quadrature import gauss_legendre
 from .special import log1mexp, log_add
+
+#: A window is narrow if it is this share of the time since it opened, and the tail's integral changes by no more.
+_NARROW = 0.2
+
+
+def log_between(law: Law, low: Num, high: Num) -> Num:
+    below, above = law.log_tail(high, False), law.log_tail(low, True)
+    from_left = below + log1mexp(law.log_tail(low, False) - below)
+    from_right = above + log1mexp(law.log_tail(high, True) - above)
+    return where(value_of(below) < value_of(above), from_left, from_right)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,3 +110,74 @@ class Equilibrium(Law):
 
     def sample(self, rng: np.random.Generator, size: Size) -> Array:
         return np.asarray(self.length_biased.sample(rng, size) * rng.random(size))
+
+
+@dataclass(frozen=True, eq=False)
+class Delayed(Law):
+    """A variable with the law `base`, plus one that is uniform from 0 to `window`, which may be 0.
+
+    Its tails are the base's, averaged over the window. If the base `has_closed_tilt`, their integrals follow from its
+    length-biased tails: that of F up to t is t F(t) - mean F1(t).
+    """
+
+    base: Law
+    window: Array
+    has_closed_tilt: bool
+
+    @property
+    def log_centre(self) -> Num:
+        return np.log(np.exp(self.base.log_centre) + self.window / 2)
+
+    def logpdf(self, x: Num) -> Num:
+        y = value_of(x)
+        first = np.where((y > self.window) & (self.window > 0), y - self.window, y / 2)
+        chance = where(y > self.window, log_between(self.base, first, y), self.base.log_tail(y, False))
+        found = chance - np.log(self.window)
+        return found if self.window.all() else where(self.window > 0, found, self.base.logpdf(y))
+
+    def log_tail(self, x: Num, upper: bool) -> Num:
+        y, window = value_of(x), np.where(self.window > 0, self.window, value_of(x))
+        first = np.maximum(y - window, 0)
+        if self.has_closed_tilt:
+            here, there = self._log_area(y, upper), self._log_area(np.where(first > 0, first, y), upper)
+            there = where(first > 0, there, self.base.log_moment(1.0) if upper else -np.inf)
+            larger, smaller = (there, here) if upper else (here, there)
+            area = larger + log1mexp(smaller - larger)
+            # With no finite mean there is no closed form, and in a narrow window its terms cancel.
+            has_mean = np.isfinite(value_of(self.base.log_moment(1.0)))
+            is_narrow = (window < _NARROW * y) & (value_of(larger - smaller) < _NARROW)
+            if anywhere(is_narrow):
+                area = where(is_narrow, self._by_rule(first, y, upper, 3, 1), area)
+            if not np.all(has_mean):
+                area = where(has_mean, area, self._by_rule(first, y, upper, 24, 3))
+        else:
+            area = self._by_rule(first, y, upper, 12 if np.all(window < _NARROW * y) else 48, 3)
+        if upper and anywhere(window > y):
+            area = where(window > y, log_add(area, np.log(np.where(window > y, window - y, 1.0))), area)
+        found = area - np.log(window)
+        return found if self.window.all() else where(self.window > 0, found, self.base.log_tail(y, upper))
+
+    def _log_area(self, t: Array, upper: bool) -> Num:
+        """The integral of F below t, or of S above it."""
+        plain = np.log(t) + self.base.log_tail(t, upper)
+        tilted = self.base.log_moment(1.0) + self.base.tilt(1.0).log_tail(t, upper)
+        larger, smaller = (tilted, plain) if upper else (plain, tilted)
+        return where(value_of(larger) > -np.inf, larger + log1mexp(smaller - larger), -np.inf)
+
+    def _by_rule(self, low: Array, high: Array, upper: bool, count: int, power: int) -> Num:
+        """The integral of a tail. Nodes are crowded towards the lower end, where it can be singular."""
+        dimensions = max(np.ndim(low), np.ndim(value_of(self.base.log_centre)))
+        points, weights = (part.reshape(-1, *[1] * dimensions) / 2 for part in gauss_legendre(count))
+        logs = self.base.log_tail(low + (high - low) * (points + 0.5) ** power, upper)
+        peak, shape = np.maximum(value_of(logs).max(axis=0), -1e300), np.shape(value_of(logs))
+        terms = where(value_of(logs) > peak - 700, np.exp(logs - peak), 0.0) * (
+            weights * power * (points + 0.5) ** (power - 1)
+        )
+
+        def add_up(part: Real) -> Array:
+            return np.asarray(np.broadcast_to(part, shape).sum(axis=0))
+
+        return np.log(terms.map(add_up) if isinstance(terms, Jet) else add_up(terms)) + peak + np.log(high - low)
+
+    def sample(self, rng: np.random.Generator, size: Size) -> Array:
+        return np.asarray(self.base.sample(rng, size) + self.window * rng.random(size))

@@ -1,6 +1,7 @@
 """Covariances of estimates from the observed or the expected Fisher information."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -56,10 +57,10 @@ def coordinate_covariance(estimates: Estimates, surface: Surface, points: Array,
     """The covariance of the coordinates at each of `points`. Only "observed" takes more than one sample."""
     sample_ids, count, data = np.arange(len(points)), len(surface.free), surface.data
     if source == "expected":
-        if not data.is_plain:
+        if not data.is_plain or data.plan is not None:
             raise DataError(
                 "The expected information is offered only for exact values with no truncation, covariates, weight "
-                "function or current durations. Use the observed information."
+                "function, sampling plan or current durations. Use the observed information."
             )
         ideal = ideal_sample(estimates.law(), float(data.typical.count[0, 0]))
         total = loglike(surface.family, surface.values(columns(points, range(count)), sample_ids), ideal, sample_ids)
@@ -67,11 +68,64 @@ def coordinate_covariance(estimates: Estimates, surface: Surface, points: Array,
     bread = inverse_information(derivatives_at(surface.height, points, sample_ids, range(count))[2])
     if source == "observed":
         return bread
-    scores = derivatives(
-        row_loglikes(surface.family, surface.values(columns(points, range(count)), sample_ids), data), count
-    )[1]
-    meat = (scores.transpose(0, 2, 1) * (1.0 if data.weights is None else data.weights[:, None])) @ scores
-    return np.asarray(bread @ meat @ bread if source == "sandwich" else inverse_information(-meat))
+    scores = row_scores(surface, points)
+    if source == "outer":
+        return inverse_information(-(scores.T @ (scores * data.counts[:, None]))[None])
+    return np.asarray(bread @ score_covariance(scores, data) @ bread)
+
+
+def row_scores(surface: Surface, point: Array) -> Array:
+    """Of each row of a single sample, before weighting."""
+    count, first = len(surface.free), np.zeros(1, int)
+    terms = row_loglikes(surface.family, surface.values(columns(point, range(count)), first), surface.data)
+    return derivatives(terms, count)[1][0]
+
+
+def score_covariance(scores: Array, data: Observations) -> Array:
+    """Of the weighted sum of the rows' scores: under the sampling plan, or for independent rows."""
+    if data.plan is None:
+        return np.asarray(scores.T @ (scores * data.counts[:, None]))
+    deviations = data.plan.deviations(scores * data.counts[:, None])
+    return np.asarray(deviations.T @ deviations)
+
+
+@dataclass(frozen=True)
+class Linearised:
+    """One fit to first order, in the coordinates of its `surface`."""
+
+    surface: Surface
+    point: Array
+    information: Array
+    scores: Array
+
+    @cached_property
+    def naive(self) -> Array:
+        """The covariance if the rows were independent, and the family right."""
+        return inverse_information(-self.information[None])[0] if self.information.size else self.information
+
+    @cached_property
+    def influence(self) -> Array:
+        """Each row's part in the error of the estimates."""
+        return np.nan_to_num(self.scores * self.surface.data.counts[:, None] @ self.naive)
+
+    @cached_property
+    def sandwich(self) -> Array:
+        return np.asarray(self.naive @ score_covariance(self.scores, self.surface.data) @ self.naive)
+
+    @property
+    def design_effect(self) -> float:
+        """The mean of Rao and Scott's generalised design effects; 1 where they cannot be found."""
+        effect = np.trace(self.sandwich @ self.information) / max(len(self.information), 1)
+        return float(effect) if 0 < effect < np.inf else 1.0
+
+
+@quiet
+def linearised(estimates: Estimates) -> Linearised:
+    submodel, rows, values = next(estimates.by_submodel())
+    surface, first = regular_surface(estimates, submodel, rows, values), np.zeros(1, int)
+    point = surface.coordinates(values, first)
+    hessian = derivatives_at(surface.height, point, first, range(len(surface.free)))[2][0]
+    return Linearised(surface, point, -hessian, row_scores(surface, point))
 
 
 def regular_surface(estimates: Estimates, submodel: Limit, rows: Array, values: Values) -> Surface:

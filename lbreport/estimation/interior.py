@@ -63,7 +63,7 @@ def furthest_threshold(parameter: Parameter, data: Observations) -> Array:
     """How far into the data the end of the support can come."""
     if parameter.threshold == "end" or data.design.starts_at_zero:
         counted = True if data.weights is None else data.weights > 0
-        return np.asarray(np.max(np.where(counted, data.lower, 0.0), axis=1, keepdims=True))
+        return np.asarray(np.max(np.where(counted, data.bounds[0], 0.0), axis=1, keepdims=True))
     return smallest_end(data)
 
 
@@ -76,6 +76,7 @@ def _fit_threshold(
     if (
         set(data.groups) <= harmless
         and data.design.conditions_on_entry
+        and data.start_window is None
         and not data.design.starts_at_zero
         and not family.custom
         and criterion is loglike

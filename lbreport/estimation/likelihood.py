@@ -30,7 +30,7 @@ def loglike(family: Family, values: Values, data: Observations | PooledRows, sam
     law = data.design.law(family, values) if data.exog is None else None
     for kind, rows in data.groups.items():
         mean = None
-        if kind == "exact" and law is not None and Shortcut.SUFFICIENT_SUMS.applies():
+        if kind == "exact" and law is not None and rows.start_window is None and Shortcut.SUFFICIENT_SUMS.applies():
             mean = mean_logpdf(law, rows, sample_ids)
         if mean is None:
             total = total + _sum_of_terms(family, values, law, kind, rows, sample_ids, data.design)
@@ -50,7 +50,9 @@ def row_loglikes(family: Family, values: Values, data: Observations) -> Num:
         if wanted.any():
             x, upper = (None if t is None else np.where(wanted, t, t[wanted][0]) for t in times)
             assert x is not None
-            terms = data.design.row_terms(law, kind, Rows(x, None, data.exog, upper), family, values, log_stretch)
+            terms = data.design.row_terms(
+                law, kind, Rows(x, None, data.exog, upper, data.start_window), family, values, log_stretch
+            )
             total = total + where(wanted, terms, 0.0)
     return total
 
@@ -78,7 +80,8 @@ def _sum_of_terms(
     for part, columns in blocks:
         some = {name: select(value, part) for name, value in values.items()} if blocks[-1][0].start else values
         arrays = (
-            None if a is None else gather(a, sample_ids[part], columns) for a in (rows.weight, rows.exog, rows.upper)
+            None if a is None else gather(a, sample_ids[part], columns)
+            for a in (rows.weight, rows.exog, rows.upper, rows.start_window)
         )
         block, count = Rows(gather(rows.x, sample_ids[part], columns), *arrays), len(sample_ids[part])
         if block.exog is None:

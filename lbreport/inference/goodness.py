@@ -10,7 +10,6 @@ from ..distributions import Law
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..distributions.special import log1mexp
-from ..errors import DataError
 from ..estimation import Estimates
 from ..estimation.likelihood import linear_predictor
 from ..families.degeneracies import Limit
@@ -20,22 +19,24 @@ from .resampling.schemes import bin_edges
 
 STATISTICS = ("ks", "cvm", "ad")
 _STRIDE = 64
+#: Chances at which distribution functions are compared where the data have no steps of their own; closest in the tails.
+_LEVEL_EDGES = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2
+LEVELS = (_LEVEL_EDGES[1:] + _LEVEL_EDGES[:-1]) / 2
 
 
 def _is_binned(data: Observations) -> bool:
     return bin_edges(data.take(np.zeros(1, int))) is not None
 
 
+def has_intervals(data: Observations) -> bool:
+    """Whether the rows have no Kaplan-Meier curve, from either end."""
+    return "interval" in data.groups or {"left", "right"} <= data.groups.keys() or data.start_window is not None
+
+
 def require_testable(data: Observations) -> None:
-    kinds = set(data.groups)
-    if _is_binned(data):
-        return
-    if "interval" in kinds or {"left", "right"} <= kinds:
-        raise DataError(
-            "Goodness-of-fit tests need exact, right-censored, left-censored or binned values, not "
-            "overlapping intervals or a mix of sides. Compare the fit with the Turnbull curve instead."
-        )
-    data.design.require_replicable(data, "Without a test, compare the fit with the nonparametric curve.")
+    data.design.require_replicable(
+        data.changed(plan=None), "Without a test, compare the fit with the nonparametric curve."
+    )
 
 
 @quiet
@@ -43,10 +44,11 @@ def distances(estimates: Estimates) -> Array:
     """Kolmogorov-Smirnov, Cramer-von Mises and Anderson-Darling statistics, a row for each sample.
 
     Under censoring they compare the Kaplan-Meier curve with the fit over the range that the data
-    reach. For binned data they compare at the bins' edges.
+    reach. For binned data they compare at the bins' edges. For other intervals, each row is spread over its own
+    fitted chances, and the mean of those is compared with the uniform distribution.
     """
     data = estimates.data
-    measure = _binned if _is_binned(data) else _continuous
+    measure = _binned if _is_binned(data) else _spread_over_intervals if has_intervals(data) else _continuous
 
     def on_submodel(submodel: Limit, values: Values, rows: Array) -> Array:
         return measure(submodel, values, data if len(rows) == len(data) else data.take(rows))
@@ -77,10 +79,12 @@ def ks_distance(estimates: Estimates) -> float:
     return largest_gap(chances(ranks), ranks)
 
 
-def log_chances(submodel: Limit, values: Values, data: Observations) -> tuple[Array, Array]:
-    """log F and log S of each recorded value, given its truncation limits and covariates."""
+def log_chances(submodel: Limit, values: Values, data: Observations, x: Array | None = None) -> tuple[Array, Array]:
+    """log F and log S of each recorded value, or of `x`, given its truncation limits and covariates."""
     law = data.design.testing_law(submodel.family, values, linear_predictor(values, data.exog))
-    x = data.lower if data.upper is None else np.where(data.censoring_kinds["left"], data.upper, data.lower)
+    law = data.design.from_window(law, data.start_window, submodel.family)
+    if x is None:
+        x = data.lower if data.upper is None else np.where(data.censoring_kinds["left"], data.upper, data.lower)
     if data.right_truncation is not None:
         start, here, end = (
             tails_at(law, t, none)[0] for t, none in ((data.entry, 0), (x, 0), (data.right_truncation, np.inf))
@@ -112,6 +116,33 @@ def _continuous(submodel: Limit, values: Values, data: Observations) -> Array:
     below, above = log_chances(submodel, values, data)[::side]
     order, after, size = _kaplan_meier(below - above, data)
     return _from_steps(np.take_along_axis(below, order, axis=1), np.take_along_axis(above, order, axis=1), after, size)
+
+
+def chance_bounds(submodel: Limit, values: Values, data: Observations) -> tuple[Array, Array]:
+    """The fitted chance of lying below each row's lower and upper bound."""
+    upper = data.bounds[1]
+    ends = (data.lower, np.where(upper < np.inf, upper, data.lower))
+    low, high = (np.nan_to_num(np.exp(log_chances(submodel, values, data, x)[0])) for x in ends)
+    return low, np.where(upper < np.inf, high, 1.0)
+
+
+def passed(low: Array, high: Array, level: Array | float) -> Array:
+    """The chance that a value which is uniform between these bounds is below `level`."""
+    return np.asarray(((level - low) / np.maximum(high - low, 1e-12)).clip(0, 1))
+
+
+def from_gaps(gaps: Array, size: Array | float) -> Array:
+    """The three statistics, from the observed less the fitted distribution function at the `LEVELS`."""
+    squares = size * gaps**2 * np.diff(_LEVEL_EDGES)
+    return np.stack([np.abs(gaps).max(axis=-1), squares.sum(axis=-1), squares @ (1 / (LEVELS * (1 - LEVELS)))], axis=-1)
+
+
+def _spread_over_intervals(submodel: Limit, values: Values, data: Observations) -> Array:
+    low, high = chance_bounds(submodel, values, data)
+    weights = np.broadcast_to(1.0 if data.weights is None else data.weights, low.shape)
+    size = weights.sum(axis=1, keepdims=True)
+    observed = np.column_stack([np.vecdot(passed(low, high, level), weights) for level in LEVELS]) / size
+    return from_gaps(observed - LEVELS, size)
 
 
 def _steps_by_value(data: Observations, side: int) -> tuple[Observations, Array, Array]:

@@ -17,6 +17,8 @@ def _ended(data: Observations) -> Array | None:
     """How many failures each row counts for; None unless every row is a plain failure or survivor."""
     if not (data.design.is_direct and data.design.conditions_on_entry) or data.is_truncated or not data.lower.all():
         return None
+    if data.start_window is not None:
+        return None
     weights = 1.0 if data.weights is None else data.weights
     if data.upper is None:
         return np.ones(data.lower.shape) * weights

@@ -70,6 +70,15 @@ def _verdict_is_certain(observed: Array | float, rows: Array) -> bool:
     return count >= _FEWEST and bool(np.all(doubt < _DOUBT))
 
 
+def _cause(scheme: Scheme[Any]) -> str:
+    data = scheme.draw(np.random.default_rng(0), 1)
+    if not isinstance(data, Observations) or data.n_ended < 10:
+        return "Too few of their values end for a maximum to exist."
+    if data.has_zeros:
+        return "Their zeros leave the likelihood unbounded. Say how the values were rounded."
+    return "Their likelihoods have no finite maximum in this family. Try another."
+
+
 def bootstrap(
     schemes: Sequence[Scheme[Any]],
     analyse: Analysis,
@@ -84,7 +93,7 @@ def bootstrap(
     failed = rows[:, -2] > 0
     if failed.all():
         raise FitError(
-            f"None of the {len(rows)} bootstrap samples could be fitted. The sample is too small for a bootstrap."
+            f"None of the {len(rows)} bootstrap samples could be fitted. {_cause(schemes[0])}", code="no-replicates"
         )
     kind = "two-sample" if len(schemes) > 1 else "case-resampling" if isinstance(schemes[0], Cases) else "parametric"
     return Replicates(rows[~failed, :-2], int(failed.sum()), int(rows[:, -1].sum()), plan.seed, kind)

@@ -11,7 +11,7 @@ from ...distributions.jets import Array
 from ...shortcuts import Shortcut
 from ..replication import BootstrapPlan
 from .bootstrap import bootstrap
-from .schemes import CaseCounts, is_simply_censored
+from .schemes import CaseCounts, bin_edges, is_simply_censored
 
 
 def _merged(data: Observations) -> Observations:
@@ -35,9 +35,9 @@ def nonparametric_intervals(
     NaN is a figure beyond the data.
     """
     estimates = figures(data, data.design.curve(data))
-    if np.any(data.counts % 1):
+    if np.any(data.counts % 1) and data.plan is None and bin_edges(data) is None:
         return np.column_stack([estimates, np.full((len(estimates), 2), np.nan)])
-    if Shortcut.MERGED_RISK_SETS.applies(data.width) and is_simply_censored(data):
+    if Shortcut.MERGED_RISK_SETS.applies(data.width) and is_simply_censored(data) and data.plan is None:
         merged = _merged(data)
         # Drawing a row's count takes about as long as drawing six rows.
         data = merged if 6 * merged.width < data.width or data.weights is not None else data

@@ -1,7 +1,7 @@
 """New samples that could have been observed in the same way as the real one."""
 
 from dataclasses import dataclass
-from typing import Protocol, TypeVar, cast
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from ...designs.censoring import Censoring
 from ...designs.design import USE_CASES
 from ...distributions import Law
 from ...distributions.core import quiet
-from ...distributions.jets import Array
+from ...distributions.jets import Array, value_of
 from ...errors import DataError
 from ...estimation import Estimates
+from ...estimation.likelihood import row_loglikes
 
 _MOST_ROWS = 20_000_000
 
@@ -32,9 +33,18 @@ def whole_counts(data: Observations) -> Array | None:
         return None
     if np.any(data.weights % 1):
         raise DataError(
-            "A bootstrap needs weights that are whole counts. Use Wald or profile intervals, or round the weights."
+            "A bootstrap needs weights that are whole counts.",
+            code="weights-not-counts",
+            remedy="Give survey weights as {sampling_weights}, or use Wald or profile intervals.",
         )
     return data.weights[0].astype(int)
+
+
+def total_count(data: Observations) -> int:
+    """The shares of classes need not be whole, once the number counted is known."""
+    if bin_edges(data) is None:
+        whole_counts(data)
+    return round(data.counts.sum())
 
 
 def is_simply_censored(data: Observations) -> bool:
@@ -56,7 +66,7 @@ def one_by_one(data: Observations, most: int | None = None) -> Observations:
 
 @dataclass(frozen=True)
 class Cases:
-    """Rows drawn with replacement, each with its own censoring, entry time and covariates."""
+    """Rows drawn with replacement, each with its own censoring, entry time and covariates; or the units of a plan."""
 
     data: Observations
 
@@ -65,19 +75,20 @@ class Cases:
         return self.data.width
 
     def draw(self, rng: np.random.Generator, count: int) -> Observations:
-        counts = whole_counts(self.data)
-        if counts is None:
+        if self.data.weights is None and self.data.plan is None:
             return self.data.columns(rng.integers(self.width, size=(count, self.width)))
-        weights = rng.multinomial(counts.sum(), counts / counts.sum(), size=count)
-        return self.data.take(np.zeros(count, int)).changed(weights=weights.astype(float))
+        return self.data.take(np.zeros(count, int)).changed(weights=CaseCounts(self.data).draw(rng, count), plan=None)
 
 
 class CaseCounts(Cases):
-    """How often each row is drawn. The rows stay as they are, so that work on them is done once."""
+    """The weight of each row in each replicate. The rows stay as they are, so that work on them is done once."""
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:  # type: ignore[override]
+        counts = self.data.counts
+        if self.data.plan is not None:
+            return np.asarray(counts * self.data.plan.draw(rng, count))
         if self.data.weights is not None:
-            return cast(Array, super().draw(rng, count).weights)
+            return rng.multinomial(total_count(self.data), counts / counts.sum(), size=count).astype(float)
         drawn = rng.integers(self.width, size=(count, self.width))
         return np.array([np.bincount(rows, minlength=self.width) for rows in drawn], float)
 
@@ -131,16 +142,16 @@ def parametric(estimates: Estimates, most: int | None = None, by_row: bool = Fal
     `most` caps the number of rows, for statistics whose null distribution no longer depends on it. `by_row` keeps
     a row for each value even where they are binned.
     """
-    data, counts = estimates.data, whole_counts(estimates.data)
-    total = data.width if counts is None else int(counts.sum())
-    edges = bin_edges(data)
-    if edges is not None and by_row:
-        return _FromLaw(estimates.law(), one_by_one(data), Censoring(edges=edges))
-    if edges is not None:
+    data = estimates.data
+    data.design.require_replicable(data)
+    total, edges = total_count(data), bin_edges(data)
+    if edges is not None and not by_row:
         chances = np.diff(np.r_[0.0, np.exp(estimates.law().log_tail(edges[1:-1], False)), 1.0]).clip(0)
         return _Bins(edges, chances / chances.sum(), total, data.design)
-    data.design.require_replicable(data)
     if min(total, most or total) > _MOST_ROWS:
-        raise DataError(f"The weights add up to {total:,} values, too many to simulate one by one. {USE_CASES}")
+        raise DataError(f"The weights add up to {total:,} values, too many to simulate one by one.", remedy=USE_CASES)
     data = one_by_one(data, most)
-    return _FromLaw(estimates.law(exog=data.exog), data, data.design.censoring(data))
+    submodel, values = estimates.single()
+    law = data.design.from_window(estimates.law(exog=data.exog), data.start_window, submodel.family)
+    censoring = data.design.censoring(data, lambda: value_of(row_loglikes(submodel.family, values, data))[0])
+    return _FromLaw(law, data, censoring)

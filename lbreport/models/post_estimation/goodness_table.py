@@ -6,8 +6,9 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from ...data.rounding import find_grid
+from ...data.rounding import Grid, Rounding, find_grid
 from ...distributions.core import quiet
+from ...distributions.jets import Array
 from ...errors import DataError
 from ...estimation import Estimates, Estimator, Observations
 from ...inference import goodness
@@ -16,6 +17,7 @@ from ...inference.resampling.bootstrap import refit, upper_tail
 from ...inference.resampling.large_samples import GroupedSurvivors
 from ...inference.resampling.rounding import Rounded
 from ...inference.resampling.schemes import Scheme, bin_edges, one_by_one, parametric, whole_counts
+from ...inference.sign_flips import needs_sign_flips, sign_flip_test
 from ...notes import Note
 from ...shortcuts import Shortcut
 from .caveats import bootstrap_test_caveats
@@ -60,36 +62,51 @@ def goodness_table(
     estimates: Estimates,
     plan: BootstrapPlan,
     resolution: float | None,
-    decisive: Collection[str] = goodness.STATISTICS,
+    deciding: Collection[str] = goodness.STATISTICS,
 ) -> pd.DataFrame:
-    """A plan that may stop does so once the verdicts of the `decisive` statistics are certain."""
+    """A plan that may stop does so once the verdicts of the `deciding` statistics are certain."""
     data, total = estimates.data, estimates.data.counts.sum()
     goodness.require_testable(data)
-    exact = data.lower[0] == (data.lower if data.upper is None else data.upper)[0]
+    if needs_sign_flips(data):
+        observed, found = sign_flip_test(estimates, plan)
+        return _table(observed, found.values, str(found), found.record, [], None)
+    exact = data.lower[0] == data.bounds[1][0]
     grid = find_grid(data.lower[0, exact], data.counts[exact], resolution)
+    if grid and data.is_truncated:
+        # A limit that was rounded too is off by half a step, which rounding the replicates would not show.
+        arrays = Rounding("nearest", grid.step).widened({name: array[0] for name, array in data.arrays.items()})
+        refitted = estimator.fit(data.changed(**{name: array[None] for name, array in arrays.items()}))
+        table = goodness_table(estimator, refitted if not refitted.failed[0] else estimates, plan, 0, deciding)
+        note = Note("rounded", f"The values and their limits were taken as rounded to {grid.step:.4g} for this test.")
+        table.attrs.update(notes=[*table.attrs["notes"], note], resolution=grid.step)
+        return table
     tested, scheme, size = simulation(estimator, estimates, is_rounded=bool(grid))
     capped = size < total
     observed = goodness.distances(tested)[0]
     shrink = np.array([np.sqrt(size / total) if capped and not grid else 1, 1, 1])
     drawn = Rounded.like(data, scheme, grid) if grid else scheme
-    deciding = np.where([name in decisive for name in goodness.STATISTICS], observed / shrink, -np.inf)
-    found = refit(drawn, estimator, goodness.distances, plan, deciding)
-    label, values, notes = str(found), found.values * shrink, list(bootstrap_test_caveats(estimator, found.record))
+    targets = np.where([name in deciding for name in goodness.STATISTICS], observed / shrink, -np.inf)
+    found = refit(drawn, estimator, goodness.distances, plan, targets)
+    label, notes = str(found), list(bootstrap_test_caveats(estimator, found.record))
     if capped:
         label += f" of {size:,} values each" + (", against as many of the data" if grid else "")
     if grid:
         how = "were taken as" if resolution else "have ties that show them to be"
         notes.append(Note("rounded", f"The values {how} rounded to {grid.step:.4g}, and so were the replicates."))
-    rows = {
-        name: (statistic, p, label)
-        for name, statistic, p in zip(goodness.STATISTICS, observed, upper_tail(values, observed), strict=True)
-    }
+    table = _table(observed, found.values * shrink, label, found.record, notes, grid)
     if data.is_plain and total <= 2e7:
         ks = goodness.ks_distance(estimates)
         known, w_star, a_star = goodness.literature_statistics(estimates, ks)
-        rows["ks_known"] = (ks, known, "as if the parameters were known; not valid after fitting")
-        rows["w_star"] = (w_star, np.nan, "Chen-Balakrishnan W*")
-        rows["a_star"] = (a_star, np.nan, "Chen-Balakrishnan A*")
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=["statistic", "pvalue", "method"])
-    table.attrs.update(found.record, method=label, notes=notes, resolution=grid.step if grid else 0.0)
+        table.loc["ks_known"] = (ks, known, "as if the parameters were known; not valid after fitting")
+        table.loc["w_star"] = (w_star, np.nan, "Chen-Balakrishnan W*")
+        table.loc["a_star"] = (a_star, np.nan, "Chen-Balakrishnan A*")
+    return table
+
+
+def _table(
+    observed: Array, replicates: Array, label: str, record: dict[str, int], notes: list[Note], grid: Grid | None
+) -> pd.DataFrame:
+    columns = {"statistic": observed, "pvalue": upper_tail(replicates, observed), "method": label}
+    table = pd.DataFrame(columns, list(goodness.STATISTICS))
+    table.attrs.update(record, method=label, notes=notes, resolution=grid.step if grid else 0.0)
     return table

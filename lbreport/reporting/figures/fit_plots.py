@@ -20,13 +20,13 @@ def bin_count(values: int) -> int:
 
 
 def density(view: FitView, axes: Axes) -> None:
-    times, sample = view.times, view.unit.observations
+    times = view.times
     count = bin_count(len(times))
     low, high = times[0] * (1 - 1e-9), times[-1] * (1 + 1e-9)
     edges = np.geomspace(low, high, count + 1) if view.logged else np.linspace(low, high, count + 1)
-    if view.curve.is_grouped:
-        first = max(sample.lower[sample.lower < times[0]].max(initial=0.0), view.limits[0] * view.logged)
-        edges = np.r_[first, times[:: -max(1, len(times) // count + (len(times) > 15))][::-1] * (1 + 1e-9)]
+    if (classes := view.curve.classes) is not None:
+        ends = classes[:: -max(1, len(classes) // 16 + 1), 1][::-1]
+        edges = np.r_[max(classes[0, 0], view.limits[0] if view.logged else 0.0) * (1 - 1e-9), ends * (1 + 1e-9)]
     elif len(times) == 1:
         edges = times[0] * np.array([0.9, 1.1])
     widths = np.diff(np.log(edges) if view.logged else edges)

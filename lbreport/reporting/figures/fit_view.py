@@ -24,12 +24,15 @@ _BAND_POINTS = 25
 
 def thinned_steps(curve: Curve) -> tuple[Array, Array, Array]:
     """Times, the cdf after each, and the cdf halfway up each step; thinned if there are many."""
-    after = np.cumsum(curve.masses)
+    times, after = curve.times, np.cumsum(curve.masses)
+    middle = after - curve.masses / 2
+    if curve.classes is not None:
+        # The data say nothing of the curve within a class.
+        times = curve.classes[:, 1]
+        middle = after = curve.cdf(times)
     places = (len(after) - 1) * (1 - np.cos(np.linspace(0, np.pi, _MOST_POINTS))) / 2
     kept = np.arange(len(after)) if len(after) <= _MOST_POINTS else np.unique(np.round(places).astype(int))
-    # Turnbull's curve is known only at the end of each interval.
-    middle = after if curve.is_grouped else after - curve.masses / 2
-    return curve.times[kept], after[kept], middle[kept]
+    return times[kept], after[kept], middle[kept]
 
 
 class FitView:
