@@ -23,7 +23,7 @@ class Shortcut(Enum):
     TIED_ROWS = 12, "equal rows are one row with their total weight, which is exact"
     COARSE_POOLS = 48, "starting points come from 24 weighted rows; all rows are used at the end"
     MEDIUM_POOLS = 128, "the search runs on 64 weighted rows; all rows are used at the end"
-    THINNED_STARTS = 200, "starting points for a user's own family are ranked on 100 order statistics"
+    THINNED_STARTS = 200, "starting points for a mixture or a user's own family come from 100 order statistics"
     FINE_POOLS = 1024, "512 weighted rows give the likelihood to about ten digits"
     THINNED_SEARCH = 2000, "rows that cannot be pooled are searched on 1,000 order statistics, and finished on all"
     MERGED_RISK_SETS = 2000, "rows that no failure separates are resampled as one count, which keeps every curve"

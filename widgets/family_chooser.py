@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import ipywidgets as w
 
 from lbreport.families import Family, classical, crack, heavy_tailed, lindley, lookup, names, polynomial
-from lbreport.families.generators import GENERATORS
+from lbreport.families.generators import GENERATOR_PREFIXES
 from lbreport.typography import capital
 
 from .choosers import Checklist
@@ -18,7 +18,7 @@ _LINEAGES = {
     "Fatigue and crack growth": crack.FAMILIES,
     "Lindley's relatives": (*lindley.FAMILIES, *polynomial.FAMILIES),
 }
-_GENERATED = [prefix + base for prefix in GENERATORS for base in ("weibull", "gamma", "lognormal")]
+_GENERATED = [prefix + base for prefix in GENERATOR_PREFIXES for base in ("weibull", "gamma", "lognormal")]
 
 
 def _heading(family: Family) -> str:

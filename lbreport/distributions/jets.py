@@ -165,6 +165,7 @@ _DERIVATIVES: dict[np.ufunc, Callable[[Array, Array], tuple[Real, Real]]] = {
     np.log1p: lambda x, y: _log_derivatives(1 + x),
     np.sqrt: lambda x, y: (0.5 / y, -0.25 / (x * y)),
     np.square: lambda x, y: (2 * x, 2.0),
+    np.sin: lambda x, y: (np.cos(x), -y),
     np.sinh: lambda x, y: (np.cosh(x), y),
     np.arcsinh: lambda x, y: (1 / np.hypot(1, x), -x / np.hypot(1, x) ** 3),
     special.expit: lambda x, y: (y * special.expit(-x), -y * special.expit(-x) * np.tanh(x / 2)),

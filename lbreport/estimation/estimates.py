@@ -81,10 +81,35 @@ class Estimates:
         return any(name not in self.held for name in (*submodel.at, *thresholds))
 
     @cached_property
+    @quiet
+    def on_spread_bound(self) -> Array:
+        """Whether each sample's maximum is a mixture whose spreads are as far apart as a fit allows."""
+        components = self.submodels[0].family.components
+        if components is None or set(components.shapes) <= set(self.held):
+            return np.zeros(len(self), bool)
+        return np.asarray((self.submodel == 0) & components.is_on_bound(self.values[0])[:, 0])
+
+    @property
+    def cured(self) -> Array:
+        """Each sample's share that never fails: 0 unless the family is a cured_ one."""
+        return self.params[:, len(self.family.parameters) - 1] if self.family.is_cured else np.zeros(len(self))
+
+    @quiet
+    def components(self) -> tuple[Array, Array]:
+        """A mixed_ family's shares and medians in the population, at covariates of zero, each shaped (sample, 2)."""
+        components = self.family.components
+        assert components is not None
+        values = self.family.internal(dict(zip(self.family.param_names, self.params.T, strict=False)))
+        share = value_of(values["share"])
+        medians = np.exp([value_of(median) for median in components.log_medians(values)]).T
+        return np.column_stack([share, 1 - share]), medians
+
+    @cached_property
     def status(self) -> Array:
         status = np.full(len(self), "failed", dtype="U12")
         for submodel, rows, _ in self.by_submodel():
             status[rows] = "unidentified" if self.redundancy else "boundary" if self.is_edge(submodel) else "ok"
+        status[self.on_spread_bound & (status == "ok")] = "boundary"
         for row, diagnosis in self.diagnoses.items():
             if self.submodel[row] != FAILED:
                 status[row] = "unidentified" if diagnosis.kind == "ridge" else "boundary"

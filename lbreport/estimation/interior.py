@@ -45,7 +45,10 @@ def fit_interior(
     else:
         heights = heights_at(surface.height, np.empty((len(data), 0)), samples)
         found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))
-    return Interior(values_of(surface.at(found.points, samples), len(data)), found.heights, found.converged)
+    values = values_of(surface.at(found.points, samples), len(data))
+    if family.components and not surface.keeps_order:
+        values = family.components.ordered(values)
+    return Interior(values, found.heights, found.converged)
 
 
 def _search_once(surface: Surface, hint: Values | None) -> Ascent:

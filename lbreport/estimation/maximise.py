@@ -10,6 +10,7 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array, Num
 from ..errors import DataError
 from ..families import Family
+from ..families.bias import require_weighable
 from ..families.degeneracies import Limit, Redundancy
 from ..families.parameter import Values
 from .convergence import classify
@@ -46,6 +47,8 @@ def maximise(
     incumbents: fits to beat, below which `llf` need not be exact; see `Surface`.
     """
     submodels, held, redundancy = prepare(family, data, fixed or {}, varying or {})
+    if family.is_cured:
+        _require_cure_identified(family, data, held)
     # Limits come first, so that a start which only leads to one can be stopped early.
     fits = [fit_interior(f.family, data, held_on(f, family, held), None, criterion, incumbents) for f in submodels[1:]]
     maxima = [
@@ -74,6 +77,18 @@ def maximise(
     if diagnose_failures:
         classify(estimates, converged, heights, criterion)
     return estimates
+
+
+def _require_cure_identified(family: Family, data: Observations, held: Values) -> None:
+    if not data.design.selection.is_closed:
+        require_weighable(family)
+    limits = data.right_truncation
+    if limits is not None and np.isfinite(limits).all() and family.param_names[-1] not in held:
+        raise DataError(
+            f"The cured share of {family.name} is not identified: under right truncation only those who failed are "
+            "seen, so the share cancels from the likelihood. Fit the family without cured_, which describes them.",
+            code="unidentified",
+        )
 
 
 def _winners(submodels: list[Limit], heights: Array, converged: Array, data: Observations) -> Array:

@@ -15,7 +15,7 @@ from scipy import special
 
 from ..designs.observations import Observations, gather
 from ..designs.pooling import PooledRows, pooled
-from ..distributions.jets import Array, Jet, Num, value_of
+from ..distributions.jets import Array, Jet, Num, anywhere, value_of, where
 from ..families import Family, Parameter
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
@@ -26,6 +26,8 @@ from .likelihood import loglike, select
 Criterion = Callable[[Family, Values, Any, Array], Num]
 #: Fits to beat: a family, a column for each of its parameters, and how far below them each sample may fall.
 Incumbents = Sequence[tuple[Family, Values, Array]]
+#: The log-likelihood lost by a mixture whose medians are out of order, per squared gap between their logs.
+_DISORDER = 1e7
 
 
 class Surface:
@@ -45,7 +47,7 @@ class Surface:
         rows: PooledRows | None = None,
     ) -> None:
         self.family, self.data, self.criterion, self.incumbents = family, data, criterion, incumbents
-        self.rows = rows or data
+        self.pooled_rows, self.rows = rows, rows or data
         known = (*family.param_names, *data.coefficients)
         self.held = {name: value for name, value in held.items() if name in known}
         self.free = tuple(name for name in known if name not in self.held)
@@ -56,6 +58,13 @@ class Surface:
         if family.has_joint_bound:
             self._bounded = next((n for n in (family.order_name, *family.tail_names) if n in self.free), None)
             self._free_parameters.sort(key=lambda p: p.name == self._bounded)
+        #: A mixture's shape that must stay within a ratio of the other shape, and that other.
+        self._tied: dict[str, str] = {}
+        shapes = sorted(family.components.shapes if family.components else (), key=lambda name: name in self.free)
+        if shapes and shapes[1] in self.free:
+            self._tied = {shapes[1]: shapes[0]}
+        #: Whether a held parameter tells a mixture's components apart, so that they cannot be relabelled afterwards.
+        self.keeps_order = bool(family.components and set(family.root.param_names) & set(self.held))
         #: The free parameters along which there can be several local maxima.
         self.multimodal = () if set(family.smooth_given) & set(self.held) else family.rugged
         #: Whether the likelihood has a singularity that is no estimate, so that only a local maximum will do.
@@ -79,7 +88,15 @@ class Surface:
             return family.total_order(values) / family.moment_bound({**values, parameter.name: 1.0}), np.inf
         return parameter.lower, parameter.upper
 
+    @property
+    def _log_shape_ratio(self) -> float:
+        assert self.family.components and self.family.components.spread
+        return math.log(self.family.components.spread.shape_ratio)
+
     def _value(self, parameter: Parameter, raw: Num, values: Values) -> Num:
+        if parameter.name in self._tied:
+            # Through a sine, a maximum on the bound is as regular as any other.
+            return values[self._tied[parameter.name]] * np.exp(self._log_shape_ratio * np.sin(raw))
         lower, upper = self._range(parameter, values)
         if _is_finite(lower):
             return lower + ((upper - lower) * special.expit(raw) if _is_finite(upper) else np.exp(raw))
@@ -89,6 +106,10 @@ class Surface:
         return np.sinh(raw) if self.family.custom else raw
 
     def _raw(self, parameter: Parameter, values: Values) -> Num:
+        if parameter.name in self._tied:
+            log_ratio = np.log(value_of(values[parameter.name] / values[self._tied[parameter.name]]))
+            # Exactly on the bound the slope is zero, and a start could never leave.
+            return np.arcsin(np.clip(log_ratio / self._log_shape_ratio, -1 + 1e-14, 1 - 1e-14))
         value, (lower, upper) = values[parameter.name], self._range(parameter, values)
         if _is_finite(lower) or _is_finite(upper):
             above = np.log(value - lower) if _is_finite(lower) else 0.0
@@ -166,7 +187,19 @@ class Surface:
         # At the means, the family's parameters do not depend on the coefficients, which spares their derivatives.
         centred = self.data.exog is not None and self._follows_unit
         values = self.values(coordinates, sample_ids, centred, holding)
-        return self.criterion(self.family, values, self.data.centred if centred else self.rows, sample_ids)
+        height = self.criterion(self.family, values, self.data.centred if centred else self.rows, sample_ids)
+        return height - self._disorder(values) if self.keeps_order else height
+
+    def _disorder(self, values: Values) -> Num:
+        """A penalty that keeps a mixture's smaller median first."""
+        assert self.family.components is not None
+        first, second = self.family.components.log_medians(values)
+        crossed = value_of(first) > value_of(second)
+        if not anywhere(crossed):
+            return 0.0
+        if any(isinstance(value, Jet) for value in values.values()):
+            first, second = self.family.components.log_medians(values, derivatives=True)
+        return where(crossed, _DISORDER * np.square(first - second), 0.0)
 
     @cached_property
     def to_beat(self) -> Array | None:

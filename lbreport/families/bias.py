@@ -12,13 +12,24 @@ import numpy as np
 from ..distributions.core import quiet
 from ..errors import DataError
 from .degeneracies import Limit
-from .parameter import Parameter
+from .parameter import HalfOpen, Parameter
 
 if TYPE_CHECKING:
     from .family import Family
 
 PREFIXES: dict[str, float | str] = {"lb_": 1.0, "ab_": 2.0, "weighted_": "estimate"}
 _ADJECTIVES = {1.0: "length-biased", 2.0: "area-biased"}
+
+
+def require_weighable(family: Family) -> None:
+    """Raise a DataError if sampling by size can have no meaning for this family."""
+    if family.is_cured:
+        raise DataError(
+            f"{family.name} cannot be fitted to a size-biased or weighted sample, a prevalent cohort or current "
+            "durations: those who never fail last for ever, so they would have no finite weight.",
+            code="infinite-weight",
+            remedy="Use a family with no cured share. For a prevalent cohort, {entry} alone gives a valid fit.",
+        )
 
 
 def size_biased(family: Family, order: float | str) -> Family:
@@ -33,6 +44,7 @@ def size_biased(family: Family, order: float | str) -> Family:
 
 @lru_cache(maxsize=1024)
 def _fixed_order(family: Family, order: float) -> Family:
+    require_weighable(family)
     prefix = next((prefix for prefix, value in PREFIXES.items() if value == order), None)
     name = prefix + family.name if prefix else f"{family.name}[bias={order!r}]"
     total, parameters = family.order + order, family.parameters
@@ -89,6 +101,7 @@ def is_proper(family: Family) -> bool:
 
 @lru_cache(maxsize=1024)
 def _weighted(family: Family) -> Family:
+    require_weighable(family)
     if family.order_name:
         raise DataError(f"{family.name} already estimates its order of bias. Leave out bias='estimate'.")
     name = "bias_order" if "c" in family.param_names else "c"
@@ -98,7 +111,7 @@ def _weighted(family: Family) -> Family:
         family,
         name=f"weighted_{family.name}",
         title=family.title and f"weighted {family.title}",
-        parameters=(_Order(name, upper=upper, closed=True), *family.parameters),
+        parameters=(HalfOpen(name, upper=upper, closed=True), *family.parameters),
         rugged=(name, *(family.rugged or (n for n in family.param_names if n != family.scale))),
         smooth_given=(),
         order_name=name,
@@ -106,14 +119,3 @@ def _weighted(family: Family) -> Family:
         limits=(unbiased, *_biased_limits(family.limits, "estimate"), *family.weighted_limits),
         redundancy=family.weighted_redundancy or family.redundancy,
     )
-
-
-class _Order(Parameter):
-    """An order of bias: 0 is allowed, but not the order at which the moment diverges."""
-
-    def contains(self, value: float) -> bool:
-        return 0 <= value < self.upper
-
-    @property
-    def range_text(self) -> str:
-        return f"0 <= {self.name} < {self.upper:g}" if self.upper < np.inf else f"{self.name} >= 0"

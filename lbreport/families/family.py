@@ -15,6 +15,7 @@ from ..distributions.core import quiet
 from ..distributions.jets import Num, is_constant, value_of
 from ..errors import DataError
 from .bias import size_biased
+from .components import Components
 from .degeneracies import Limit, Redundancy
 from .member import Member
 from .parameter import Parameter, Values
@@ -43,6 +44,8 @@ class Family:
         It may tend to distributions that `limits` does not list.
     recipe
         The prefix and the base, if a generator made it.
+    components
+        Those of a mixed_ family.
     order, order_name
         The fixed part of the size bias, and the parameter that adds to it.
     weighted_limits, weighted_redundancy
@@ -78,6 +81,7 @@ class Family:
     depends_on_unit: bool = False
     has_undeclared_limits: bool = False
     recipe: tuple[str, Family] | None = None
+    components: Components | None = None
 
     @cached_property
     def param_names(self) -> tuple[str, ...]:
@@ -98,6 +102,11 @@ class Family:
     def origin(self) -> Family:
         """The family with every prefix taken off."""
         return self.root.recipe[1].origin if self.root.recipe else self.root
+
+    @property
+    def is_cured(self) -> bool:
+        """Whether its last parameter is a share that never fails."""
+        return self.recipe is not None and self.recipe[0] == "cured_"
 
     @property
     def has_threshold(self) -> bool:

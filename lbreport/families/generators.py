@@ -1,4 +1,4 @@
-"""Prefixes that make a new family from any other: exponentiated_, inverse_, marshall_olkin_, transmuted_, shifted_."""
+"""Prefixes that make a new family from any other, such as exponentiated_, shifted_ and cured_."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..distributions import BetaPrime, GeneralizedGamma, Law
+from ..distributions.cured import Cured
 from ..distributions.generated import Exponentiated, MarshallOlkin, Shifted, Transmuted
 from ..distributions.jets import Num
 from ..distributions.law import Density
@@ -15,7 +16,8 @@ from ..errors import DataError
 from .degeneracies import Limit
 from .family import Family
 from .limits import POWER_FUNCTION
-from .parameter import Parameter
+from .mixed import mixed
+from .parameter import HalfOpen, Parameter
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,16 @@ GENERATORS = {
         Parameter("location", closed=True, unit=1, is_shift=True),
         Shifted,
     ),
+    "cured_": Generator(
+        "cured",
+        r"(1 - \text{cured}) \, g(x)",
+        "the mixture cure model, in which a share never fails",
+        HalfOpen("cured", upper=1.0, closed=True),
+        lambda base, share, *_: Cured(base, share),
+    ),
 }
+#: With mixed_, which adds a whole second set of parameters.
+GENERATOR_PREFIXES = (*GENERATORS, "mixed_")
 
 _SIZE = Parameter("size", unit=1, logged=True)
 _FRECHET = Family(
@@ -101,6 +112,10 @@ def generate(prefix: str, base: Family) -> Family:
             f"{prefix}{base.name} is not offered, because {base.name} has a threshold. Put shifted_ before the other "
             f"prefixes instead, as in shifted_exponentiated_weibull."
         )
+    if base.is_cured or base.components:
+        raise DataError(f"{prefix}{base.name} is not offered: mixed_ and cured_ families take no further generator.")
+    if prefix == "mixed_":
+        return mixed(base)
     own = GENERATORS[prefix].parameter
     spare = (f"{own.name}{number}" for number in ("", *range(2, 9))) if own else iter([""])
     return _generate(prefix, base, next(name for name in spare if name not in base.param_names))
@@ -117,6 +132,7 @@ def _generate(prefix: str, base: Family, name: str) -> Family:
         _builder(generator, base, parameters) if added else lambda **values: base.law(values).reciprocal(),
         scale=base.scale,
         rugged=(*base.rugged, name) if added else base.rugged,
+        smooth_given=(name,) if prefix == "cured_" and not base.rugged else (),
         tail=base.tail if added and base.population is None else None,
         redundancy=base.redundancy,
         title=base.title and f"{generator.title} {base.title}",
@@ -154,7 +170,7 @@ def _builder(generator: Generator, base: Family, parameters: tuple[Parameter, ..
 
 def _limits(prefix: str, family: Family, base: Family, name: str) -> Iterator[Limit]:
     own = GENERATORS[prefix].parameter
-    if own and own.is_shift:
+    if own and (own.is_shift or prefix == "cured_"):
         yield Limit({name: 0.0}, base)
     elif own and own.closed:
         for end in (own.lower, own.upper):

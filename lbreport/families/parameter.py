@@ -66,3 +66,14 @@ class Parameter:
         if np.isfinite(self.upper):
             return f"{self.name} {less} {self.upper:g}"
         return f"{self.name} real"
+
+
+class HalfOpen(Parameter):
+    """0 is in its range, but the upper end is not: an order of bias, or a cured share."""
+
+    def contains(self, value: float) -> bool:
+        return 0 <= value < self.upper
+
+    @property
+    def range_text(self) -> str:
+        return f"0 <= {self.name} < {self.upper:g}" if self.upper < np.inf else f"{self.name} >= 0"

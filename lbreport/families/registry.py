@@ -13,7 +13,7 @@ from ..errors import DataError, suggestion
 from . import classical, crack, heavy_tailed, lindley, polynomial
 from .bias import PREFIXES, size_biased
 from .family import Family
-from .generators import GENERATORS, generate
+from .generators import GENERATOR_PREFIXES, generate
 
 BUILT_IN = {f.name: f for module in (classical, lindley, polynomial, heavy_tailed, crack) for f in module.FAMILIES}
 _ALIASES = {
@@ -62,7 +62,7 @@ def _find(name: str, own: Mapping[str, Family] = _custom) -> Family | None:
     for prefix, order in PREFIXES.items():
         if name.startswith(prefix) and (base := _find(name.removeprefix(prefix), own)):
             return size_biased(base, order)
-    for prefix in GENERATORS:
+    for prefix in GENERATOR_PREFIXES:
         if name.startswith(prefix) and (base := _find(name.removeprefix(prefix), own)):
             return generate(prefix, base)
     return None
@@ -82,7 +82,7 @@ def by_title(text: str) -> Family | None:
                 return family.name
         if letters in _OTHER_TITLES:
             return _OTHER_TITLES[letters]
-        spelt = {_plain(prefix): prefix for prefix in (*PREFIXES, *GENERATORS)} | _SPELT_PREFIXES
+        spelt = {_plain(prefix): prefix for prefix in (*PREFIXES, *GENERATOR_PREFIXES)} | _SPELT_PREFIXES
         found = (
             (prefix, name_of(letters.removeprefix(word))) for word, prefix in spelt.items() if letters.startswith(word)
         )

@@ -54,6 +54,9 @@ def _members(family: Family, fixed: Mapping[str, float], level: float) -> list[L
 @quiet
 def position(inner: Family, inner_fixed: Fixed, outer: Family, outer_fixed: Fixed, level: float = 0.0) -> Position:
     """Where `inner` lies in `outer`. `level` is the log of the data's scale, which fixed values may carry."""
+    declared = _declared_position(inner, inner_fixed, outer, outer_fixed, level)
+    if declared is not None:
+        return declared
     found: set[Position] = set()
     for law in _members(inner, dict(inner_fixed), level):
         ideal = ideal_sample(law, 1000.0)
@@ -67,6 +70,36 @@ def position(inner: Family, inner_fixed: Fixed, outer: Family, outer_fixed: Fixe
         found.add(_kind_of_place(fit))
     worst_first: tuple[Position, ...] = ("irregular edge", "regular edge", "interior")
     return next((kind for kind in worst_first if kind in found), "outside")
+
+
+def _declared_position(
+    inner: Family, inner_fixed: Fixed, outer: Family, outer_fixed: Fixed, level: float
+) -> Position | None:
+    """What ideal samples cannot show: they hold no cured share, and one component is a whole ridge of mixtures."""
+    if outer.components and not (inner.components or outer_fixed):
+        base = outer.components.base.size_biased(outer.order)
+        return None if position(inner, inner_fixed, base, (), level) == "outside" else "irregular edge"
+    if not outer.is_cured:
+        return None
+    (inner_base, inner_rest, inner_share), (base, rest, share) = (
+        _failing(inner, inner_fixed),
+        _failing(outer, outer_fixed),
+    )
+    if share is not None and share != inner_share:
+        return "outside"
+    place = position(inner_base, inner_rest, base, rest, level)
+    if share is None and inner_share == 0 and place != "outside":
+        return "regular edge" if place == "interior" else "irregular edge"
+    return place
+
+
+def _failing(family: Family, fixed: Fixed) -> tuple[Family, Fixed, float | None]:
+    """The family of those who fail, what is held in it, and the cured share unless that is free."""
+    if not (family.is_cured and family.recipe):
+        return family, fixed, 0.0
+    rest = dict(fixed)
+    share = rest.pop(family.param_names[-1], None)
+    return family.recipe[1], tuple(rest.items()), share
 
 
 def _kind_of_place(fit: Estimates) -> Position:

@@ -8,6 +8,7 @@ from ..distributions.core import quiet
 from ..estimation import Estimates
 from ..estimation.alternatives.moments import moment_orders
 from ..estimation.kinks import among_kinks
+from ..families.components import SPREAD_RATIO
 from ..families.limits import describe
 from ..notes import Note, warning
 from ..typography import joined
@@ -34,7 +35,13 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> Iterator[str]:
     params = dict(zip(estimates.names, estimates.params[0], strict=True))
     far, running = model.origin.any(), estimates.diagnoses[0].directions if estimates.diagnoses else {}
     edge = [name for name in submodel.at if name not in estimates.held]
-    if edge:
+    if edge and model.family.components and not submodel.family.components:
+        yield Note(
+            "boundary",
+            f"One component vanishes, or both coincide: the maximum is where {model.family.name} reduces to "
+            f"{submodel.family.name}, shown with share = 1. Fit that family for standard errors.",
+        )
+    elif edge:
         limit = describe(estimates.law())
         named = submodel.family.name if submodel.family.title else None
         limit = (
@@ -113,7 +120,36 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> Iterator[str]:
         )
     elif 0 in estimates.diagnoses:
         yield (Note("boundary", _plateau(model, fit.estimates)))
+    yield from _group_notes(model, estimates)
     yield from _method_notes(model, fit)
+
+
+def _group_notes(model: BaseModel, estimates: Estimates) -> Iterator[str]:
+    """What a reader must know of a mixture, or of a cured share."""
+    components, cured = model.family.components, estimates.cured[0]
+    if cured > 0:
+        yield Note(
+            "cured",
+            f"A share of {cured:.4g} never fails, so the mean, and every quantile above {1 - cured:.4g}, is infinite. "
+            "The other parameters describe those who do fail.",
+        )
+    if components is None or components.spread is None or set(components.shapes) <= set(estimates.held):
+        return
+    bound = f"the ratio of {joined(components.shapes)} is at most {components.spread.shape_ratio:g} either way"
+    if estimates.on_spread_bound[0]:
+        yield Note(
+            "boundary",
+            f"The maximum is on the constraint that keeps a mixture's likelihood bounded: one component is "
+            f"{SPREAD_RATIO:g} times as spread out as the other ({bound}). The narrow one may be no more than a "
+            "chance cluster of values. Standard errors treat that ratio as known, so use profile intervals.",
+            remedy=f"Holding both {joined(components.shapes)} with {{fixed}} lifts the constraint.",
+        )
+    else:
+        yield Note(
+            "constraint",
+            "The first component has the smaller median. A mixture's likelihood is unbounded, so this is its maximum "
+            f"where neither component is over {SPREAD_RATIO:g} times as spread out as the other ({bound}).",
+        )
 
 
 def _plateau(model: BaseModel, fit: Estimates) -> str:

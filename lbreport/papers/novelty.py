@@ -16,7 +16,8 @@ _USUAL_BASES = ("exponential", "weibull", "gamma", "lindley", "rayleigh")
 
 
 def _known() -> Iterator[Family]:
-    names = [*BUILT_IN, *(prefix + base for prefix in GENERATORS if prefix != "shifted_" for base in _USUAL_BASES)]
+    prefixes = [prefix for prefix in GENERATORS if prefix not in ("shifted_", "cured_")]
+    names = [*BUILT_IN, *(prefix + base for prefix in prefixes for base in _USUAL_BASES)]
     for name in dict.fromkeys([*names, *(prefix + base for prefix in ("lb_", "ab_") for base in BUILT_IN)]):
         try:
             yield built_in(name)

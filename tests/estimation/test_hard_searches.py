@@ -14,7 +14,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 
 NAMES = [prefix + root for root in lb.families(biased=False) for prefix in ("", "weighted_")]
 NAMES += [
-    prefix + base for prefix in GENERATORS for base in ("weibull", "lindley", "lognormal") if prefix != "shifted_"
+    prefix + base
+    for prefix in GENERATORS
+    for base in ("weibull", "lindley", "lognormal")
+    if prefix not in ("shifted_", "cured_")
 ]
 NAMES += ["lb_exponentiated_exponential", "marshall_olkin_lb_mirra"]
 #: Raise it for a longer hunt.

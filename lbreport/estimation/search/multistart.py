@@ -8,6 +8,7 @@ from ...families.parameter import Values
 from ...shortcuts import Shortcut
 from ..likelihood import linear_predictor, loglike
 from ..surface import Surface, bounds
+from .mixture_starts import mixture_starts
 from .newton import Ascent, ascend, best_of, heights_at
 from .numerical_checks import only_sound
 from .starts import grid_starts, least_squares, profiled_alone, starts_around
@@ -74,7 +75,7 @@ def _has_residuals(surface: Surface) -> bool:
 def _starts(surface: Surface, base: Array, coarse: bool = False) -> tuple[Array, Array]:
     """Starting points, with the coefficients of `base`, and their samples."""
     if not _has_residuals(surface):
-        return grid_starts(surface.pooled(Shortcut.COARSE_POOLS), base, coarse)
+        return _family_starts(surface, base, coarse)
     data, samples = surface.data, np.arange(len(base))
     values = surface.at(base, samples)
     assert data.exog is not None
@@ -82,7 +83,7 @@ def _starts(surface: Surface, base: Array, coarse: bool = False) -> tuple[Array,
     residuals = data.rescaled(np.exp(-effects)).changed(exog=None, origin=None)
     alone = Surface(surface.family, residuals, surface.held)
     count = len(alone.free)
-    points, sample_ids = grid_starts(alone.pooled(Shortcut.COARSE_POOLS), base[:, :count], coarse)
+    points, sample_ids = _family_starts(alone, base[:, :count], coarse)
     if surface.multimodal and surface.scale not in surface.multimodal:
         # Most starts share a peak, and it is far quicker to learn that on the residuals. But a bimodal law
         # can have further peaks in the coefficients, to which one of those starts may lead.
@@ -94,6 +95,13 @@ def _starts(surface: Surface, base: Array, coarse: bool = False) -> tuple[Array,
         gap = value_of(residuals.typical.mean_log - surface.level(values, samples))
         points[:, surface.free.index(surface.scale)] += gap[sample_ids, 0]
     return np.hstack([points, base[sample_ids, count:]]), sample_ids
+
+
+def _family_starts(surface: Surface, base: Array, coarse: bool) -> tuple[Array, Array]:
+    if surface.family.components:
+        # Coarse pools are wider than a narrow component.
+        return mixture_starts(surface.pooled(Shortcut.MEDIUM_POOLS), base)
+    return grid_starts(surface.pooled(Shortcut.COARSE_POOLS), base, coarse)
 
 
 def _distinct(found: Ascent, sample_ids: Array, digits: int) -> Array:
