@@ -144,6 +144,10 @@ class Estimates:
             diagnoses,
         )
 
+    def moved_to(self, values: dict[str, Array]) -> Estimates:
+        """A single fit, with other values on the same submodel."""
+        return replace(self, submodels=[self.single()[0]], submodel=np.zeros(1, int), values=[values])
+
     def single(self, row: int = 0) -> tuple[Limit, dict[str, np.float64]]:
         """The submodel and the values of one sample's maximum."""
         index = self.submodel[row]

@@ -99,6 +99,8 @@ class Estimator:
                 f"method={self.method!r} needs exact values with no truncation, covariates, weight function or "
                 "current durations. Use maximum likelihood (method='mle'), which handles them."
             )
+        if data.plan is not None and self.method == "cox-snell":
+            raise DataError("The Cox-Snell correction is for independent rows.", remedy="Use {method:mle}.")
         if hint is not None and self.method == "mle":
             return maximise(self.family, data, self.fixed, hint=hint)
         return method.estimate(self.family, data, self.fixed)

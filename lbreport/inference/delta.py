@@ -8,8 +8,9 @@ import numpy as np
 from ..distributions.core import quiet
 from ..distributions.jets import Array, values_of
 from ..estimation import Estimates
-from ..estimation.covariance import Source, coordinate_covariance, regular_surface
+from ..estimation.covariance import Linearised, Source, coordinate_covariance, regular_surface
 from ..estimation.search.newton import derivatives_at
+from ..estimation.surface import Surface
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
 from .quantities import Quantity
@@ -37,20 +38,31 @@ def differences(
 
 
 @quiet
+def gradients(surface: Surface, point: Array, submodel: Limit, function: Callable[[Limit, Values], Array]) -> Array:
+    """A column for each number of function(submodel, values), which gives a row of them for each row of values."""
+    count, first = len(surface.free), np.zeros(1, int)
+    if not count:
+        return np.empty((0, function(submodel, values_of(surface.held, 1)).shape[1]))
+    steps = np.diag(difference_steps(derivatives_at(surface.height, point, first, range(count))[2])[0]) / 10
+    moved = surface.at(np.vstack([point + steps, point - steps]), np.zeros(2 * count, int))
+    ahead, behind = np.split(function(submodel, values_of(moved, 2 * count)), 2)
+    return np.asarray((ahead - behind) / (2 * np.diag(steps)[:, None]))
+
+
+def quantity_gradients(fit: Linearised, quantity: Quantity) -> Array:
+    every, submodel = np.arange(len(quantity))[None], quantity.fitted.single()[0]
+    return gradients(fit.surface, fit.point, submodel, lambda part, values: quantity.working(part, values, every))
+
+
+@quiet
 def delta_errors(
     estimates: Estimates, function: Callable[[Limit, Values], Array], source: Source = "observed"
 ) -> Array:
-    """Standard errors of function(submodel, values), which gives a row of numbers for each row of values."""
     submodel, rows, values = next(estimates.by_submodel())
-    surface, first = regular_surface(estimates, submodel, rows, values), np.zeros(1, int)
-    if not surface.free:
-        return 0 * function(submodel, values)[0]
-    point = surface.coordinates(values, first)
-    steps = np.diag(difference_steps(derivatives_at(surface.height, point, first, range(len(surface.free)))[2])[0]) / 10
-    moved = surface.at(np.vstack([point + steps, point - steps]), np.zeros(2 * len(steps), int))
-    ahead, behind = np.split(function(submodel, values_of(moved, 2 * len(steps))), 2)
-    gradient = (ahead - behind) / (2 * np.diag(steps)[:, None])
-    covariance = coordinate_covariance(estimates, surface, point, source)[0]
+    surface = regular_surface(estimates, submodel, rows, values)
+    point = surface.coordinates(values, np.zeros(1, int))
+    gradient = gradients(surface, point, submodel, function)
+    covariance = coordinate_covariance(estimates, surface, point, source)[0] if surface.free else np.empty((0, 0))
     return np.asarray(np.sqrt(np.einsum("im,ij,jm->m", gradient, covariance, gradient)))
 
 

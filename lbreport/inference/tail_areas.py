@@ -46,16 +46,19 @@ class Limits:
 
 @quiet
 def averaged(limits: Sequence[Limits], weights: Array, alpha: float) -> Array:
-    """Estimate, lower and upper limit on the working scale, a row for each point."""
+    """Estimate, lower and upper limit on the working scale, a row for each point. `weights` has a column for each."""
     curves = [model.curves() for model in limits]
     wanted, rows = special.ndtri([0.5, alpha / 2, 1 - alpha / 2]), []
     for point in range(len(limits[0].estimates)):
         known = np.array([not np.isnan(model.estimates[point]) for model in limits])
+        if not weights[:, point] @ known > 0:
+            rows.append(np.full(3, np.nan))
+            continue
         candidates = np.concatenate([values[::2, point] for values, _ in curves])
         # Also just below each, so that mass piled on one value shows as a step.
         candidates = np.unique(np.r_[candidates, candidates - 1e-11])
         areas = [special.ndtr(np.interp(candidates, values[:, point], z, -40, 40)) for values, z in curves]
-        shares = weights * known / (weights @ known)
+        shares = weights[:, point] * known / (weights[:, point] @ known)
         rows.append(np.interp(wanted, special.ndtri(np.clip(shares @ areas, 1e-300, 1 - 1e-16)), candidates))
     found = np.array(rows)
     return np.where(np.abs(found) > _ENDLESS - 100, np.sign(found) * np.inf, found)

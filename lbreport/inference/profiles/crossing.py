@@ -26,7 +26,7 @@ Measure = Callable[[dict[str, Array], Array], tuple[Estimates, Array]]
 
 def excess_of(deviance: Array, level: float) -> Array:
     """How far past the cut-off a point lies, on a scale that is nearly linear in the parameter."""
-    return np.asarray(np.sqrt(np.minimum(deviance, 400)) - np.sqrt(level))
+    return np.asarray(np.sqrt(np.minimum(deviance, max(400, 10 * level))) - np.sqrt(level))
 
 
 def roots_in(

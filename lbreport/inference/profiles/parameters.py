@@ -126,11 +126,11 @@ class Profiler:
         return self._inside[name, level]
 
     @quiet
-    def positions(self, name: str, alpha: float) -> Array:
-        """The ends of each sample's interval, on the scale of the parameter's link."""
+    def positions(self, name: str, level: float) -> Array:
+        """The ends of each sample's interval out to a deviance of `level`, on the scale of the parameter's link."""
         estimates, family = self.estimates, self.estimates.family
         link, j = link_for(estimates, name), estimates.names.index(name)
-        level, value = cutoff(link.parameter, alpha), estimates.params[:, j : j + 1]
+        value = estimates.params[:, j : j + 1]
         best = link.position(value)
         for submodel, rows, values in estimates.by_submodel():
             if link.parameter.logged and name in values and submodel.family.parameter(name).logged:
@@ -212,5 +212,6 @@ class Profiler:
         result = np.full((len(estimates), len(estimates.names), 2), np.nan)
         for j, name in enumerate(estimates.names):
             if name not in self.estimator.fixed:
-                result[:, j] = link_for(estimates, name).natural(self.positions(name, alpha))
+                link = link_for(estimates, name)
+                result[:, j] = link.natural(self.positions(name, cutoff(link.parameter, alpha)))
         return result

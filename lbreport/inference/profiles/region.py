@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from ...distributions.core import quiet
 from ...distributions.jets import Array, Num, value_of, values_of
@@ -19,7 +18,6 @@ from ...estimation.search.newton import ascend, derivatives_at, heights_at
 from ...estimation.surface import Surface, held_on
 from ...families.degeneracies import Limit
 from ..quantities import ParameterAtZero, Quantity
-from ..wald import critical_z
 from .boundary import MARGIN, greatest_value, rough_covariance
 from .links import link_for
 from .parameters import Profiler
@@ -85,10 +83,12 @@ class _Outline:
         return [known[rows] for known in self._slopes]
 
     def greatest(self, quantity: Quantity, levels: Array, tolerance: float) -> Array:
-        """Of minus the quantity and of the quantity, shaped (2, level, point)."""
+        """Of minus the quantity and of the quantity, shaped (2, level, point). `levels` has a column for each point."""
         points, surface = self.points, self.surface
-        signed = _SIGNS[..., None] * quantity.working(points.submodel, points.values, np.arange(len(quantity))[None])
-        past = (points.roots - levels[:, None])[..., None]
+        tried = np.arange(0, len(points.roots), 5 if quantity.is_costly and len(points.roots) > 40 else 1)
+        working = np.full((len(points.roots), len(quantity)), np.nan)
+        working[tried] = quantity.working(points.submodel, points.take(tried).values, np.arange(len(quantity))[None])
+        signed, past = _SIGNS[..., None] * working, points.roots[:, None] - levels[:, None]
         signed = np.where((past <= MARGIN) & ~np.isnan(signed), signed, -np.inf)
         found = np.where((past <= 1e-6) | (signed == np.inf), signed, -np.inf).max(axis=2)
         # A rough answer needs only the best start of all.
@@ -106,9 +106,11 @@ class _Outline:
 
         if len(rows) and surface.free:
             # Far out in a tail, an error moves no limit.
-            allowed = tolerance * np.maximum(levels[level] / 2, 1) ** 3
+            allowed = tolerance * np.maximum(2 * (level + 1) / len(levels) if len(levels) > 1 else 1, 1) ** 3
             maxima, starts = np.full(len(rows), self.maximum), self.coordinates[rows]
-            reached = greatest_value(height, function, starts, maxima, levels[level], allowed, self.slopes(rows))[0]
+            reached = greatest_value(
+                height, function, starts, maxima, levels[level, point], allowed, self.slopes(rows)
+            )[0]
             np.fmax.at(found, (side, level, point), reached)
         return np.asarray(found)
 
@@ -127,6 +129,10 @@ class _Outline:
             planes = [rough_covariance(hessian)[0][:, [i, lead]] for i in others]
             axes = [np.linalg.solve(np.linalg.cholesky(p[[i, lead]]), p.T) for p, i in zip(planes, others, strict=True)]
             directions = np.vstack([np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) @ pair for pair in axes])[None]
+        if len(hessian) == 1 and (slopes := [i for i in range(len(surface.free)) if i not in (lead, *others)]):
+            covariance = rough_covariance(hessian)[0]
+            along = covariance[slopes] / np.sqrt(np.diag(covariance)[slopes, None])
+            directions = np.vstack([directions[0], along, -along])[None]
         ids, ray, level = np.nonzero(
             np.ones(directions.shape[:2], bool)[..., None] & (levels > centres.roots[:, None, None])
         )
@@ -152,51 +158,51 @@ class Region:
     def __init__(self, estimator: Estimator, estimates: Estimates) -> None:
         self.estimator, self.estimates = estimator, estimates
         self._ends: dict[tuple[str, float], Array] = {}
-        self._outlines: dict[bytes, list[_Outline]] = {}
+        self._outlines: dict[tuple[bytes, bool], list[_Outline]] = {}
 
     @cached_property
     def profiler(self) -> Profiler:
         return Profiler(self.estimator, self.estimates, remember=True)
 
-    def positions(self, name: str, alpha: float) -> Array:
-        """The ends of a parameter's interval, on the scale of its link."""
-        if (name, alpha) not in self._ends:
-            self._ends[name, alpha] = self.profiler.positions(name, alpha)[0]
-        return self._ends[name, alpha]
+    def positions(self, name: str, level: float) -> Array:
+        """The ends of a parameter's interval out to this deviance, on the scale of its link."""
+        if (key := (name, round(level, 9))) not in self._ends:
+            self._ends[key] = self.profiler.positions(name, level)[0]
+        return self._ends[key]
 
     def is_far(self, name: str) -> bool:
         """Whether a parameter is reported at covariates of zero, far from where it was fitted."""
         return self.estimates.data.origin is not None and bool(self.estimates.parameter(name).unit)
 
     @quiet
-    def interval(self, name: str, alpha: float) -> Array:
-        """Of a parameter; NaN if it is fixed."""
+    def interval(self, name: str, level: float) -> Array:
+        """Of a parameter, out to this deviance; NaN if it is fixed."""
         if name in self.estimator.fixed:
             return np.full(2, np.nan)
         if self.is_far(name):
-            quantity = ParameterAtZero(self.estimates, name, np.zeros(1))
-            return quantity.natural(self.extremes(quantity, np.array([critical_z(alpha)])).ravel())
-        return link_for(self.estimates, name).natural(self.positions(name, alpha))
+            quantity = ParameterAtZero(self.estimates, name)
+            return quantity.natural(self.extremes(quantity, np.sqrt([[level]])).ravel())
+        return link_for(self.estimates, name).natural(self.positions(name, level))
 
     @quiet
     def extremes(self, quantity: Quantity, levels: Array, tolerance: float = 1e-6) -> Array:
         """The least and greatest working value where the root of the deviance is within each of the rising `levels`.
 
-        Shaped (2, level, point). `tolerance` is in standard errors.
+        Shaped (2, level, point). `levels` has one column, or one for each point. `tolerance` is in standard errors.
         """
-        if levels.tobytes() not in self._outlines:
-            sets = (
-                _Outline(self.estimates, [centres]).rays(levels)
-                for centres in self._centres(levels)
-                if len(centres.roots)
-            )
-            self._outlines[levels.tobytes()] = [_Outline(self.estimates, same) for same in _by_submodel(sets)]
-        found = np.max(
-            [each.greatest(quantity, levels, tolerance) for each in self._outlines[levels.tobytes()]], axis=0
+        # Quantities whose levels differ a little can start from one outline.
+        usual = (
+            levels[:, 0] if levels.shape[1] == 1 else 1.1 ** np.floor(np.log(np.median(levels, axis=1)) / np.log(1.1))
         )
+        is_rough, levels = tolerance >= _ROUGH, np.broadcast_to(levels, (len(levels), len(quantity)))
+        if (key := (usual.tobytes(), is_rough)) not in self._outlines:
+            centres = (points for points in self._centres(usual, is_rough) if len(points.roots))
+            sets = (_Outline(self.estimates, [points]).rays(usual) for points in centres)
+            self._outlines[key] = [_Outline(self.estimates, same) for same in _by_submodel(sets)]
+        found = np.max([each.greatest(quantity, levels, tolerance) for each in self._outlines[key]], axis=0)
         return quantity.without_runaways(_SIGNS * np.maximum.accumulate(found, axis=1), quantity.estimates)
 
-    def _centres(self, levels: Array) -> Iterator[_Points]:
+    def _centres(self, levels: Array, is_rough: bool) -> Iterator[_Points]:
         """The estimate; and for each parameter along which Newton's method could lose its way, its profile."""
         estimates, family = self.estimates, self.estimates.family
         submodel, _, values = next(estimates.by_submodel())
@@ -204,19 +210,30 @@ class Region:
         free = [name for name in family.param_names if name not in estimates.held]
         shapes = [name for name in free if name != family.scale]
         irregular = estimates.diagnoses or estimates.redundancy or family.custom or len(shapes) > 1
-        if irregular or any(limit.family.has_moving_support for limit in estimates.submodels):
+        moves = any(limit.family.has_moving_support for limit in estimates.submodels)
+        if is_rough and len(shapes) > 1 and not family.custom:
+            yield from self._limits(levels[-1])
+        elif (irregular or moves) and not (is_rough and estimates.diagnoses and len(shapes) == 1 and not moves):
             running = [
                 name for name in estimates.data.coefficients if estimates.diagnoses and name not in estimates.held
             ]
             for name in (*free, *running):
                 yield from self._profile(name, levels)
-        elif shapes and ((family.rugged and not estimates.data.has_zeros) or submodel is not estimates.submodels[0]):
+        elif shapes and ((family.rugged and not estimates.data.has_zeros) or estimates.status[0] != "ok"):
             yield self._slices(shapes[0], values, levels[-1])
+
+    def _limits(self, level: float) -> Iterator[_Points]:
+        """The maximum of each other submodel that lies in the region."""
+        estimates = self.estimates
+        for index, (submodel, values) in enumerate(zip(estimates.submodels, estimates.values, strict=True)):
+            height = value_of(loglike(submodel.family, values, estimates.data, np.zeros(1, int)))[0]
+            if index != estimates.submodel[0] and -1e-6 < (deviance := 2 * (estimates.llf - height))[0] < level**2:
+                yield _Points(submodel, values, np.sqrt(deviance.clip(0)))
 
     def _profile(self, name: str, levels: Array) -> Iterator[_Points]:
         """The global maxima that were met on the way to the ends of a parameter's intervals."""
         for level in {levels[(len(levels) - 1) // 2], levels[-1]}:
-            self.positions(name, float(f"{2 * special.ndtr(-level):.12g}"))
+            self.positions(name, float(level**2))
         met = (
             _Points(submodel, values, np.sqrt(deviance[rows]))
             for fit, deviance in self.profiler.visited.get(name, ())

@@ -13,12 +13,14 @@ from ...designs import Curve, Observations
 from ...designs.design import tails_at
 from ...distributions import Distribution
 from ...distributions.core import numbers, quiet
-from ...distributions.jets import Array
+from ...distributions.jets import Array, values_of
 from ...distributions.sampled import stretched
 from ...errors import DataError, FitError
 from ...estimation import Estimates
+from ...estimation.covariance import linearised
 from ...estimation.likelihood import linear_predictor
 from ...families import Family, Member
+from ...inference.resampling.nonparametric import Nonparametric
 from ...notes import Note
 from ...roles import of_kind
 from ..base import BaseModel
@@ -28,7 +30,7 @@ QUARTILES = (0.1, 0.25, 0.5, 0.75, 0.9)
 
 
 def average_covariates(sample: Sample) -> Array | None:
-    return None if sample.exog is None else np.average(sample.exog, axis=0, weights=sample.weights)[None]
+    return None if sample.exog is None else np.average(sample.exog, axis=0, weights=sample.row_weights)[None]
 
 
 def one_row(model: BaseModel, exog: Any) -> Array | None:
@@ -139,6 +141,35 @@ class Unit:
         data = self.observations
         sampled = data.design.curve(data)
         return sampled, data.design.population_curve(data, sampled, self.bias_order)
+
+    def nonparametric(self, population: bool, seed: int) -> Nonparametric:
+        """With covariates, each replicate moves their coefficients too, to first order."""
+        fitted, order, first = self.estimates, self.bias_order, np.zeros(1, int)
+        fit = None if fitted.data.exog is None else linearised(fitted)
+
+        def curves(data: Observations, weights: Array) -> list[Curve]:
+            if fit is None:
+                found = data.design.curves(data, weights)
+                if not data.design.starts_at_zero:
+                    return [data.design.population_curve(data, c, order) if population else c for c in found]
+                samples = [data.changed(weights=row[None]) for row in weights]
+            else:
+                moves = (
+                    weights / weights.sum(axis=1, keepdims=True) * data.counts.sum() / data.counts - 1
+                ) @ fit.influence
+                values = [values_of(fit.surface.at(fit.point + move, first), 1) for move in moves]
+                units = (Unit(self.model, fitted.moved_to(each), self.row).observations for each in values)
+                samples = [unit.changed(weights=row[None]) for unit, row in zip(units, weights, strict=True)]
+                found = [sample.design.curve(sample) for sample in samples]
+            pairs = zip(samples, found, strict=True)
+            return (
+                [sample.design.population_curve(sample, curve, order) for sample, curve in pairs]
+                if population
+                else found
+            )
+
+        followed = float(self.observations.bounds[0].max())
+        return Nonparametric(fitted.data, self.curves[population], curves, followed, seed)
 
 
 @quiet
