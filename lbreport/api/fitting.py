@@ -26,6 +26,7 @@ class FitOptions(ModelOptions, total=False):
     method: str
     information: str
     cov_type: str
+    cov_kwds: Mapping[str, Any] | None
     n_boot: int
     seed: int | None
 
@@ -45,6 +46,7 @@ def fit(
     method: str = "mle",
     information: str = "observed",
     cov_type: str = "nonrobust",
+    cov_kwds: Mapping[str, Any] | None = None,
     n_boot: int = 999,
     seed: int | None = 0,
     formula: str | None = None,
@@ -74,7 +76,8 @@ def fit(
         "mle"; or, with bootstrap errors from `n_boot` and `seed`, "moments", "mps", "ls", "wls", "percentile",
         "cvm", "ad" or "cox-snell".
     information
-        "observed" or "expected". cov_type="HC0" gives sandwich errors.
+        "observed" or "expected". cov_type="HC0" gives sandwich errors, and cov_type="cluster" with
+        cov_kwds={"groups": ...} is statsmodels' way to give `cluster`.
     formula
         "time ~ age + sex", for a DataFrame.
     column
@@ -93,13 +96,22 @@ def fit(
     {'shape': 2.374, 'scale': 2.863}
     """
     cls = model_class(family)
+    if (
+        cov_type == "cluster"
+        and cov_kwds
+        and set(cov_kwds) <= {"groups", "use_correction"}
+        and "cluster" not in options
+    ):
+        options["cluster"], cov_kwds = cov_kwds.get("groups"), None
     sample, sampling, specification = read_request(data, formula, given(options, column=column, by=by), bias, design)
 
     def fit_one(sample: Sample) -> LifetimeResults:
         model = cls(sample, bias=sampling.selection.option, design=design, fixed=fixed)
         if specification is not None:
             model.formula, model.specification = formula, specification
-        return model.fit(method=method, information=information, cov_type=cov_type, n_boot=n_boot, seed=seed)
+        return model.fit(
+            method=method, information=information, cov_type=cov_type, cov_kwds=cov_kwds, n_boot=n_boot, seed=seed
+        )
 
     return fit_one(sample) if sample.groups is None else for_each_group(sample, fit_one)
 

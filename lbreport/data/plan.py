@@ -98,6 +98,13 @@ class SamplingPlan:
         """Units with rows, less strata. A stratum with one such unit counts for one."""
         return round(np.maximum(self._occupied[self._occupied > 0] - 1, 1).sum())
 
+    def effective_df(self, weights: Array) -> float:
+        """Fewer, by Satterthwaite's rule, where some units carry far more of the rows' `weights` than others."""
+        # A unit's variance grows as its total weight if its rows are independent, and as the square if they are alike.
+        parts = (self.totals(weights) / self.repeats) ** 1.5
+        share = (self.repeats @ parts) ** 2 / (self.repeats @ parts**2) / self._occupied.sum()
+        return float(max(self.df * share, min(self.df, 2)))
+
     def describe(self) -> str:
         parts = []
         if self.is_clustered:

@@ -5,7 +5,7 @@ import numpy as np
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
 
 
-def criteria(llf: float, k: int, n: float) -> dict[str, float]:
+def criteria(llf: float, k: float, n: float) -> dict[str, float]:
     """AICc is infinite when there are too few values for its correction."""
     aic = 2 * k - 2 * llf
     return {

@@ -1,10 +1,13 @@
 """The statsmodels model of a lifetime family: fitting it, and a class for each family."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any, Self
 
+import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import DataError, FitError
@@ -58,6 +61,7 @@ class LifetimeModel(BaseModel):
         cov_type: str = "nonrobust",
         n_boot: int = 999,
         seed: int | None = 0,
+        cov_kwds: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> LifetimeResults:
         """Find the global maximum, or raise FitError if there is none.
@@ -70,10 +74,18 @@ class LifetimeModel(BaseModel):
         method
             Any method of `lbreport.fit`. Those that do not maximise the likelihood take `n_boot` and `seed`.
         information
-            "observed" or "expected", for the standard errors. cov_type="HC0" gives sandwich errors.
+            "observed" or "expected", for the standard errors. cov_type="HC0" gives sandwich errors, and
+            cov_type="cluster" with cov_kwds={"groups": ...} is statsmodels' way to give `cluster`.
         """
         for name in options.keys() - _OPTIMISER_OPTIONS:
             raise DataError(f"fit() has no option {name!r}. Options that describe the data go to the model itself.")
+        if cov_type == "cluster" and (cov_kwds or not (self.sample.plan and self.sample.plan.is_clustered)):
+            clustered = self._clustered(cov_kwds or {})
+            return clustered.fit(
+                start_params, method, information=information, cov_type=cov_type, n_boot=n_boot, seed=seed
+            )
+        if cov_kwds:
+            raise DataError("cov_kwds belongs to cov_type='cluster'. Leave it out.")
         estimator = self.estimator("mle" if method in _OPTIMISERS else method_key(method))
         check_options(estimator.method, information, cov_type)
         hint = None if start_params is None else self.internal_point(start_params)
@@ -84,6 +96,17 @@ class LifetimeModel(BaseModel):
             if not self._refine(estimates):
                 return LifetimeResults(self, estimator, estimates, information, cov_type, n_boot, seed)
         raise FitError(f"The weighted density of {self.name} is too sharp to integrate. Try another family.")
+
+    def _clustered(self, cov_kwds: Mapping[str, Any]) -> Self:
+        groups, sample = cov_kwds.get("groups"), self.sample
+        if groups is None or cov_kwds.keys() - {"groups", "use_correction"} or np.ndim(groups) != 1:
+            raise DataError("cov_type='cluster' needs cov_kwds={'groups': a label for each row}. Or give cluster=.")
+        if len(groups) != len(sample):
+            # Some rows were left out, and the groups are for all.
+            groups = pd.Series(groups).reindex(sample.index).to_numpy()
+        model = type(self)(sample, cluster=groups, bias=self.bias, design=self.design, fixed=self.fixed)
+        model.specification, model.formula = self.specification, getattr(self, "formula", None)
+        return model
 
     def _refine(self, estimates: Estimates) -> bool:
         """Adopt finer integrals, if the design has any and they change the likelihood at the maximum."""

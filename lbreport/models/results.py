@@ -22,6 +22,7 @@ from ..estimation import Estimates, Estimator
 from ..families import Family
 from ..families.panel import Candidate
 from ..inference import goodness
+from ..inference.quantities import TimeRatios
 from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import choose_scheme, parameters, refit
 from ..notes import coded
@@ -31,6 +32,7 @@ from .base import BaseModel
 from .criteria import criteria
 from .fit_notes import fit_notes
 from .post_estimation import prediction, wald_tests
+from .post_estimation.caveats import require_count
 from .post_estimation.goodness_table import goodness_table
 from .post_estimation.intervals import IntervalKeywords, IntervalOptions, parameter_intervals, quantity_intervals
 from .post_estimation.population import QUARTILES, Unit, one_row, population_frame
@@ -79,7 +81,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
     ) -> None:
         self.model, self.estimator, self.estimates = model, estimator, estimates
         self.information, self.cov_type, self.plan = information, cov_type, BootstrapPlan.of(n_boot, seed)
-        self.uncertainty = Uncertainty(estimator, estimates, information, cov_type, self.plan)
+        self.uncertainty = Uncertainty(estimator, estimates, information, cov_type, self.plan, model.sample.are_shares)
         self.sample: Sample = model.sample
         self.family: Family = model.family
         self.method, self.status, self.llf = estimator.method, str(estimates.status[0]), float(estimates.llf[0])
@@ -113,7 +115,8 @@ class LifetimeResults(GenericLikelihoodModelResults):
 
     @property
     def criteria(self) -> dict[str, float]:
-        return criteria(self.llf, self.df_model, self.nobs)
+        """Under a sampling plan, each parameter counts for its design effect, as in Lumley and Scott's AIC."""
+        return criteria(self.llf, self.df_model * self.uncertainty.design_effect, self.nobs)
 
     @property
     def title(self) -> str:
@@ -275,6 +278,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         *,
         population: bool | None = None,
         exog: Any = None,
+        between: tuple[float, float] | None = None,
         **options: Unpack[IntervalKeywords],
     ) -> pd.DataFrame:
         """An estimate with its interval, a row for each point of `at` and each row of `exog`.
@@ -282,20 +286,33 @@ class LifetimeResults(GenericLikelihoodModelResults):
         Parameters
         ----------
         what
-            "mean", "median", "quantile" (at probabilities), "survival", "cdf" or "hazard" (at times), or a function
-            of a dict of the parameters.
+            "mean", "median", "quantile" (at probabilities); "survival", "cdf", "hazard" or "restricted_mean" (at
+            times); "share" (of the classes between edges); "moment_ratio" (at two orders); any other numeric property
+            of a `Distribution`, such as "gini"; or a function of a dict of the parameters.
+        between
+            Answer for the part that lies in this range, such as (10, inf).
         population
             Answer for the population behind a biased sample. The default is yes if the fit was given `bias=` or is
             of current durations.
         method
             "profile" (the default for maximum likelihood), "delta" or "bootstrap".
         """
-        quantity, index = requested(self.model, self.estimates, what, at, population, exog)
+        quantity, index = requested(self.model, self.estimates, what, at, population, exog, between)
         return quantity_intervals(self.uncertainty, quantity, index, IntervalOptions(**options))
+
+    @known_keywords
+    def effects(self, **options: Unpack[IntervalKeywords]) -> pd.DataFrame:
+        """The time ratio of each covariate: the factor by which one more unit of it stretches the lifetime."""
+        return quantity_intervals(self.uncertainty, *self.time_ratios(), IntervalOptions(**options))
+
+    def time_ratios(self) -> tuple[TimeRatios, pd.Index]:
+        if not self.sample.exog_names:
+            raise DataError("There are no covariates to have an effect.", remedy="Give them with {exog}.")
+        return TimeRatios(self.estimates), pd.Index(self.sample.exog_names, name="covariate")
 
     def profile(self, *names: str, alpha: float = 0.05, points: int = 41) -> pd.DataFrame:
         """The profile likelihood over a grid of one parameter, or of two. `.attrs["cutoff"]` bounds the region."""
-        return profile_table(self.uncertainty.region, self.model.keys, names, alpha, points)
+        return profile_table(self.uncertainty, self.model.keys, names, alpha, points)
 
     # The distributions
 
@@ -406,6 +423,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         stop_early
             End once it is certain on which side of 5% each p-value lies.
         """
+        require_count(self.sample)
         return goodness_table(
             self.estimator, self.estimates, BootstrapPlan.of(n_boot, seed, n_jobs, progress, stop_early), resolution
         )

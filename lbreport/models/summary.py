@@ -122,7 +122,10 @@ def facts_grid(model: BaseModel, fit: Uncertainty, ks: float, variable: str) -> 
     ]
     right = [
         ("Log-Likelihood:", decimals(llf, 3)),
-        *((f"{CRITERIA[key]}:", decimals(value, 3)) for key, value in criteria(llf, model.df_model, nobs).items()),
+        *(
+            (f"{CRITERIA[key]}:", decimals(value, 3))
+            for key, value in criteria(llf, model.df_model * fit.design_effect, nobs).items()
+        ),
         ("KS distance:", significant(ks)),
     ]
     return [[a, b, f"   {c}", d] for (a, b), (c, d) in zip(left, right, strict=True)]

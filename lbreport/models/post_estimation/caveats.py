@@ -2,10 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 
+from ...data import Sample
+from ...errors import DataError
 from ...estimation import Estimator
 from ...inference.flatness import has_bounded_shape
-from ...notes import Note
+from ...notes import Note, warning
 from .uncertainty import Uncertainty
+
+SHARES = warning(
+    "shares",
+    "There is no interval or test, since the weights are shares of an unknown number.",
+    "If you know how many were measured, give that as {counted}.",
+)
 
 
 def _is_weak_mixture(estimator: Estimator) -> bool:
@@ -17,10 +25,13 @@ def _is_weak_mixture(estimator: Estimator) -> bool:
 def interval_caveats(fit: Uncertainty, method: str) -> Iterator[Note]:
     remedy = "Prefer profile intervals." if fit.is_mle else "Prefer maximum likelihood with the profile."
     is_weak, count = _is_weak_mixture(fit.estimator), fit.estimates.data.n_ended
+    if fit.are_shares:
+        yield SHARES
+        return
     if method == "profile":
         if is_weak and count < 100:
             yield Note("conservative", "For this family and so few values, profile intervals err on the wide side.")
-        if fit.cov_type == "HC0":
+        if fit.cov_type == "HC0" and fit.estimates.data.plan is None:
             yield Note("no-sandwich", "Profile intervals assume the model, and do not use the sandwich.")
         return
     if is_weak:
@@ -47,3 +58,8 @@ def bootstrap_test_caveats(null: Estimator, record: Mapping[str, int]) -> Iterat
         yield Note(
             "conservative", "Some replicates ended on an edge of this family, so the p-value errs on the large side."
         )
+
+
+def require_count(sample: Sample) -> None:
+    if sample.are_shares:
+        raise DataError(SHARES.finding, code=SHARES.code, remedy=SHARES.remedy)

@@ -61,7 +61,13 @@ class IntervalOptions:
 
     def for_quantity(self, fit: Uncertainty) -> str:
         """The profile assumes the model, so a fit with sandwich errors gets the delta method."""
-        default = "bootstrap" if not fit.is_mle else "delta" if fit.cov_type == "HC0" else "profile"
+        default = (
+            "bootstrap"
+            if not fit.is_mle
+            else "delta"
+            if fit.cov_type == "HC0" and not fit.estimates.data.plan
+            else "profile"
+        )
         return self.chosen(default, QUANTITY_METHODS)
 
 
@@ -90,16 +96,24 @@ def parameter_intervals(fit: Uncertainty, index: pd.Index, options: IntervalOpti
     default = "bootstrap" if not fit.is_mle else "profile" if estimates.status[0] == "boundary" else "log-wald"
     method = options.chosen(default, METHODS)
     label, record = METHODS[method], dict[str, int]()
-    if method == "profile":
-        ends = np.array([fit.region.interval(name, alpha) for name in estimates.names])
+    # For a plan, the level that gives Student's quantile in place of the normal one.
+    widened = (
+        float(2 * special.ndtr(-fit.student(np.array(critical_z(alpha)), is_nominal=True)))
+        if estimates.data.plan
+        else alpha
+    )
+    if fit.are_shares:
+        ends = np.full((len(index), 2), np.nan)
+    elif method == "profile":
+        ends = np.array([fit.region.interval(name, fit.cutoff(name, alpha)) for name in estimates.names])
     elif method == "bootstrap":
         usual = options.method is None and options.seed is None
         plan = (replace(options, seed=fit.plan.seed) if usual else options).plan(fit.plan)
         found = _replicates(fit, parameters, options.resampling, plan)
-        ends = bias_corrected(found.values, estimates.params[0], alpha)
+        ends = bias_corrected(found.values, estimates.params[0], widened)
         ends[fit.unestimated], label, record = np.nan, f"bias-corrected {found}", found.record
     else:
-        ends = wald_intervals(estimates, fit.covariance().errors, alpha, logged=method == "log-wald")[0]
+        ends = wald_intervals(estimates, fit.covariance().errors, widened, logged=method == "log-wald")[0]
     table = Ends(ends, index, ["lower", "upper"])
     return labelled(table, label, alpha, notes=list(interval_caveats(fit, method)), **record)
 
@@ -109,13 +123,19 @@ def quantity_limits(
 ) -> tuple[Limits, Replicates | None]:
     """A quantity's limits at each of these z-values, for one fit alone or within an average; and any bootstrap."""
     estimates, found = quantity.estimates, None
-    if method == "profile":
-        ends = fit.region.extremes(quantity, levels, tolerance)
+    critical = fit.student(levels)
+    if fit.are_shares:
+        ends = np.full((2, len(levels), len(quantity)), np.nan)
+    elif method == "profile":
+        effects = fit.design_effects(quantity) if fit.estimates.data.plan else np.ones(1)
+        ends = fit.region.extremes(quantity, np.outer(critical, np.sqrt(effects)), tolerance)
     elif method == "bootstrap":
         found = _replicates(fit, quantity, options.resampling, options.plan(fit.plan))
-        ends = np.transpose([bias_corrected(found.values, estimates, 2 * special.ndtr(-z)) for z in levels], (2, 0, 1))
+        ends = np.transpose(
+            [bias_corrected(found.values, estimates, 2 * special.ndtr(-z)) for z in critical], (2, 0, 1)
+        )
     elif fit.is_mle:
-        ends = delta_limits(fit.estimates, quantity, levels, fit.source())
+        ends = delta_limits(fit.estimates, quantity, critical, fit.source())
     else:
         raise DataError("The delta method needs a maximum-likelihood fit. Use method='bootstrap'.")
     return Limits(estimates, ends, levels), found
