@@ -8,6 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..distributions.jets import Array, Real
+from ..shortcuts import Shortcut
+
+
+def rank_cuts(count: int, cells: int) -> Array:
+    """Edges, from 0 to `count`, of about so many cells of ranks. They shrink to single ranks at both ends."""
+    cuts = np.round(count * (1 - np.cos(np.linspace(0, np.pi, cells + 1))) / 2).astype(int)
+    ends = np.geomspace(1, count / cells, 40).astype(int)
+    return np.unique(np.concatenate([cuts, ends, count - ends]))
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,14 @@ class Curve:
         """NaN beyond what the data reach."""
         place = np.searchsorted(np.cumsum(self.masses), np.asarray(p) - 1e-9)
         return np.asarray(np.r_[self.times, np.nan][place])
+
+    def coarsened(self) -> Curve:
+        """With neighbouring steps joined at their mean, if there are very many, so that a bootstrap's curves fit."""
+        if not Shortcut.COARSE_STEPS.applies(count := len(self.times)):
+            return self
+        starts = rank_cuts(count, int(12 * np.sqrt(count)))[:-1]
+        masses = np.add.reduceat(self.masses, starts)
+        return replace(self, times=np.add.reduceat(self.masses * self.times, starts) / masses, masses=masses)
 
     def reweighted(self, log_weights: Array, name: str) -> Curve:
         """Cox's reweighting. Mass beyond the last time is taken at that time's weight."""

@@ -14,6 +14,7 @@ from ..data.sample import censoring_kinds, column_scales
 from ..distributions.jets import Array
 from ..roles import ARRAYS, of_kind
 from ..shortcuts import Shortcut
+from .curves import rank_cuts
 from .design import Design
 
 T = TypeVar("T")
@@ -117,13 +118,6 @@ def _row_keys(columns: Sequence[Array | None], part: Any) -> Array:
     return np.asarray(
         sum(a[part] * factor for a, factor in zip(columns, (1, np.pi, np.e), strict=True) if a is not None)
     )
-
-
-def rank_cuts(count: int, cells: int) -> Array:
-    """Edges, from 0 to `count`, of about so many cells of ranks. They shrink to single ranks at both ends."""
-    cuts = np.round(count * (1 - np.cos(np.linspace(0, np.pi, cells + 1))) / 2).astype(int)
-    ends = np.geomspace(1, count / cells, 40).astype(int)
-    return np.unique(np.concatenate([cuts, ends, count - ends]))
 
 
 def gather(array: Array, sample_ids: Array, columns: slice = slice(None)) -> Array:

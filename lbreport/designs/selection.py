@@ -85,6 +85,15 @@ class Selection:
         order = submodel.family.total_order(values) - (family.order - base.order)
         return submodel.family.law_with_order(values, 0 if is_constant(order, 0) else order)
 
+    def order_to_population(self, family: Family, submodel: Limit, values: Values) -> Any:
+        """The order of that outermost bias."""
+        base = family.population
+        if base is None:
+            return 0.0
+        if family.order_name and not base.order_name:
+            return values.get(family.order_name, submodel.at.get(family.order_name))
+        return family.order - base.order
+
     def refined(self) -> Selection | None:
         """The same selection with finer numerical integrals, if it has any."""
         return None

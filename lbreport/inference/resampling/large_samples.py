@@ -8,8 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ...designs import Design, Observations
-from ...designs.curves import product_limit
-from ...designs.observations import rank_cuts
+from ...designs.curves import product_limit, rank_cuts
 from ...distributions import Law
 from ...distributions.core import quiet
 from ...distributions.jets import Array, value_of

@@ -1,52 +1,123 @@
-"""Intervals that assume no family, from resampling the cases behind the nonparametric curve."""
+"""Figures that assume no family, with limits from reweighting the rows behind the nonparametric curve.
+
+Independent rows get Dirichlet weights, as in Rubin's Bayesian bootstrap. The data cannot show values that they have
+missed, so half a row more is put at one end for each limit. For a proportion that gives Jeffreys's interval.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from ...designs import Observations
-from ...designs.curves import Curve
+from ...designs.curves import Curve, rank_cuts
+from ...designs.steps import Steps
 from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...shortcuts import Shortcut
+from ..quantities import Measured
 from ..replication import BootstrapPlan
 from .bootstrap import bootstrap
-from .schemes import CaseCounts, bin_edges, is_simply_censored
+
+_REPLICATES, _PRIOR_ROWS = 400, 0.5
+#: (the rows, a row of their weights for each replicate) -> the curves wanted.
+Curves = Callable[[Observations, Array], list[Curve]]
 
 
-def _merged(data: Observations) -> Observations:
-    """One counted row for each time of failure, and one for those censored before the next: the curve is the same."""
-    time, ended = data.lower[0], data.censoring_kinds["exact"][0]
-    places = 2 * np.searchsorted(np.unique(time[ended]), time, side="right") - ended
-    kinds, index = np.unique(places, return_inverse=True)
-    latest = np.zeros(len(kinds))
-    np.maximum.at(latest, index, time)
-    counts = np.bincount(index, None if data.weights is None else data.weights[0]).astype(float)
-    upper = np.where(kinds % 2, latest, np.inf)
-    return data.changed(lower=latest[None], upper=upper[None], weights=counts[None])
+def compact(data: Observations) -> Observations:
+    """Equal rows as one, in order, so that the replicates depend on neither. A large sample keeps fewer still."""
+    if data.plan is not None or data.exog is not None:
+        return data
+    lower, upper = data.lower[0], data.bounds[1][0]
+    is_simple = data.share_one_law and data.design.conditions_on_entry and np.all((lower == upper) | (upper == np.inf))
+    if is_simple and Shortcut.MERGED_RISK_SETS.applies(data.width):
+        # Failures are grouped in narrow cells of rank, and those censored between two cells count as one row.
+        ended, failures = lower == upper, np.sort(lower[lower == upper])
+        starts = (
+            np.unique(failures[rank_cuts(len(failures), int(8 * np.sqrt(len(failures))) + 1)[:-1].clip(0)])
+            if len(failures)
+            else failures
+        )
+        index = np.unique(2 * np.searchsorted(starts, lower, side="right") - ended, return_inverse=True)[1]
+        counts = np.bincount(index, data.counts)
+        times, is_exact = np.bincount(index, data.counts * lower) / counts, np.bincount(index, ended) > 0
+        bounds = None if data.upper is None else np.where(is_exact, times, np.inf)[None]
+        return data.changed(lower=times[None], upper=bounds, weights=counts[None])
+    columns = [array[0] for name, array in data.arrays.items() if name != "weights"]
+    _, first, index = np.unique(np.column_stack(columns), axis=0, return_index=True, return_inverse=True)
+    return data.columns(first[None]).changed(weights=np.bincount(index.ravel(), data.counts)[None])
 
 
-@quiet
-def nonparametric_intervals(
-    data: Observations, figures: Callable[[Observations, Curve], Array], alpha: float, plan: BootstrapPlan
-) -> Array:
-    """Estimate, lower and upper limit for each of the positive `figures` of a sample and its curve.
+@dataclass(frozen=True)
+class _Weights:
+    """Even replicates lean towards small values, and odd ones towards large."""
 
-    NaN is a figure beyond the data.
-    """
-    estimates = figures(data, data.design.curve(data))
-    if np.any(data.counts % 1) and data.plan is None and bin_edges(data) is None:
-        return np.column_stack([estimates, np.full((len(estimates), 2), np.nan)])
-    if Shortcut.MERGED_RISK_SETS.applies(data.width) and is_simply_censored(data) and data.plan is None:
-        merged = _merged(data)
-        # Drawing a row's count takes about as long as drawing six rows.
-        data = merged if 6 * merged.width < data.width or data.weights is not None else data
+    data: Observations
 
-    def analyse(weights: Array) -> tuple[Array]:
-        curves = zip(weights, data.design.curves(data, weights), strict=True)
-        found = np.array([figures(data.changed(weights=counts[None]), curve) for counts, curve in curves])
-        return (np.where(np.isnan(found), np.inf, found),)
+    @property
+    def width(self) -> int:
+        # So that a chunk has a replicate of each kind.
+        return min(self.data.width, 2**17)
 
-    values = bootstrap([CaseCounts(data)], analyse, plan, "Nonparametric bootstrap").values
-    ends = np.quantile(values, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
-    return np.column_stack([estimates, *np.where(np.isnan(estimates), np.nan, np.where(np.isnan(ends), np.inf, ends))])
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        data, extra = self.data, rng.standard_gamma(_PRIOR_ROWS, count)
+        if data.plan is not None:
+            return np.asarray(data.counts * data.plan.draw(rng, count))
+        weights = rng.standard_gamma(data.counts, (count, data.width))
+        weights[::2, np.argmin(data.bounds[1][0])] += extra[::2]
+        weights[1::2, np.argmax(data.bounds[0][0])] += extra[1::2]
+        return weights
+
+
+@dataclass(frozen=True)
+class Nonparametric:
+    """`curve` is the estimate from `data`, and `curves` gives it again under other weights."""
+
+    data: Observations
+    curve: Curve
+    curves: Curves
+    followed: float
+    seed: int
+
+    @cached_property
+    def _replicates(self) -> list[Steps]:
+        data, found = compact(self.data), list[list[Curve]]([[], []])
+
+        def analyse(weights: Array) -> tuple[Array]:
+            for index, curve in enumerate(self.curves(data, weights)):
+                found[index % 2].append(curve.coarsened())
+            return (np.zeros(len(weights)),)
+
+        bootstrap([_Weights(data)], analyse, BootstrapPlan(_REPLICATES, self.seed), "Nonparametric bootstrap")
+        return [Steps.of(side, self.followed) for side in found]
+
+    def estimates(self, quantity: Measured) -> Array:
+        return quantity.of_steps(Steps.of([self.curve], self.followed))[0]
+
+    @quiet
+    def limits(self, quantity: Measured, levels: Array) -> Array:
+        """On the natural scale at these z-values, shaped (2, level, point)."""
+        sides = [quantity.of_steps(steps) for steps in self._replicates]
+        if self.data.plan is not None:
+            sides = [np.vstack(sides)]
+        # A figure that some replicate does not reach is beyond the data there.
+        ordered = np.sort(np.where(np.isnan(sides), np.inf, sides), axis=1)
+        tails = np.round(special.ndtr(-levels) * (ordered.shape[1] + 1)).astype(int).clip(1)
+        ends = np.array([ordered[:, tails - 1].min(axis=0), ordered[:, -tails].max(axis=0)])
+        return np.where(np.isnan(self.estimates(quantity)), np.nan, ends)
+
+    @quiet
+    def errors(self, quantity: Measured) -> Array:
+        """The linearised standard errors of a smooth figure, from nudging the weight of each unit in turn."""
+        data, step = self.data, 1e-4
+        units = np.arange(data.width) if data.plan is None else data.plan.unit
+        present, first = np.unique(units, return_index=True)
+        weights = data.counts * (1 + step * (units == present[:, None]))
+        influence = np.zeros((data.width, len(quantity)))
+        influence[first] = (
+            quantity.of_steps(Steps.of(self.curves(data, weights), self.followed)) - self.estimates(quantity)
+        ) / step
+        parts = influence / np.sqrt(data.counts)[:, None] if data.plan is None else data.plan.deviations(influence)
+        return np.asarray(np.sqrt((parts**2).sum(axis=0)))

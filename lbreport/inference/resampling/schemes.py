@@ -77,20 +77,12 @@ class Cases:
     def draw(self, rng: np.random.Generator, count: int) -> Observations:
         if self.data.weights is None and self.data.plan is None:
             return self.data.columns(rng.integers(self.width, size=(count, self.width)))
-        return self.data.take(np.zeros(count, int)).changed(weights=CaseCounts(self.data).draw(rng, count), plan=None)
-
-
-class CaseCounts(Cases):
-    """The weight of each row in each replicate. The rows stay as they are, so that work on them is done once."""
-
-    def draw(self, rng: np.random.Generator, count: int) -> Array:  # type: ignore[override]
         counts = self.data.counts
-        if self.data.plan is not None:
-            return np.asarray(counts * self.data.plan.draw(rng, count))
-        if self.data.weights is not None:
-            return rng.multinomial(total_count(self.data), counts / counts.sum(), size=count).astype(float)
-        drawn = rng.integers(self.width, size=(count, self.width))
-        return np.array([np.bincount(rows, minlength=self.width) for rows in drawn], float)
+        if self.data.plan is None:
+            weights = rng.multinomial(total_count(self.data), counts / counts.sum(), size=count).astype(float)
+        else:
+            weights = counts * self.data.plan.draw(rng, count)
+        return self.data.take(np.zeros(count, int)).changed(weights=weights, plan=None)
 
 
 def bin_edges(data: Observations) -> Array | None:
