@@ -1,6 +1,6 @@
 """Likelihood-ratio tests that pick the reference distribution that is valid for the pair."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 
 import numpy as np
@@ -9,10 +9,10 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError, require_choice
 from ..inference import nesting
-from ..inference.ratio import bootstrap_ratio, chi_square_tail, edge_tail, vuong
+from ..inference.ratio import bootstrap_ratio, chi_square_tail, edge_tail, rao_scott, vuong
 from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import upper_tail
-from ..models.post_estimation.caveats import bootstrap_test_caveats, chi_square_caveats
+from ..models.post_estimation.caveats import bootstrap_test_caveats, chi_square_caveats, require_count
 from ..models.results import LifetimeResults
 from ..notes import Note, coded
 from ..typography import p_equals
@@ -139,6 +139,8 @@ def lr_test(
             f"{names[0]} and {names[1]} are the same model in other coordinates, wherever both are defined, so no "
             "sample can tell them apart. Whether a sample is size-biased must then come from its design.",
         )
+    if null.sample.plan is not None:
+        return _under_plan(null, alternative, answer(np.nan, ""), method)
     regular = null.status != "boundary"
     if relation == "interior" and (method == "chi2" or (method == "auto" and regular)):
         return answer(
@@ -180,6 +182,31 @@ def lr_test(
     return answer(pvalue, str(found), *notes, *caveats, vuong_statistic=z, vuong_pvalue=two_sided, **found.record)
 
 
+def _under_plan(null: LifetimeResults, alternative: LifetimeResults, test: RatioTest, method: str) -> RatioTest:
+    """A parametric bootstrap would draw independent rows, so only tests that need none are offered."""
+    if not _same_order(null, alternative):
+        raise DataError("The two fits hold their rows in different orders. Fit both from one table.")
+    if test.relation == "not nested" and method != "bootstrap":
+        z, pvalue = vuong(null.estimates, alternative.estimates, alternative.df_model - null.df_model)
+        finding = "too alike to be tested" if np.isnan(z) else "compared by which lies closer to the truth"
+        note = Note("not-nested", f"The models are not nested, so under a sampling plan they are {finding}.")
+        how = "Vuong's test, with the sampling plan's variance"
+        return replace(test, pvalue=pvalue, method=how, notes=[note], vuong_statistic=z, vuong_pvalue=pvalue)
+    is_regular = test.relation == "interior" or (test.relation == "regular edge" and test.df == 1)
+    if method == "bootstrap" or null.status == "boundary" or not is_regular:
+        raise DataError(
+            "This test needs samples drawn from the null, which would ignore the sampling plan. "
+            "Compare the two by their dAIC, or by an interval for the parameter that differs."
+        )
+    scores = (fit.uncertainty.linearised.scores for fit in (null, alternative))
+    if test.statistic <= 0:
+        return replace(test, pvalue=1.0, method="the alternative gains nothing")
+    pvalue, how = rao_scott(test.statistic, test.df, next(scores), next(scores), null.model.observations)
+    if test.relation == "regular edge":
+        pvalue, how = pvalue / 2, f"{how}, halved since the null is on an edge"
+    return replace(test, pvalue=pvalue, method=how)
+
+
 def _label(result: LifetimeResults, other: LifetimeResults) -> str:
     details = [f"{name} = {value:g}" for name, value in result.model.fixed.items()]
     if result.sample.exog_names != other.sample.exog_names:
@@ -198,6 +225,7 @@ def _require_comparable(null: LifetimeResults, alternative: LifetimeResults) -> 
         raise DataError("lr_test takes two results of lb.fit.")
     if null.method != "mle" or alternative.method != "mle":
         raise DataError("A likelihood ratio needs two maximum-likelihood fits. Refit with method='mle'.")
+    require_count(null.sample)
     if not null.sample.same_observations(alternative.sample):
         raise DataError(
             "The two fits are of different data, so their likelihoods cannot be compared. Fit both to "

@@ -1,12 +1,13 @@
 """The null distribution of a likelihood ratio, and Vuong's test."""
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from ..designs import Observations
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..estimation import Estimates, Estimator
+from ..estimation.covariance import score_covariance
 from ..estimation.likelihood import row_loglikes
 from ..shortcuts import Shortcut
 from .replication import BootstrapPlan
@@ -24,6 +25,24 @@ def chi_square_tail(statistic: Array | float, df: int) -> Array:
 def edge_tail(statistic: Array | float, df: int) -> Array:
     """One of the df parameters is tested on the edge of its range."""
     return (chi_square_tail(statistic, df - 1) + chi_square_tail(statistic, df)) / 2
+
+
+def rao_scott(statistic: float, df: int, null: Array, alternative: Array, data: Observations) -> tuple[float, str]:
+    """The p-value under a sampling plan, and its method, from each row's scores under the two models.
+
+    The statistic is a sum of chi-squares, each times the design effect of one direction that the null lacks. Thomas and
+    Rao refer it to an F with the same mean and spread.
+    """
+    assert data.plan is not None
+    root = np.sqrt(data.counts)[:, None]
+    known, wider = (linalg.orth(np.nan_to_num(scores) * root, 1e-7) for scores in (null, alternative))
+    tested = linalg.svd(wider - known @ (known.T @ wider), full_matrices=False)[0][:, :df] * root
+    deviations = data.plan.deviations(tested - data.counts[:, None] * tested.sum(axis=0) / data.counts.sum())
+    effects = linalg.eigvalsh(deviations.T @ deviations)
+    shape, freedom = effects.sum() ** 2 / (effects**2).sum(), data.plan.effective_df(data.counts)
+    pvalue = special.fdtrc(shape, shape * freedom, max(statistic, 0.0) / effects.sum())
+    method = f"Rao-Scott F({shape:.3g}, {shape * freedom:.3g}), with a design effect of {effects.mean():.3g}"
+    return float(pvalue), method
 
 
 def bootstrap_ratio(
@@ -56,8 +75,9 @@ def vuong(null: Estimates, alternative: Estimates, extra_parameters: int) -> tup
     submodel, values = alternative.single()
     own = data.changed(exog=alternative.data.exog, design=alternative.data.design)
     gaps = value_of(row_loglikes(submodel.family, values, own))[0] - terms[0]
-    weights = np.ones(len(gaps)) if data.weights is None else data.weights[0]
-    spread = np.sqrt(weights @ (gaps - np.average(gaps, weights=weights)) ** 2)
+    weights = data.counts
+    spread = np.sqrt(score_covariance((gaps - np.average(gaps, weights=weights))[:, None], data)[0, 0])
     # z ignores terms of about 1 in the difference, and 1 for each extra parameter, so the spread must outweigh them.
     z = (weights @ gaps - extra_parameters) / spread if spread >= max(1, 2 * abs(extra_parameters)) else np.nan
-    return float(z), float(2 * special.ndtr(-abs(z)))
+    tail = special.ndtr(-abs(z)) if data.plan is None else special.stdtr(data.plan.df, -abs(z))
+    return float(z), float(2 * tail)
