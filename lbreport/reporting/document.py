@@ -78,7 +78,9 @@ class Table:
     ) -> Table:
         """From a DataFrame, whose index becomes columns unless it only counts rows."""
         if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:
-            frame = frame.reset_index(names=[name or " " * (i + 1) for i, name in enumerate(frame.index.names)])
+            frame = frame.reset_index(
+                names=[name or " " * (i + 1) for i, name in enumerate(frame.index.names)], allow_duplicates=True
+            )
         columns, align = [], ""
         for name, column in frame.items():
             numeric = column.dtype.kind in "iuf"

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...comparison.answer import Question
 from ...comparison.groups import Groups, Result
+from ...comparison.question import Question
 from ...notes import serious
 from ..document import Block, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
 from ..figures.group_curves import MOST_CURVES
@@ -19,13 +19,13 @@ def groups_document(
 ) -> Document:
     """`describe` gives one group's own report, whose sections become headings under that group."""
     sample, alpha = groups.sample, question.alpha
-    answers = groups.answers(question.quantiles, question.times, alpha=alpha, exog=question.exog)
+    answers = groups.answers_to(question)
     limits = [*groups.limits(answers), *serious(sample.notes)]
     shown = f" The first {MOST_CURVES} groups are shown." if len(groups.results) > MOST_CURVES else ""
     table = Table.of("groups", groups.caption(alpha), groups.brief(answers))
     opening: list[Block] = [
-        Callout(tuple(groups.verdict(alpha))),
-        replace(table, data=groups.tabulate(answers).reset_index()),
+        Callout(tuple(groups.verdict(alpha, answers))),
+        replace(table, data=groups.tabulate(answers).reset_index(allow_duplicates=True)),
         *([Callout(tuple(limits), warning=True)] if limits else []),
         Gallery((figure(f"Each group's leading fit, over the steps of its nonparametric curve.{shown}"),), wide=True),
         Paragraph(" ".join(line for line in sample.describe() if line not in limits), small=True),
