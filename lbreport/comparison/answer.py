@@ -1,9 +1,7 @@
 """What a reader takes away from a comparison: a few figures, what they rest on, and what limits them."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from html import escape
 from typing import Any, Literal
 
@@ -11,24 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ..data import Sample
-from ..designs import Observations
-from ..designs.curves import Curve
-from ..distributions.core import numbers
-from ..distributions.jets import Array
-from ..errors import DataError, FitError
-from ..inference.replication import BootstrapPlan
-from ..inference.resampling.nonparametric import nonparametric_intervals
+from ..errors import FitError
 from ..models.post_estimation.population import Unit
-from ..models.results import LifetimeResults
-from ..notes import Note, code_of, coded, note_of, serious, warning
-from ..typography import capital, joined, percent, plain_number, with_interval
-from . import cautions
+from ..notes import GUESSES, Note, code_of, coded, note_of, serious, severity_of, warning
+from . import cautions, wording
 from .average import Average
-from .extrapolation import CONSEQUENCE
+from .extrapolation import extrapolation_notes, hidden_share
+from .question import Question, Range, Request, among, customary
 
-#: A family is not relied on if its goodness-of-fit test has a smaller p-value.
-REJECTED = 0.05
-_RESAMPLES = 399
+#: No family is relied on if the leading one's goodness-of-fit test has a p-value this small, and below the second it is
+#: doubted. Between the two, the nonparametric member of the average takes up the slack.
+REJECTED, DOUBTED = 0.01, 0.05
+#: Where truncation hides this share of the population, the part that could be seen comes first.
+_MATERIAL = 0.05
 Basis = Literal["average", "given", "nonparametric", "none"]
 
 
@@ -39,7 +32,8 @@ class Answer:
     Attributes
     ----------
     table
-        Estimate, lower and upper for the mean, the median, B10 and whatever else was asked.
+        Estimate, lower and upper for the mean, the median, B10 and whatever else was asked. Rows for part
+        of the population, such as "mean, 10 and above", come after those for the whole.
     basis
         "average" over families, one family "given", "nonparametric" if the best-supported family fits badly, or
         "none" if the data allow no answer.
@@ -70,68 +64,81 @@ class Answer:
         return f"<p><b>{first}</b></p>" + "".join(f"<p>{line}</p>" for line in rest)
 
 
-@dataclass(frozen=True)
-class Question:
-    """Quantiles and times beyond the usual mean, median and B10, and the covariates to answer for."""
-
-    quantiles: tuple[float, ...] = ()
-    times: tuple[float, ...] = ()
-    alpha: float = 0.05
-    exog: Any = None
-    #: Options of `interval`, if another kind than the default is wanted.
-    intervals: Mapping[str, Any] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, quantiles: Any, times: Any, alpha: float, exog: Any) -> Question:
-        shares, ages = (
-            numbers(() if v is None else v, k).ravel() for k, v in (("quantiles", quantiles), ("times", times))
-        )
-        if not np.all((shares > 0) & (shares < 1)):
-            raise DataError("Quantiles are probabilities strictly between 0 and 1, such as 0.05 for B5.")
-        if not np.all((ages > 0) & (ages < np.inf)):
-            raise DataError("Times must be positive and finite.")
-        return cls(tuple(shares.tolist()), tuple(dict.fromkeys(ages.tolist())), alpha, exog)
-
-    @property
-    def shares(self) -> list[float]:
-        return list(dict.fromkeys([0.5, 0.1, *self.quantiles]))
-
-    @property
-    def rows(self) -> list[str]:
-        quantiles = (f"{100 * p:g}% quantile" for p in self.shares[2:])
-        return ["mean", "median", "B10", *quantiles, *(f"reliability at {t:g}" for t in self.times)]
-
-    def table(self, figures: Array) -> pd.DataFrame:
-        return pd.DataFrame(figures, self.rows, ["estimate", "lower", "upper"])
-
-
 def no_answer(question: Question, reason: FitError, sample: Sample) -> Answer:
-    table = question.table(np.full((len(question.rows), 3), np.nan))
+    rows = [row for request in (*question.usual(), *question.asked) for row in request.rows]
+    table = pd.DataFrame(np.nan, rows, ["estimate", "lower", "upper"])
     return Answer(table, "none", [note_of(reason)], [*cautions.too_few(sample)])
 
 
+def kind_of(average: Average, question: Question) -> str:
+    """Things picked by their size have sizes, unless the user says otherwise."""
+    model = average.leader.model
+    is_picked = model.sampling.is_thinning and model.sampling.selection.is_ambiguous_if_censored
+    by_other = model.sample.plan is not None and "bias_by" in model.sample.plan.columns
+    return question.kind or ("size" if is_picked or by_other or model.sample.are_shares else "lifetime")
+
+
+def seen_part(average: Average, question: Question, unit: Unit, is_modelled: bool) -> Range | None:
+    """The part that was asked for; or else the part that could be seen, if much could not."""
+    curve = unit.curves[0]
+    if question.between or not curve.condition:
+        return question.between
+    weights = average.weights[:3]
+    hidden = np.average([hidden_share(average.fits[name].unit(unit.row)) for name in weights.index], weights=weights)
+    if is_modelled and hidden < _MATERIAL:
+        return None
+    return float(f"{curve.start:.10g}"), curve.end
+
+
+def figures_of(average: Average, requests: Sequence[Request], question: Question, **options: Any) -> pd.DataFrame:
+    """`.attrs` marks the rows that are beyond the data."""
+    shared = {"exog": average.leader.unit(question.exog).row, "alpha": question.alpha, **question.intervals, **options}
+    if shared.get("method") == "nonparametric":
+        shared.pop("resampling", None)
+    parts = [average.interval(r.what, r.at, between=r.between, population=r.population, **shared) for r in requests]
+    table = pd.DataFrame(np.vstack(parts), [row for r in requests for row in r.rows], ["estimate", "lower", "upper"])
+    is_first = ~table.index.duplicated()
+    table, far = table[is_first], np.concatenate([part.attrs["beyond_data"] for part in parts])[is_first]
+    table.attrs = parts[0].attrs | {"beyond_data": far.tolist(), "notes": []}
+    return table
+
+
 def answer(average: Average, question: Question, adequacy: pd.DataFrame | str, remarks: Sequence[Note]) -> Answer:
-    """`adequacy` is the test of the family with most weight, and `remarks` are on the design and the ranking."""
-    leader, unit = average.leader, average.leader.unit(question.exog)
-    few = list(cautions.too_few(leader.sample))
-    if len(average.fits) == 1 and leader.model.sampling.distorts:
+    """`adequacy` is the test of the family with most weight, and `remarks` are on the design and the reading."""
+    leader, unit, kind = average.leader, average.leader.unit(question.exog), kind_of(average, question)
+    sample, few = leader.sample, list(cautions.too_few(leader.sample))
+    is_modelled = not is_rejected(adequacy) and not (sample.are_shares and not average.named)
+    part = seen_part(average, question, unit, is_modelled)
+    if len(average.fits) == 1 and leader.model.sampling.distorts and not (part and part[0]):
         # Where the population has collapsed to zero, this raises the error that says so.
         _ = unit.population
-    modelled = None if is_rejected(adequacy) else _modelled(average, question, unit)
-    if modelled is None:
-        table = question.table(_nonparametric(unit, question, average.seed))
-        sentences = [*_in_words(table, question, unit, unit.curves[0].condition), _assumes_nothing(unit)]
-        return Answer(table, "nonparametric", sentences, [_misfit(average, adequacy), *few, *serious(remarks)])
-    table, far = question.table(modelled[0]), modelled[1]
-    sentences = [*_in_words(table, question, unit), _rests_on(average)]
-    table.attrs["beyond_data"] = far
-    limits = [
-        *few,
-        *serious(remarks),
-        *_far_notes(leader, [row for row, out in zip(question.rows, far, strict=True) if out]),
-    ]
+    usual = list(question.usual())
+    extra = [*(customary(leader.model.sampling.selection.known_order) if kind == "size" else ()), *question.asked]
+    shown = [request.within(part) for request in (*usual, *extra)]
+    method = {} if is_modelled else {"method": "nonparametric"}
+    table = figures_of(average, [*usual, *shown] if part else shown, question, **method)
+    table.attrs |= {"between": part, "kind": kind, "requests": shown}
+    sentences = list(_in_words(average, question, table, shown, is_modelled))
+    limits = [*few, *serious(remarks), *_on_the_data(sample), *cautions.few_clusters(sample)]
+    sentences += [*_findings(average), *(note for note in remarks if code_of(note) == "rounding-assumed")]
+    sentences += cautions.design_effect(leader, shown[0 if np.isfinite(table["upper"].iloc[0]) else 1], unit.row)
+    if not is_modelled:
+        misfit = [] if isinstance(adequacy, str) else [_misfit(average, adequacy)]
+        limits = [*misfit, *limits, *cautions.few_at_risk(unit)]
+        return Answer(table, "nonparametric", [*sentences, _assumes_nothing(unit)], limits)
+    sentences.append(_rests_on(average))
+    far = dict(zip(table.index, table.attrs["beyond_data"], strict=True))
+    said = [row for request in shown for row in request.rows if far[row] and not (kind == "size" and "B10" in row)]
+    running = 1 - sample.n_ended / sample.nobs
+    why = f", since {running:.0%} of the units had not ended" if running > 0.3 else ""
+    names = [row.removesuffix(among(part)) for row in said]
+    limits += extrapolation_notes([name if name[0].isupper() else f"the {name}" for name in names], why)
     if isinstance(adequacy, str):
-        limits += [] if few else [warning("untested", f"Whether {leader.title} fits was not tested. {adequacy}")]
+        is_said = few or sample.are_shares
+        limits += [] if is_said else [warning("untested", f"Whether {leader.title} fits was not tested. {adequacy}")]
+    elif adequacy["pvalue"]["ad"] < DOUBTED and not few:
+        text = f"There is some evidence that {leader.title} fits only roughly ({evidence(adequacy)})."
+        (limits if average.named else sentences).append(Note("rough-fit", text, "warning" if average.named else "info"))
     elif not few:
         sentences.append(f"There is no evidence that {leader.title} fits badly ({evidence(adequacy)}).")
     if len(average.fits) == 1 and leader.status != "ok":
@@ -139,8 +146,49 @@ def answer(average: Average, question: Question, adequacy: pd.DataFrame | str, r
     return Answer(table, "average" if len(average.fits) > 1 else "given", sentences, limits)
 
 
+def _on_the_data(sample: Sample) -> list[str]:
+    """What went into reading them, and could change the figures."""
+    return [note for note in sample.notes if severity_of(note) != "info" or code_of(note) in GUESSES]
+
+
+def _in_words(
+    average: Average, question: Question, table: pd.DataFrame, shown: Sequence[Request], is_modelled: bool
+) -> Iterator[str]:
+    unit, part, kind = average.leader.unit(question.exog), table.attrs["between"], table.attrs["kind"]
+    sample, figures = unit.model.sample, wording.Figures(table, question.alpha, wording.unit_of(unit.model.sample))
+    effects = []
+    if sample.exog_names:
+        effects = list(
+            wording.effects(average.effects(alpha=question.alpha, **question.intervals), unit, kind, question.alpha)
+        )
+    # Whoever names the covariates asks about the life there; whoever does not, about their effects.
+    yield from effects if question.exog is None else ()
+    opening, is_by_volume = wording.setting(unit, question.exog is None), "Dv50" + among(part) in table.index
+    if is_by_volume:
+        yield from wording.by_volume(figures, part)
+    is_weighted = sample.plan is not None and sample.plan.weights is not None
+    is_biased = unit.model.sampling.distorts or is_weighted
+    naive = np.nan
+    if is_biased and unit.row is None and question.between is None and not is_by_volume:
+        unweighted = sample.weights if sample.weights is not None else np.ones(len(sample))
+        naive = unit.observations.design.curves(unit.observations, unweighted[None])[0].mean()
+    opening = f"{opening}by number, " if is_by_volume else opening
+    yield from wording.headline(figures, opening, part, naive, is_biased, kind, question.exog is not None)
+    for request in shown:
+        if not (is_by_volume and request.rows[0].startswith(("Dv50", "D[4,3]"))):
+            yield from wording.further(figures, request, part)
+    yield from effects if question.exog is not None else ()
+    if part and is_modelled and not question.between:
+        figure = f"mean is {figures.of('mean')}" if figures.is_bounded("mean") else f"median is {figures.of('median')}"
+        yield f"The rest could not be seen, so a figure for the whole population is an extrapolation: its {figure}."
+
+
+def _findings(average: Average) -> Iterator[Note]:
+    return iter(())
+
+
 def is_rejected(adequacy: pd.DataFrame | str) -> bool:
-    return not isinstance(adequacy, str) and bool(adequacy["pvalue"]["ad"] < REJECTED)
+    return not isinstance(adequacy, str) and bool(adequacy["pvalue"]["ad"] <= REJECTED)
 
 
 def evidence(adequacy: pd.DataFrame) -> str:
@@ -148,79 +196,9 @@ def evidence(adequacy: pd.DataFrame) -> str:
     # A bootstrap cannot give a p-value below one over its size.
     floor = 1 / (1 + attrs["n_boot"] - attrs["failed"])
     rounded = any(code_of(note) == "rounded" for note in attrs["notes"])
+    kind = "sign-flip" if attrs["method"].startswith("sign-flip") else "bootstrap"
     allowance = f", allowing for values rounded to {attrs['resolution']:.4g}" if rounded else ""
-    return f"bootstrap Anderson-Darling test{allowance}, {f'p <= {floor:.2g}' if p <= floor else f'p = {p:.2g}'}"
-
-
-def _modelled(average: Average, question: Question, unit: Unit) -> tuple[Array, list[bool]]:
-    asked: list[tuple[str, Any]] = [("mean", None), ("quantile", question.shares)]
-    if question.times:
-        asked.append(("survival", question.times))
-    parts = [
-        average.interval(what, at, exog=unit.row, alpha=question.alpha, **question.intervals) for what, at in asked
-    ]
-    return np.vstack(parts), [far for part in parts for far in part.attrs["beyond_data"]]
-
-
-def _nonparametric(unit: Unit, question: Question, seed: int) -> Array:
-    distorts, times = unit.model.sampling.distorts, np.array(question.times)
-
-    def figures(data: Observations, sampled: Curve) -> Array:
-        curve = data.design.population_curve(data, sampled, unit.bias_order) if distorts else sampled
-        reached = curve.is_complete | (times <= data.lower[0, data.counts > 0].max())
-        survival = np.where(reached, np.maximum(1 - curve.cdf(times), 0), np.nan)
-        return np.r_[curve.mean(), curve.quantile(np.array(question.shares)), survival]
-
-    found = nonparametric_intervals(unit.observations, figures, question.alpha, BootstrapPlan.of(_RESAMPLES, seed))
-    # Resampling cannot pass the extreme values, so a quantile's limit that reaches one is no limit.
-    quantiles, ends = found[1 : 1 + len(question.shares)], unit.curves[0].times[[0, -1]]
-    quantiles[quantiles[:, 1] <= ends[0], 1], quantiles[quantiles[:, 2] >= ends[1], 2] = 0.0, np.inf
-    return found
-
-
-def _setting(unit: Unit, averaged: bool) -> str:
-    if unit.row is None:
-        return ""
-    pairs = zip(unit.model.sample.exog_names, unit.row[0], strict=True)
-    values = joined(f"{name} = {value:.{5 if averaged else 10}g}" for name, value in pairs)
-    if not averaged:
-        return f"at {values}, "
-    return f"at average covariates ({values}), " if unit.row.shape[1] < 6 else "at average covariates, "
-
-
-def _in_words(table: pd.DataFrame, question: Question, unit: Unit, condition: str = "") -> Iterator[str]:
-    biased = unit.model.sampling.distorts
-    setting = _setting(unit, question.exog is None) + (f"among values {condition}, " if condition else "")
-
-    def figure(row: str, level: str = "", scale: float = 1.0, sign: str = "") -> str:
-        estimate, lower, upper = table.loc[row] * scale
-        if not sign and not 0 < estimate < np.inf:
-            bound = f"above {plain_number(lower, 3)}" if lower > 0 else f"below {plain_number(upper, 3)}"
-            bounded = bool(0 < lower < np.inf or 0 < upper < np.inf)
-            return f"not determined by the data (but is {bound})" if bounded else "not determined by the data"
-        if np.isnan(estimate):
-            return "not determined by the data"
-        middle, low, high = (text + sign for text in with_interval(estimate, lower, upper))
-        span = f"{low} or more" if upper == np.inf else f"{low} to {high}"
-        return middle if np.isnan(lower) else f"{middle} ({level}{span})"
-
-    level = f"{percent(question.alpha)} interval "
-    whose = "the population's" if biased else "the"
-    naive = unit.curves[0].mean() if biased and unit.row is None else np.nan
-    contrast = f", against {plain_number(naive, 3, zeros=True)} in the sample as drawn" if np.isfinite(naive) else ""
-    # A mean with no upper limit is no headline.
-    leads = bool(0 < table["estimate"]["mean"] < np.inf and table["upper"]["mean"] != np.inf)
-    mean = f"{whose} mean is {figure('mean', level)}{contrast}."
-    median = f"median is {figure('median', '' if leads else level)}"
-    tenth = f"B10, below which a tenth fall, is {figure('B10', '' if leads else level)}"
-    if leads:
-        yield from (capital(setting + mean), f"{'Its' if biased else 'The'} {median}, and {tenth}.")
-    else:
-        yield from (capital(f"{setting}{whose + ' ' if biased else ''}{tenth}."), f"The {median}.", capital(mean))
-    for row in question.rows[3 : 1 + len(question.shares)]:
-        yield f"The {row} is {figure(row)}."
-    for row, time in zip(question.rows[1 + len(question.shares) :], question.times, strict=True):
-        yield f"The chance of exceeding {plain_number(time, 8)} is {figure(row, scale=100, sign='%')}."
+    return f"{kind} Anderson-Darling test{allowance}, {f'p <= {floor:.2g}' if p <= floor else f'p = {p:.2g}'}"
 
 
 def _rests_on(average: Average) -> str:
@@ -237,8 +215,11 @@ def _assumes_nothing(unit: Unit) -> str:
     name = unit.curves[0].name
     curve = "the data themselves" if name == "Empirical" else f"the {name} curve"
     weighted = ", corrected for how they were sampled" if unit.model.sampling.distorts else ""
-    effects = "" if unit.row is None else " The covariates' effects are still the fitted ones."
-    return f"These figures assume no family. They come from {curve}{weighted}, with bootstrap intervals.{effects}"
+    intervals = "" if unit.model.sample.are_shares else ", with bootstrap intervals"
+    effects = (
+        "" if unit.row is None else " The covariates' effects are the fitted ones, and their error is allowed for."
+    )
+    return f"These figures assume no family. They come from {curve}{weighted}{intervals}.{effects}"
 
 
 def _misfit(average: Average, adequacy: pd.DataFrame | str) -> Note:
@@ -254,15 +235,3 @@ def _misfit(average: Average, adequacy: pd.DataFrame | str) -> Note:
         f"{subject} fits badly ({evidence(adequacy)}). Do not rely on {'their' if several else 'its'} figures, "
         "least of all in the tails. Look for mixed groups or slips in the data.",
     )
-
-
-def _far_notes(fit: LifetimeResults, rows: Sequence[str]) -> Iterator[Note]:
-    if rows:
-        sample = fit.sample
-        running = 1 - sample.n_ended / sample.nobs
-        why = f", since {running:.0%} of the units had not ended" if running > 0.3 else ""
-        names = joined(row if row == "B10" else f"the {row}" for row in rows)
-        verb = "rests" if len(rows) == 1 else "rest"
-        yield warning(
-            "beyond-data", f"{capital(names)} {verb} on a range with few or no data{why}. There {CONSEQUENCE}"
-        )

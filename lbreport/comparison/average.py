@@ -1,6 +1,6 @@
 """Estimates and intervals that allow for not knowing the family."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -12,8 +12,13 @@ from numpy.typing import ArrayLike
 from ..distributions.core import quiet
 from ..errors import DataError
 from ..families.panel import PANEL
+from ..inference.quantities import Measured, Quantity
 from ..inference.replication import notify
-from ..inference.tail_areas import averaged, root_levels
+from ..inference.resampling.nonparametric import Nonparametric
+from ..inference.tail_areas import Limits, averaged, root_levels
+from ..inference.wald import critical_z
+from ..models.criteria import criteria
+from ..models.post_estimation.caveats import SHARES
 from ..models.post_estimation.intervals import (
     QUANTITY_METHODS,
     IntervalOptions,
@@ -25,12 +30,15 @@ from ..models.post_estimation.population import QUARTILES, population_frame
 from ..models.post_estimation.requests import requested
 from ..models.results import LifetimeResults
 from ..typography import counted, joined
-from .extrapolation import beyond_data, reach_notes
+from .extrapolation import beyond_data, extrapolation_notes
+from .safeguard import nonparametric_member, within_classes
 
 #: A family whose weight is below this share of alpha cannot move a limit visibly, and is not profiled.
-_NEGLIGIBLE = 0.01
+_NEGLIGIBLE = 0.04
 #: In standard errors, for each family's profile limits.
 _TOLERANCE = 4e-3
+_COLUMNS = ["estimate", "lower", "upper"]
+_CANDIDATES = {candidate.name: candidate for candidate in PANEL}
 
 
 class Average:
@@ -39,16 +47,19 @@ class Average:
     def __init__(
         self, fits: Mapping[str, LifetimeResults], criterion: str = "aic", seed: int = 0, named: bool = True
     ) -> None:
-        scores = pd.Series({name: fit.criteria[criterion] for name, fit in fits.items()})
-        if not np.isfinite(scores).any():
-            scores = pd.Series({name: fit.aic for name, fit in fits.items()})
+        # Under a sampling plan the likelihoods overstate the evidence. One factor for all keeps its noise out.
+        simplest = max(fits.values(), key=lambda fit: (fit.status == "ok", fit.llf - 3 * fit.df_model))
+        inflation = max(simplest.uncertainty.design_effect, 1.0)
+        table = pd.DataFrame({k: criteria(f.llf / inflation, f.df_model, f.nobs / inflation) for k, f in fits.items()})
+        scores = table.loc[criterion if np.isfinite(table.loc[criterion]).any() else "aic"]
         support = np.exp((scores.min() - scores) / 2).fillna(0.0)
         if not named:
-            support *= pd.Series({candidate.name: candidate.prior for candidate in PANEL})[support.index]
+            support *= [_CANDIDATES[name].prior for name in support.index]
         # Rounding keeps equal fits in the order given, whatever the last bits of their likelihoods.
         order = support.round(7).sort_values(ascending=False, kind="stable").index
         self.weights = (support[order] / support.sum()).rename("weight").rename_axis("family")
         self.fits, self.seed, self.named = {name: fits[name] for name in order}, seed, named
+        self._nonparametric: dict[tuple[bool, bytes], Nonparametric] = {}
 
     @property
     def leader(self) -> LifetimeResults:
@@ -59,52 +70,132 @@ class Average:
         """The families that carry the weight, in words."""
         shown = self.weights[: max(1, min(3, int((self.weights >= 0.05).sum())))]
         parts = [f"{self.fits[name].title} ({weight:.0%})" for name, weight in shown.items()]
-        rest = 1 - shown.round(2).sum()
-        others = len(self.weights) - len(shown)
-        if rest >= 0.005:
-            parts.append(f"{counted(others, 'other')} ({rest:.0%})")
+        if (rest := 1 - shown.round(2).sum()) >= 0.005:
+            parts.append(f"{counted(len(self.weights) - len(shown), 'other')} ({rest:.0%})")
         return joined(parts)
+
+    def allowing(self, feature: str) -> pd.Series:
+        """The weights of the panel's families that were added for this, such as "cure"."""
+        return self.weights[[not self.named and _CANDIDATES[name].allows == feature for name in self.fits]]
 
     def _population(self, population: bool | None) -> bool:
         biased = self.leader.model.sampling.distorts
         return biased if population is None else population and (biased or self.named)
 
+    def nonparametric(self, quantity: Measured) -> Nonparametric:
+        """The curve for a quantity that is asked at one value of each covariate."""
+        if quantity.exog is not None and np.ptp(quantity.exog, axis=0).any():
+            raise DataError("Nonparametric figures are for one value of each covariate at a time.")
+        row = None if quantity.exog is None else quantity.exog[:1] + self.leader.model.origin
+        key = quantity.population, b"" if row is None else row.tobytes()
+        if key not in self._nonparametric:
+            self._nonparametric[key] = self.leader.unit(row).nonparametric(quantity.population, self.seed)
+        return self._nonparametric[key]
+
     @quiet
     def interval(
-        self, what: Any, at: ArrayLike | None = None, *, population: bool | None = None, exog: Any = None, **given: Any
+        self,
+        what: Any,
+        at: ArrayLike | None = None,
+        *,
+        population: bool | None = None,
+        exog: Any = None,
+        between: Any = None,
+        families_alone: bool = False,
+        **given: Any,
     ) -> pd.DataFrame:
-        """As a fit's `interval`. `.attrs["weights"]` holds each family's weight."""
-        options = IntervalOptions(**given)
-        population, alpha = self._population(population), options.alpha
-        options = replace(options, seed=self.seed) if options.seed is None else options
-        quantity, index = requested(self.leader.model, self.leader.estimates, what, at, population, exog)
-        if len(self.fits) == 1:
-            table = quantity_intervals(self.leader.uncertainty, quantity, index, options)
-        elif callable(what):
+        """As a fit's `interval`. `.attrs["weights"]` holds each family's weight.
+
+        `families_alone` leaves out the nonparametric estimate, for a line that the data are drawn against.
+        """
+        population, options = self._population(population), IntervalOptions(**given)
+        if callable(what) and (len(self.fits) > 1 or options.method == "nonparametric"):
             raise DataError(
                 "Each family has its own parameters, so a function of them cannot be averaged. "
                 "Ask one fit, such as comparison['weibull'].interval(function)."
             )
-        else:
-            method, plan = options.for_quantity(self.leader.uncertainty), options.plan(self.leader.plan)
-            weights, limits = self.weights[self.weights >= _NEGLIGIBLE * alpha], []
-            levels = root_levels(alpha, 0.25 if method == "bootstrap" else 2 / 3)
-            for done, fit in enumerate(self.fits[name] for name in weights.index):
-                notify("Averaging families", done, len(weights))
-                own = requested(fit.model, fit.estimates, what, at, population, exog)[0]
-                limits.append(quantity_limits(fit.uncertainty, own, method, levels, options, _TOLERANCE)[0])
-            found = averaged(limits, weights.to_numpy(), alpha)
-            found = quantity.without_runaways(found, found[:, :1])
-            table = pd.DataFrame(quantity.natural(found), index, ["estimate", "lower", "upper"])
-            record = {"n_boot": plan.count, "seed": plan.seed} if method == "bootstrap" else {}
-            labelled(
-                table, f"model-averaged {QUANTITY_METHODS[method]}", alpha, population=population, notes=[], **record
-            )
+
+        def ask(fit: LifetimeResults) -> tuple[Quantity, pd.Index]:
+            return requested(fit.model, fit.estimates, what, at, population, exog, between)
+
+        quantity, index = ask(self.leader)
+        if isinstance(quantity, Measured) and options.method == "nonparametric":
+            return self._assuming_no_family(quantity, index, options.alpha)
+        table = self._averaged(ask, options, is_guarded=not (self.named or families_alone))
         far = beyond_data(self.leader.unit(), quantity, table["estimate"].to_numpy())
-        far |= quantity.is_size & ((table["lower"] == 0) | (table["upper"] == np.inf)).to_numpy()
-        notes = [*table.attrs["notes"], *reach_notes(quantity, far)]
-        table.attrs.update(weights=self.weights.to_dict(), beyond_data=far.tolist(), notes=notes)
+        names = [f"the {what}" if at is None else f"the {what} at {label}" for label in index[far].unique()[:4]]
+        table.attrs.update(beyond_data=far.tolist(), notes=[*table.attrs["notes"], *extrapolation_notes(names)])
         return table
+
+    @quiet
+    def effects(self, **given: Any) -> pd.DataFrame:
+        return self._averaged(LifetimeResults.time_ratios, IntervalOptions(**given), is_guarded=False)
+
+    def _assuming_no_family(self, quantity: Measured, index: pd.Index, alpha: float) -> pd.DataFrame:
+        curve, leader = self.nonparametric(quantity), self.leader
+        estimates, ends = curve.estimates(quantity), np.full((2, len(quantity)), np.nan)
+        if not leader.sample.are_shares:
+            ends = curve.limits(quantity, leader.uncertainty.student(np.array([critical_z(alpha)])))[:, 0]
+            ends = within_classes(curve.curve, quantity, estimates, ends)
+        notes = [SHARES] if leader.sample.are_shares else []
+        table = pd.DataFrame(np.column_stack([estimates, *ends]), index, _COLUMNS)
+        record = {"population": quantity.population, "notes": notes, "beyond_data": [False] * len(table)}
+        return labelled(table, f"nonparametric bootstrap ({curve.curve.name})", alpha, **record)
+
+    def _averaged(
+        self, ask: Callable[[LifetimeResults], tuple[Quantity, pd.Index]], options: IntervalOptions, is_guarded: bool
+    ) -> pd.DataFrame:
+        leader, alpha = self.leader, options.alpha
+        options = replace(options, seed=self.seed) if options.seed is None else options
+        quantity, index = ask(leader)
+        if len(self.fits) == 1:
+            table = quantity_intervals(leader.uncertainty, quantity, index, options)
+            table.attrs["weights"] = self.weights.to_dict()
+            return table
+        method, plan = options.for_quantity(leader.uncertainty), options.plan(leader.plan)
+        weights, limits = self._weights_for(quantity, alpha), list[Limits]()
+        levels = root_levels(alpha, 0.25 if method == "bootstrap" else 1.0 if quantity.is_costly else 2 / 3)
+        # Student's quantiles soar in the far tails, which can move no limit.
+        levels = levels[
+            leader.uncertainty.student(levels)
+            < 1.6 * max(levels[-1], leader.uncertainty.student(np.array(critical_z(alpha))))
+        ]
+        for done, fit in enumerate(self.fits[name] for name in weights.index):
+            notify("Averaging families", done, len(weights))
+            own = quantity if fit is leader else ask(fit)[0]
+            tolerance = 5e-4 if self.named and len(fit.family.parameters) > 2 else _TOLERANCE
+            limits.append(quantity_limits(fit.uncertainty, own, method, levels, options, tolerance)[0])
+        shares = np.outer(weights, np.ones(len(quantity)))
+        found, safeguard = averaged(limits, shares, alpha), np.zeros(len(quantity))
+        if leader.sample.are_shares:
+            found[:, 1:] = np.nan
+        if is_guarded and method == "profile" and isinstance(quantity, Measured) and quantity.exog is None:
+            member, safeguard = nonparametric_member(
+                self.nonparametric(quantity), leader, quantity, found, levels, alpha
+            )
+            if member is not None:
+                found = averaged([*limits, member], np.vstack([shares * (1 - safeguard), safeguard]), alpha)
+        found = quantity.without_runaways(found.T, found[:, 0]).T
+        found[:, 1:] = np.nan if leader.sample.are_shares else found[:, 1:]
+        record = {"n_boot": plan.count, "seed": plan.seed} if method == "bootstrap" else {}
+        return labelled(
+            pd.DataFrame(quantity.natural(found), index, _COLUMNS),
+            f"model-averaged {QUANTITY_METHODS[method]}",
+            alpha,
+            population=quantity.population,
+            notes=[SHARES] if leader.sample.are_shares else [],
+            weights=self.weights.to_dict(),
+            nonparametric_weight=safeguard.tolist(),
+            **record,
+        )
+
+    def _weights_for(self, quantity: Quantity, alpha: float) -> pd.Series:
+        """Any chance of a cure makes a mean infinite, so unless the data show one, a mean is of units that all end."""
+        weights, cures = self.weights, self.allowing("cure")
+        needs_end = isinstance(quantity, Measured) and quantity.needs_an_end
+        weights = weights.drop(cures.index) if needs_end and cures.sum() < 0.3 else weights
+        weights = weights[weights >= _NEGLIGIBLE * alpha * weights.sum()]
+        return weights / weights.sum()
 
     def population_table(self, p: Sequence[float] = QUARTILES, exog: Any = None, **options: Any) -> pd.DataFrame:
         return population_frame(self.leader.unit(exog), self.interval, p, **options)

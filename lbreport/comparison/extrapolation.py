@@ -1,55 +1,82 @@
-"""Warnings for estimates that lie where the data do not reach; see docs/calibration.md."""
+"""Which figures lie where the data do not reach, so that coverage can drop; see docs/calibration.md."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..distributions import Distribution
 from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..estimation.likelihood import linear_predictor
-from ..inference.quantities import Quantity
+from ..inference.quantities import Measured, Quantity
 from ..models.post_estimation.population import Unit
 from ..notes import Note, warning
-from ..typography import joined, plain_number
+from ..typography import capital, joined
 
-#: With fewer values than this beyond a point, the families' tails decide the answer there, and coverage can drop.
-_ENOUGH_BEYOND = 4
-#: A mean is an extrapolation once this share of the population lies below, or above, the range of the data.
-_UNSEEN_BELOW, _UNSEEN_ABOVE = 0.3, 0.1
-CONSEQUENCE = "the families' tails decide, and the interval can be wide and still cover less often than stated."
+#: With fewer values than this expected beyond a point, the families' tails decide the answer there.
+_ENOUGH_BEYOND = 2
+#: A mean is an extrapolation once this share of the population outlasts the data, or is hidden by truncation.
+_UNSEEN = 0.1
 
 
 @quiet
 def beyond_data(unit: Unit, quantity: Quantity, estimates: Array) -> Array:
-    """Which points have too few observed values on one side. `unit` is at the average covariates."""
-    if callable(quantity.kind):
+    """For each point. `unit` is at the average covariates.
+
+    A size bias thins the smallest values too, but intervals widen there as they should, so that does not count.
+    """
+    if not isinstance(quantity, Measured):
         return np.zeros(len(quantity), bool)
-    data = unit.observations
-    if quantity.kind == "mean":
-        if quantity.population and not unit.has_population:
-            return np.ones(len(quantity), bool)
-        law, x = unit.population if quantity.population else unit.distribution, data.typical.x
-        return np.full(len(quantity), law.cdf(x.min()) > _UNSEEN_BELOW or law.sf(x.max()) > _UNSEEN_ABOVE)
-    places = estimates if quantity.is_size else quantity.at
-    if quantity.exog is not None and unit.row is not None:
-        # As for the average unit, whose data these are.
-        places = places * np.exp(
-            linear_predictor(unit.estimates.single()[1], unit.row - unit.model.origin - quantity.exog)
+    if quantity.population and not quantity.between and not unit.has_population:
+        return np.ones(len(quantity), bool)
+    data, curve = unit.observations, unit.curves[0]
+    low, high = quantity.between or (0.0, np.inf)
+    law = unit.population if quantity.population and unit.has_population else unit.distribution
+    least, most = (bound[0] for bound in data.bounds)
+    longest = max(least.max(), most[most < np.inf].max(initial=0.0))
+    if quantity.kind in ("quantile", "median", "survival", "cdf", "hazard", "restricted_mean"):
+        places = estimates if quantity.kind in ("quantile", "median") else quantity.at[:, 0]
+        if quantity.exog is not None and unit.row is not None:
+            # As for the average unit, whose data these are.
+            gaps = unit.row - unit.model.origin - quantity.exog
+            places = places * np.exp(linear_predictor(unit.estimates.single()[1], gaps))
+        if quantity.kind == "restricted_mean":
+            return np.asarray((places > longest) & (law.sf(longest) > _UNSEEN))
+        above = np.array([data.counts @ (np.where(most < np.inf, most, least) >= place) for place in places])
+        below = data.counts.sum() * (quantity.at[:, 0] if quantity.is_size else law.cdf(places) / law.cdf(high))
+        if not quantity.is_size and low:
+            below = np.full(len(places), np.inf)
+        is_hidden = (places < curve.start) | (_hidden(unit, law, low, high) > _UNSEEN)
+        return np.asarray((np.fmin(above, below) < _ENOUGH_BEYOND) | is_hidden | np.isnan(places))
+    outlasting = (law.sf(longest) - law.sf(high)) / (law.sf(low) - law.sf(high)) if high > longest else 0.0
+    if quantity.kind == "share" and _hidden(unit, law, low, high) <= _UNSEEN:
+        return np.asarray(
+            (quantity.at[:, 0] > longest)
+            | ((quantity.at[:, 1] > longest) & (quantity.at[:, 1] < np.inf) & (outlasting > _UNSEEN))
         )
-    (lower, upper), weights = (bound[0] for bound in data.bounds), data.counts
-    fewest = np.array([min(weights @ (upper <= place), weights @ (lower >= place)) for place in places])
-    if quantity.is_size and not quantity.population:
-        fewest = np.minimum(fewest, np.minimum(quantity.at, 1 - quantity.at) * weights.sum())
-    return np.asarray(fewest < _ENOUGH_BEYOND)
+    return np.full(len(quantity), not max(outlasting, _hidden(unit, law, low, high)) <= _UNSEEN)
 
 
-def reach_notes(quantity: Quantity, far: Array) -> list[Note]:
-    if not far.any():
-        return []
-    points = list(dict.fromkeys(quantity.at[far]))
-    if quantity.kind in ("mean", "median"):
-        what = f"The {quantity.kind}"
-    elif quantity.kind == "quantile":
-        what = f"The {joined(f'{100 * p:g}%' for p in points)} {'quantiles' if len(points) > 1 else 'quantile'}"
-    else:
-        what = f"The {quantity.kind} at {joined(map(plain_number, points)) if len(points) < 6 else 'the ends'}"
-    verb = "rest" if quantity.kind == "quantile" and len(points) > 1 else "rests"
-    return [warning("beyond-data", f"{what} {verb} on a range with few or no data. There {CONSEQUENCE}")]
+def _hidden(unit: Unit, law: Distribution, low: float, high: float) -> float:
+    """The share of this range that lies outside the limits within which values could be seen."""
+    start, end = max(unit.curves[0].start, low), min(unit.curves[0].end, high)
+    if (start, end) == (low, high):
+        return 0.0
+    return float(1 - np.nan_to_num(np.maximum(law.sf(start) - law.sf(end), 0) / np.float64(law.sf(low) - law.sf(high))))
+
+
+@quiet
+def hidden_share(unit: Unit) -> float:
+    """Of the whole population."""
+    if not unit.curves[0].condition:
+        return 0.0
+    return _hidden(unit, unit.population, 0.0, np.inf) if unit.has_population else 1.0
+
+
+def extrapolation_notes(names: Sequence[str], why: str = "") -> Iterator[Note]:
+    if names:
+        yield warning(
+            "beyond-data",
+            f"{capital(joined(names))} {'rests' if len(names) == 1 else 'rest'} on a range with few or no data{why}. "
+            "There the families' tails decide, and the interval can be wide and still cover less often than stated.",
+        )

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..data import Sample
+from ..data.rounding import heaping
 from ..designs import resolve
 from ..errors import DataError, FitError
 from ..families import DEFAULT_COMPARISON, Family, lookup
@@ -19,6 +20,7 @@ from ..inference.replication import BootstrapPlan, notify
 from ..models.criteria import CRITERIA
 from ..models.formula import Formula
 from ..models.model import model_class
+from ..models.post_estimation.caveats import require_count
 from ..models.post_estimation.goodness_table import goodness_table
 from ..models.post_estimation.intervals import IntervalKeywords
 from ..models.post_estimation.population import QUARTILES
@@ -27,20 +29,38 @@ from ..notes import Note, coded, note_of, prefixed, serious
 from ..roles import known_keywords
 from ..typography import decimals, joined, significant
 from . import cautions
-from .answer import Answer, Question, answer, evidence, is_rejected, no_answer
+from .answer import Answer, answer, evidence, is_rejected, no_answer
 from .average import Average
+from .flexibility import could_pay
+from .question import Question
+from .reading import Reading, read
 
 #: Families this close to the best are not told apart by the data.
 AS_GOOD = 2.0
-_CHECK_REPLICATES = 499
+_CHECK_REPLICATES = 199
 
 
 def fit_sample(
-    family: Family, sample: Sample, bias: Any, design: str | None, formula: Formula | None, fixed: Any = None
+    family: Family,
+    sample: Sample,
+    bias: Any,
+    design: str | None,
+    formula: Formula | None,
+    fixed: Any = None,
+    **options: Any,
 ) -> LifetimeResults:
     model = model_class(family)(sample, bias=bias, design=design, fixed=fixed)
     model.specification = formula
-    return model.fit()
+    return model.fit(**options)
+
+
+def refitted(fit: LifetimeResults, sample: Sample) -> LifetimeResults:
+    """The same model, of the sample read in another way."""
+    model = fit.model
+    design = model.design or (model.sampling.key if model.sampling.is_thinning else None)
+    return fit_sample(
+        model.declared_family, sample, model.bias, design, model.specification, model.fixed, cov_type=fit.cov_type
+    )
 
 
 def default_families(biased: bool) -> list[str]:
@@ -147,7 +167,8 @@ class Comparison:
         columns = ["status", "k", "llf", *CRITERIA, "ks", "params", "same_as", "note"]
         table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="family"), columns)
         table["k"] = table["k"].astype("Int64")
-        support = np.exp((table["aic"].min() - table["aic"]) / 2)
+        inflation = max(self.best.uncertainty.design_effect, 1.0) if self.results else 1.0
+        support = np.exp((table["aic"].min() - table["aic"]) / (2 * inflation))
         table.insert(4, "delta_aic", table["aic"] - table["aic"].min())
         table.insert(5, "weight", support / support.sum())
         return table
@@ -167,12 +188,21 @@ class Comparison:
         return CRITERIA[self.criterion]
 
     @cached_property
+    def _reading(self) -> Reading:
+        if self.named and len(self.results) == 1 and not self.failures:
+            return Reading(self.results)
+        return read(self.sample, self.resolution, self._named_fits if self.named else self._panel_fits, refitted)
+
+    @cached_property
     def average(self) -> Average:
-        """The fits that `interval` averages over."""
-        fits = self._distinct_fits() if self.named else self._panel_fits()
-        if not fits:
+        """The fits that `interval` averages over. If the values lie on a coarse grid, these take them as intervals."""
+        if not self._reading.fits:
             raise self.no_fit
-        return Average(fits, self.criterion, self.seed, self.named)
+        return Average(self._reading.fits, self.criterion, self.seed, self.named)
+
+    def _named_fits(self, sample: Sample) -> dict[str, LifetimeResults]:
+        fits = self._distinct_fits()
+        return fits if sample is self.sample else {name: refitted(fit, sample) for name, fit in fits.items()}
 
     def _distinct_fits(self) -> dict[str, LifetimeResults]:
         """One of each model: of two with one maximum and one size, that which holds the other."""
@@ -183,31 +213,32 @@ class Comparison:
                 del fits[name]
         return fits
 
-    def _panel_fits(self) -> dict[str, LifetimeResults]:
+    def _panel_fits(self, sample: Sample) -> dict[str, LifetimeResults]:
         if isinstance(self.bias, str) and self.bias == "estimate":
             raise FitError(
                 "With the order of bias estimated, the population depends wholly on the family, so no average can "
                 "describe it. State the order from the sampling design, such as bias=1, or name the family."
             )
-        fits, reasons = {}, []
+        fits, reasons = {}, list[str]()
         formula = self.best.model.specification if self.results else None
         for done, candidate in enumerate(PANEL):
             notify("Fitting families to average", done, len(PANEL))
-            known = self.results.get(candidate.name)
+            known = self.results.get(candidate.name) if sample is self.sample else None
             if known is not None and known.model.declared_family is candidate.family:
                 fits[candidate.name] = known
+            elif candidate.allows and not could_pay(candidate.allows, fits):
                 continue
-            if candidate.name in self.failures:
+            elif candidate.name in self.failures and sample is self.sample:
                 reasons.append(self.failures[candidate.name])
-                continue
-            try:
-                fits[candidate.name] = fit_sample(
-                    candidate.family, self.sample, self.bias, self.design, formula, candidate.fixed
-                )
-            except (DataError, FitError) as error:
-                reasons.append(note_of(error))
+            else:
+                try:
+                    fit = fit_sample(candidate.family, sample, self.bias, self.design, formula, candidate.fixed)
+                except (DataError, FitError) as error:
+                    reasons += [] if candidate.allows else [note_of(error)]
+                    continue
+                fits[candidate.name] = fit
         # The few that remain would be those whose shape is bounded, and their bounds would be the answer.
-        if len(reasons) > len(fits):
+        if len(reasons) > sum(fit.df_model <= 2 + len(sample.exog_names) for fit in fits.values()):
             raise _because("These data are too few or too alike to give an answer. For instance,", reasons[0])
         return fits
 
@@ -224,10 +255,14 @@ class Comparison:
         *,
         population: bool | None = None,
         exog: Any = None,
+        between: tuple[float, float] | None = None,
         **options: Unpack[IntervalKeywords],
     ) -> pd.DataFrame:
-        """As a fit's `interval`, but allowing for the choice of family. `.attrs["weights"]` says which counted."""
-        table = self.average.interval(what, at, population=population, exog=exog, **options)
+        """As a fit's `interval`, but allowing for the choice of family. `.attrs["weights"]` says which counted.
+
+        method="nonparametric" gives the figure that assumes no family, where the data have one.
+        """
+        table = self.average.interval(what, at, population=population, exog=exog, between=between, **options)
         table.attrs["notes"] += cautions.too_few(self.sample)
         return table
 
@@ -245,24 +280,59 @@ class Comparison:
         table.attrs["notes"] += cautions.too_few(self.sample)
         return table
 
+    @known_keywords
+    def effects(self, **options: Unpack[IntervalKeywords]) -> pd.DataFrame:
+        """The time ratio of each covariate, allowing for the choice of family."""
+        return self.average.effects(**options)
+
     def answer(
-        self, quantiles: ArrayLike = (), times: ArrayLike = (), *, alpha: float = 0.05, exog: Any = None
+        self,
+        quantiles: ArrayLike = (),
+        times: ArrayLike = (),
+        *,
+        alpha: float = 0.05,
+        exog: Any = None,
+        between: tuple[float, float] | None = None,
+        classes: ArrayLike | None = None,
+        ask: Any = None,
+        kind: str | None = None,
     ) -> Answer:
         """The mean, median and B10, with any further `quantiles` and the reliability at `times`, in figures and words.
 
         They are the population's if the sample is biased, and assume no family if the leading one fits badly.
+
+        Parameters
+        ----------
+        between
+            The part of the population to answer for. By default, if truncation hides much of it, the part seen.
+        classes
+            The edges of classes whose shares are wanted.
+        ask
+            Any other quantities of `interval`, such as ["gini", "D[3,2]", ("restricted_mean", 365)].
+        kind
+            "lifetime" or "size", for the wording. The default is "size" for things that were picked by their size.
         """
-        return self.answer_to(Question.of(quantiles, times, alpha, exog))
+        return self.answer_to(Question.of(quantiles, times, alpha, exog, between, classes, ask, kind))
 
     def answer_to(self, question: Question, adequacy: pd.DataFrame | str | None = None) -> Answer:
         """`adequacy` takes the place of the usual test of the family with most weight."""
         try:
-            remarks = list(self.assumption_checks)
+            remarks = [*self.assumption_checks, *filter(None, [self._reading.note]), *self._heaping]
             if self.sample.n_ended >= cautions.FEW:
-                remarks += [*cautions.sharp_low_end(self.average), *self._lucky_winner]
+                remarks += [*self._sharp_low_end, *(self._lucky_winner if self.named else ())]
             return answer(self.average, question, self.leader_adequacy if adequacy is None else adequacy, remarks)
         except FitError as error:
             return no_answer(question, error, self.sample)
+
+    @cached_property
+    def _sharp_low_end(self) -> list[Note]:
+        return list(cautions.sharp_low_end(self.average))
+
+    @cached_property
+    def _heaping(self) -> list[Note]:
+        sample = self.sample
+        recorded = sample.event if sample.rounding is None else sample.upper - sample.lower <= sample.rounding.step
+        return heaping(sample.values[recorded], None if sample.weights is None else sample.weights[recorded])
 
     @cached_property
     def _lucky_winner(self) -> list[Note]:
@@ -285,6 +355,7 @@ class Comparison:
         if fit not in self._tests:
             plan = BootstrapPlan.of(_CHECK_REPLICATES, self.seed, may_stop=True)
             try:
+                require_count(fit.sample)
                 self._tests[fit] = goodness_table(fit.estimator, fit.estimates, plan, self.resolution, ["ad"])
             except (DataError, FitError) as error:
                 self._tests[fit] = note_of(error)
@@ -320,7 +391,7 @@ class Comparison:
         elif others:
             gap = others[0].criteria[self.criterion] - self.best.criteria[self.criterion]
             sentences.append(f"The next best, {others[0].title}, is {gap:.1f} behind.")
-        return sentences + [note for note in self._lucky_winner if not serious([note])]
+        return sentences + [note for note in self._lucky_winner if not (self.named and serious([note]))]
 
     def verdict(self, adequacy: pd.DataFrame | str | None = None) -> list[str]:
         """The finding in plain words: the answer, what limits it, and which family ranks first.
@@ -344,7 +415,7 @@ class Comparison:
     @property
     def notes(self) -> list[str]:
         """The verdict, the families that are one model or failed, and notes on the data."""
-        return coded([*self.verdict(), *self._footnotes])
+        return coded([*(verdict := self.verdict()), *self._footnotes(verdict)])
 
     @property
     def failure_notes(self) -> list[str]:
@@ -353,10 +424,9 @@ class Comparison:
             for name, reason in self.failures.items()
         ]
 
-    @property
-    def _footnotes(self) -> list[str]:
+    def _footnotes(self, said: Sequence[str]) -> list[str]:
         twins = [f"{name} is the same model as {other}." for name, other in self.twins.items()]
-        return [*twins, *self.failure_notes, *self.sample.notes]
+        return [*twins, *self.failure_notes, *(note for note in self.sample.notes if note not in said)]
 
     @property
     def brief(self) -> pd.DataFrame:
@@ -377,7 +447,10 @@ class Comparison:
 
     def _around_table(self, found: Answer | None) -> tuple[list[str], list[str]]:
         found = found or self._usual_answer
-        return [*self._opening(), "", *found.sentences, *found.limits], [*self.ranking_sentences(), *self._footnotes]
+        return [*self._opening(), "", *found.sentences, *found.limits], [
+            *self.ranking_sentences(),
+            *self._footnotes(found.limits),
+        ]
 
     def text(self, found: Answer | None = None) -> str:
         """An answer, by default the usual one, above the ranking."""

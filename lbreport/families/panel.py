@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Literal
 
 from .family import Family
 from .registry import built_in
@@ -10,11 +11,12 @@ from .registry import built_in
 
 @dataclass(frozen=True)
 class Candidate:
-    """`prior` multiplies the family's Akaike weight."""
+    """`prior` multiplies the family's Akaike weight. `allows` names what a family with more parameters adds."""
 
     family: Family
     fixed: Mapping[str, float] = field(default_factory=dict)
     prior: float = 1.0
+    allows: Literal["", "any tail", "threshold", "two groups", "cure"] = ""
 
     def _labelled(self, name: str) -> str:
         held = ", ".join(f"{key} = {_simple(value)}" for key, value in self.fixed.items())
@@ -44,4 +46,8 @@ PANEL = (
     Candidate(built_in("powered_inverse_rayleigh"), prior=0.5),
     Candidate(built_in("generalized_gamma"), {"k": 1 / 3}),
     Candidate(built_in("burr"), {"k": 3.0}),
+    # These come in as the data pay for their further parameters.
+    Candidate(built_in("prentice_gamma"), prior=2.0, allows="any tail"),
+    Candidate(built_in("burr"), prior=1.0, allows="any tail"),
+    Candidate(built_in("shifted_weibull"), prior=1.0, allows="threshold"),
 )

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..api import compare
 from ..atomic import PathLike
 from ..comparison import Comparison, Groups
-from ..comparison.answer import Question
+from ..comparison.question import Question
 from ..data import datasets
 from ..data.rounding import check_resolution
 from ..errors import DataError, DataWarning, FitError, require_choice

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -99,7 +100,10 @@ class FitView:
         return thinned_steps(self.curve)
 
     def estimates(self, what: str, x: Array, population: bool = False) -> pd.DataFrame:
-        return self.source.interval(what, x, population=population, exog=self.exog, alpha=self.alpha, seed=self.seed)
+        options: dict[str, Any] = {"families_alone": True} if self.is_averaged else {}
+        return self.source.interval(
+            what, x, population=population, exog=self.exog, alpha=self.alpha, seed=self.seed, **options
+        )
 
     def finish(self, axes: Axes, what: str, place: str = "best") -> None:
         axes.set(xlim=self.limits, xlabel=self.axis_name, ylabel=what)

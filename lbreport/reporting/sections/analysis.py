@@ -9,8 +9,9 @@ import pandas as pd
 
 from ...api import fit
 from ...comparison import Comparison, RatioTest, lr_test
-from ...comparison.answer import Answer, Question
+from ...comparison.answer import Answer
 from ...comparison.average import Average
+from ...comparison.question import Question
 from ...data import Sample, datasets
 from ...errors import DataError, FitError, RUnavailableError
 from ...families import Family, lookup
