@@ -54,6 +54,10 @@ def report(
     quantiles: ArrayLike = (),
     times: ArrayLike = (),
     at: Any = None,
+    between: tuple[float, float] | None = None,
+    classes: ArrayLike | None = None,
+    ask: Any = None,
+    kind: str | None = None,
     interval: str | None = None,
     resampling: str | None = None,
     bias: Any = None,
@@ -85,6 +89,9 @@ def report(
         Probabilities, and times for the reliability, to answer beside the mean, median and B10.
     at
         The covariates to answer for, such as {"load": 20}. The default is their averages.
+    between, classes, ask, kind
+        The part of the population, the edges of classes, further quantities, and "lifetime" or "size": as in
+        `Comparison.answer`. A report on sizes has class shares and a histogram, and nothing on reliability.
     interval, resampling
         The kind of interval in the tables, as in `conf_int`. The default is the profile.
 
@@ -105,6 +112,7 @@ def report(
     if changes and (is_table or isinstance(data, (Study, AuditResult, Comparison, LifetimeResults, Groups))):
         raise DataError(f"This is a finished result, so {changes[0]}= cannot change it. Pass the data instead.")
     asked = {"sections": sections, "n_boot": n_boot, "at": at, "resolution": resolution, "interval": interval}
+    asked |= {"between": between, "classes": classes, "ask": ask, "kind": kind}
     idle = list(given(asked | {"quantiles": quantiles if np.size(quantiles) else None}))
     if idle and (is_table or isinstance(data, (Study, AuditResult))):
         warnings.warn(f"{idle[0]}= has no effect on a report that is not about fits.", DataWarning, stacklevel=3)
@@ -119,11 +127,11 @@ def report(
     for key in keys:
         require_choice("section", key, SECTIONS)
     IntervalOptions(alpha, interval, resampling).chosen("profile", METHODS)
-    question, seed = Question.of(quantiles, times, alpha, at), settle_seed(seed)
+    question, seed = Question.of(quantiles, times, alpha, at, between, classes, ask, kind), settle_seed(seed)
     n_boot = None if n_boot is None else whole_number(n_boot, "n_boot", 19)
     if interval or resampling:
-        kind = {"method": interval, "resampling": resampling, "n_boot": n_boot, "seed": seed, "n_jobs": n_jobs}
-        question = replace(question, intervals=kind)
+        method = {"method": interval, "resampling": resampling, "n_boot": n_boot, "seed": seed, "n_jobs": n_jobs}
+        question = replace(question, intervals=method)
     settings = whole_number(3 if top is None else top, "top", 1), question, n_boot, seed, check_r, n_jobs
     chosen |= given({"resolution": resolution})
     if seed != 1:
