@@ -9,7 +9,7 @@ from ..designs import Design, Observations
 from ..designs.observations import BLOCK, Rows, coefficient, gather
 from ..designs.pooling import PooledRows
 from ..distributions import Law
-from ..distributions.jets import Array, Jet, Num, Real, compose, value_of, where
+from ..distributions.jets import Array, Jet, Num, Real, anywhere, compose, value_of, where
 from ..families import Family
 from ..families.parameter import Values
 from ..shortcuts import Shortcut
@@ -135,6 +135,11 @@ def _weighted(part: Real, rows: Rows, candidates: int) -> Array:
 
 def _weighted_sum(terms: Num, rows: Rows, candidates: int) -> Num:
     def add_up(part: Real) -> Array:
+        if rows.weight is not None and np.shape(part) == (candidates, rows.x.shape[1]):
+            total = np.vecdot(part, rows.weight)[:, None]
+            # Otherwise a row of no weight may have spoilt it.
+            if not anywhere(np.isnan(total)):
+                return np.asarray(total)
         return np.asarray(_weighted(part, rows, candidates).sum(axis=1, keepdims=True))
 
     return terms.map(add_up) if isinstance(terms, Jet) else add_up(terms)
