@@ -248,3 +248,22 @@ def derivatives(number: Num, count: int) -> tuple[Array, Array, Array]:
         for (i, j), part in number.hess.items():
             hess[..., i, j] = hess[..., j, i] = part
     return value, grad, hess
+
+
+def through(function: Callable[[dict[str, Num]], Num], values: Mapping[str, Num]) -> Num:
+    """function(values), differentiated in the values themselves, with the chain rule applied once at the end.
+
+    That is quicker where each value depends on many variables, but each costly term on few values.
+    """
+    moving = {name: value for name, value in values.items() if isinstance(value, Jet)}
+    result = function({**values, **{name: Jet.variable(moving[name].value, i) for i, name in enumerate(moving)}})
+    if not isinstance(result, Jet):
+        return result
+    variables = sorted({i for value in moving.values() for i in value.grad})
+    height, slopes, bends = derivatives(result, len(moving))
+    inner = [derivatives(value + np.zeros(height.shape), variables[-1] + 1) for value in moving.values()]
+    jacobian, curvatures = np.stack([part[1] for part in inner], -2), np.stack([part[2] for part in inner], -3)
+    grad = np.einsum("...k,...ki->...i", slopes, jacobian)
+    hess = jacobian.swapaxes(-1, -2) @ bends @ jacobian + np.einsum("...k,...kij->...ij", slopes, curvatures)
+    pairs = ((i, j) for i in variables for j in variables if i <= j)
+    return Jet(height, {i: grad[..., i] for i in variables}, {(i, j): hess[..., i, j] for i, j in pairs})

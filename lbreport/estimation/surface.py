@@ -15,7 +15,7 @@ from scipy import special
 
 from ..designs.observations import Observations, gather
 from ..designs.pooling import PooledRows, pooled
-from ..distributions.jets import Array, Jet, Num, anywhere, value_of, where
+from ..distributions.jets import Array, Jet, Num, anywhere, through, value_of, where
 from ..families import Family, Parameter
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
@@ -187,7 +187,10 @@ class Surface:
         # At the means, the family's parameters do not depend on the coefficients, which spares their derivatives.
         centred = self.data.exog is not None and self._follows_unit
         values = self.values(coordinates, sample_ids, centred, holding)
-        height = self.criterion(self.family, values, self.data.centred if centred else self.rows, sample_ids)
+        rows = self.data.centred if centred else self.rows
+        if self.family.components is None:
+            return self.criterion(self.family, values, rows, sample_ids)
+        height = through(lambda own: self.criterion(self.family, own, rows, sample_ids), values)
         return height - self._disorder(values) if self.keeps_order else height
 
     def _disorder(self, values: Values) -> Num:
