@@ -73,6 +73,14 @@ class DistributionCore:
         low, high = self.law.support
         return float(low), float(high)
 
+    def cured(self) -> float:
+        """The share that never fails, at which the survival function levels off. It is 0 but for cured_ families."""
+        return float(self.law.cured)
+
+    def _require_finite(self, what: str) -> None:
+        if self.cured():
+            raise DataError(f"{what} is not offered for {self.name}, because its cured share has no finite value.")
+
     def _on_support(self, function: Callable[[Array], Num], x: ArrayLike, below: float, above: float) -> Array:
         """`function` where x is in the support, and the given constants on either side."""
         x = numbers(x, "x")
@@ -109,11 +117,11 @@ class DistributionCore:
 
     @quiet
     def logcdf(self, x: ArrayLike) -> Array:
-        return self._on_support(lambda x: self._log_tail(x, False), x, -np.inf, 0.0)
+        return self._on_support(lambda x: self._log_tail(x, False), x, -np.inf, np.log1p(-self.cured()) + 0.0)
 
     @quiet
     def logsf(self, x: ArrayLike) -> Array:
-        return self._on_support(lambda x: self._log_tail(x, True), x, 0.0, -np.inf)
+        return self._on_support(lambda x: self._log_tail(x, True), x, 0.0, np.log(self.cured()))
 
     @quiet
     def pdf(self, x: ArrayLike) -> Array:

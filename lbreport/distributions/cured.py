@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import DataError
 from .jets import Array, Num, Real, is_constant, value_of, where
 from .law import Law, Size
 from .special import log_add
@@ -24,6 +23,10 @@ class Cured(Law):
     @property
     def support(self) -> tuple[Real, Real]:
         return self.base.support[0], np.inf
+
+    @property
+    def cured(self) -> Real:
+        return value_of(self.share)
 
     def logpdf(self, x: Num) -> Num:
         return self.base.logpdf(x) + np.log1p(-self.share)
@@ -45,8 +48,12 @@ class Cured(Law):
         """Only a negative order gives a distribution, and that leaves the cured no weight."""
         return self if is_constant(order, 0) else self.base.tilt(order)
 
-    def reciprocal(self) -> Law:
-        raise DataError("A cured share has no reciprocal distribution: 1/X would be exactly 0 for that share.")
+    def entropy(self) -> float:
+        """Part of the probability has no density, so no entropy is defined."""
+        return np.nan
+
+    def log_power_integral(self, power: float) -> float:
+        return np.nan
 
     def invert(self, lower: Array, upper: Array) -> Array:
         share = value_of(self.share)

@@ -48,6 +48,7 @@ class Distribution(Reliability, Shape, Transforms, Information):
     @quiet
     def weighted(self, weight: Callable[[Array], Array]) -> Distribution:
         """The distribution with density proportional to weight(x) f(x)."""
+        self._require_finite("Weighting")
         probe = self.ppf(special.ndtr(np.linspace(-6, 6, 241)))
         try:
             np.broadcast_to(weight(probe), probe.shape)
@@ -67,14 +68,17 @@ class Distribution(Reliability, Shape, Transforms, Information):
         """The distribution of the j-th smallest of m independent values."""
         if not (isinstance(j, Integral) and isinstance(m, Integral) and 1 <= j <= m):
             raise DataError(f"An order statistic needs whole numbers with 1 <= j <= m, not j={j!r}, m={m!r}.")
+        self._require_finite("An order statistic")
         return Distribution(derived.OrderStatistic(self.law, j, m), f"{self.name}.order_statistic({j}, {m})")
 
     def reciprocal(self) -> Distribution:
         """The distribution of 1 / X."""
+        self._require_finite("The reciprocal")
         return Distribution(self.law.reciprocal(), f"{self.name}.reciprocal()")
 
     def two_sided(self) -> Distribution:
         """The distribution of 1 / (1/T1 + 1/T2): the life of a part that cracks from two sides."""
+        self._require_finite("The two-sided form")
         return Distribution(derived.two_sided(self.law), f"{self.name}.two_sided()")
 
 

@@ -41,11 +41,11 @@ class _Generated(Law):
         return self.numeric.log_moment(order)
 
     def tilt(self, order: Num) -> Law:
-        return self if is_constant(order, 0) else _Biased(self, order, self.numeric.tilt(order), self.remake)
+        return self if is_constant(order, 0) else Biased(self, order, self.numeric.tilt(order), self.remake)
 
 
 @dataclass(frozen=True, eq=False)
-class _Biased(_Generated):
+class Biased(_Generated):
     def logpdf(self, x: Num) -> Num:
         return self.base.logpdf(x) + self.value * np.log(x) - self._log_mass
 

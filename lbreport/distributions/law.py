@@ -41,6 +41,11 @@ class Law(ABC):
         return 0.0, np.inf
 
     @property
+    def cured(self) -> Real:
+        """The probability that X is infinite."""
+        return 0.0
+
+    @property
     def _batch_shape(self) -> tuple[int, ...]:
         """That of its parameters together."""
         return np.shape(value_of(self.logpdf(np.float64(1))))

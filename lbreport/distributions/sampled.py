@@ -42,6 +42,10 @@ class Stretched(Law):
     def log_centre(self) -> Num:
         return self.base.log_centre + self.log_factor
 
+    @property
+    def cured(self) -> Real:
+        return self.base.cured
+
     def logpdf(self, x: Num) -> Num:
         return self.base.logpdf(x * self._shrink) - self.log_factor
 

@@ -22,6 +22,8 @@ class Transforms(DistributionCore):
     def _mgf(self, t: float) -> float:
         if t == 0:
             return 1.0
+        if t > 0 and self.cured():
+            return np.inf
         closed = _closed_form(self.law, complex(t))
         if closed is not None:
             return closed.real
@@ -37,6 +39,7 @@ class Transforms(DistributionCore):
     @quiet
     def cf(self, t: ArrayLike) -> Array:
         """The characteristic function, E[exp(itX)]."""
+        self._require_finite("The characteristic function")
         return each(self._cf, t, "t")
 
     def _cf(self, t: float) -> complex:

@@ -229,7 +229,8 @@ def bounds(surface: Surface) -> Array:
     """How far each coordinate may go. A shape beyond e^40 is past what doubles can resolve."""
     wide = surface.family.custom or surface.scale is None
     generated = surface.family.param_names[-1:] if surface.family.root.recipe else ()
-    return np.array([700.0 if wide or name in (surface.scale, *generated) else 40.0 for name in surface.free])
+    logged = [p.name for p in surface.family.parameters if p.logged]
+    return np.array([700.0 if wide or name in (surface.scale, *generated, *logged) else 40.0 for name in surface.free])
 
 
 def held_on(submodel: Limit, family: Family, held: Values) -> dict[str, Num]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..distributions import GeneralizedGamma, Lognormal
 from ..distributions.kernels import ShiftedExponential
+from ..distributions.kernels.gompertz import Gompertz
 from ..distributions.kernels.prentice import Prentice
 from .degeneracies import Limit, Redundancy
 from .family import Family
@@ -180,6 +181,21 @@ PRENTICE_GAMMA = Family(
     has_undeclared_limits=True,
 )
 
+GOMPERTZ = Family(
+    "gompertz",
+    (Parameter("shape", unit=-1), Parameter("rate", unit=-1, logged=True)),
+    lambda shape, rate: Gompertz(shape, rate),
+    scale="shape",
+    limits=(Limit({"shape": 0.0}, fixed_gamma(1, "rate")),),
+    title="Gompertz",
+    formula=(
+        r"\text{rate} \cdot e^{\text{shape} \cdot x} "
+        r"\exp\left(-\frac{\text{rate}}{\text{shape}} (e^{\text{shape} \cdot x} - 1)\right)"
+    ),
+    source="SciPy's gompertz(rate / shape), with scale = 1 / shape",
+    special_cases="the hazard is rate exp(shape x); exponential as the shape falls to 0",
+)
+
 FAMILIES = (
     EXPONENTIAL,
     SHIFTED_EXPONENTIAL,
@@ -191,4 +207,5 @@ FAMILIES = (
     GENERALIZED_GAMMA,
     MAXWELL,
     PRENTICE_GAMMA,
+    GOMPERTZ,
 )

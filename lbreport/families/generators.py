@@ -10,7 +10,7 @@ import numpy as np
 from ..distributions import BetaPrime, GeneralizedGamma, Law
 from ..distributions.cured import Cured
 from ..distributions.generated import Exponentiated, MarshallOlkin, Shifted, Transmuted
-from ..distributions.jets import Num
+from ..distributions.jets import Num, is_constant
 from ..distributions.law import Density
 from ..errors import DataError
 from .degeneracies import Limit
@@ -69,7 +69,7 @@ GENERATORS = {
         r"(1 - \text{cured}) \, g(x)",
         "the mixture cure model, in which a share never fails",
         HalfOpen("cured", upper=1.0, closed=True),
-        lambda base, share, *_: Cured(base, share),
+        lambda base, share, *_: base if is_constant(share, 0) else Cured(base, share),
     ),
 }
 #: With mixed_, which adds a whole second set of parameters.

@@ -1,5 +1,7 @@
 """Families whose tail is a power of x, so that only some moments and biased forms exist."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..distributions import BetaPrime, GeneralizedGamma
@@ -126,4 +128,18 @@ BURR = Family(
     special_cases="loglogistic at k = 1, lomax at shape = 1; weibull as k grows; E[X^c] needs c < k shape",
 )
 
-FAMILIES = (POWERED_INVERSE_RAYLEIGH, INVERSE_RAYLEIGH, LOGLOGISTIC, LOMAX, INVERSE_GAMMA, BURR)
+PARETO = replace(
+    pareto(),
+    tail=("index", 1.0),
+    weighted_redundancy=Redundancy(
+        ("c", "index"), {"c": 0.0}, lambda p: f"index - c = {p['index']:.6g} and the minimum"
+    ),
+    title="Pareto",
+    formula=(
+        r"\frac{\text{index}}{x} \left(\frac{\text{minimum}}{x}\right)^{\text{index}}, \quad x \geq \text{minimum}"
+    ),
+    source="SciPy's pareto(index), with scale = minimum",
+    special_cases="a bias of order c takes c from the index; E[X^c] needs c < index",
+)
+
+FAMILIES = (POWERED_INVERSE_RAYLEIGH, INVERSE_RAYLEIGH, LOGLOGISTIC, LOMAX, INVERSE_GAMMA, BURR, PARETO)

@@ -50,4 +50,7 @@ class Member(Distribution):
             information[i, j] = information[j, i] = self.expect(
                 lambda x, pair=[i, j]: score(x)[..., pair].prod(axis=-1)  # type: ignore[misc]
             )
+        if family.is_cured:
+            # The cured themselves, whom the density leaves out.
+            information[-1, -1] += np.divide(1.0, self.cured())
         return pd.DataFrame(information, index=names, columns=names)

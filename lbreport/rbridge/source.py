@@ -30,6 +30,10 @@ def family_code(family: Family, centre: float = 1.0) -> str | None:
     if root.recipe is not None:
         prefix, base = root.recipe
         inner = family_code(base, 1 / centre if prefix == "inverse_" else centre)
+        if root.components is not None:
+            spread = root.components.spread
+            place, ratio = (base.param_names.index(spread.shape) + 1, spread.shape_ratio) if spread else (0, 1.0)
+            return f"mixed({inner}, {place}, {literal(ratio)})"
         return (
             inner
             and f"generated({literal(prefix[:-1])}, {inner}, {literal(base.order)}, {literal(bool(base.order_name))})"

@@ -6,8 +6,8 @@ import mpmath
 import numpy as np
 from scipy import special
 
-MP = SimpleNamespace(log=mpmath.log, exp=mpmath.exp, lgamma=mpmath.loggamma, pi=mpmath.pi)
-NP = SimpleNamespace(log=np.log, exp=np.exp, lgamma=special.gammaln, pi=np.pi)
+MP = SimpleNamespace(log=mpmath.log, exp=mpmath.exp, expm1=mpmath.expm1, lgamma=mpmath.loggamma, pi=mpmath.pi)
+NP = SimpleNamespace(log=np.log, exp=np.exp, expm1=np.expm1, lgamma=special.gammaln, pi=np.pi)
 POLYNOMIALS = ("akash", "shanker", "sujatha", "aradhana", "ishita", "rama", "pranav", "xgamma")
 
 
@@ -35,6 +35,8 @@ def log_densities(m):
     return {
         "maxwell": lambda x, s: log(2 / m.pi) / 2 + log(x**2 / s**3) - x**2 / (2 * s**2),
         "prentice_gamma": prentice,
+        "gompertz": lambda x, b, r: log(r) + b * x - r / b * m.expm1(b * x),
+        "pareto": lambda x, a, least: log(a / x) + a * log(least / x),
         "akash": lambda x, t: log(t**3 / (t**2 + 2) * (1 + x**2)) - t * x,
         "shanker": lambda x, t: log(t**2 / (t**2 + 1) * (t + x)) - t * x,
         "sujatha": lambda x, t: log(t**3 / (t**2 + t + 2) * (1 + x + x**2)) - t * x,
@@ -81,6 +83,8 @@ def example_params(root, s=1.0):
         **dict.fromkeys(POLYNOMIALS, (0.9 / s,)),
         "maxwell": (1.1 * s,),
         "prentice_gamma": (0.2 + np.log(s), 0.5, 0.6),
+        "gompertz": (1.3 / s, 0.2 / s),
+        "pareto": (8.5, 0.9 * s),
         "lindley2": (1.7 / s, 1.2 / s),
         "ghitany_lindley": (0.7, 1.3 / s),
         "exponential": (0.7 / s,),

@@ -21,7 +21,11 @@ def _component(base, x, centre, spread, order):
 def highest(base, x, event=None, order=0, starts=30, seed=0):
     """The best log-likelihood from random starts. The shares and centres are those of the sample."""
     event = np.ones(len(x), bool) if event is None else event
-    rng, logs, steps = np.random.default_rng(seed), np.log(x), np.vstack([np.zeros(5), 1e-6 * np.eye(5), -1e-6 * np.eye(5)])
+    rng, logs, steps = (
+        np.random.default_rng(seed),
+        np.log(x),
+        np.vstack([np.zeros(5), 1e-6 * np.eye(5), -1e-6 * np.eye(5)]),
+    )
     sd = logs.std()
 
     def cost(point):

@@ -52,6 +52,7 @@ lifetime_q <- function(family, p, order, own, valid, lower.tail, log.p) {
       high <- ifelse(short, high, middle)
     }
     ends <- goal == -Inf & (!use_lower | is.null(formals(family$logd)$location))
-    ifelse(possible, ifelse(ends, ifelse(use_lower, 0, Inf), exp((low + high) / 2)), NaN)
+    # A quantile that the bisection never passes lies among those who never fail.
+    ifelse(possible, ifelse(ends, ifelse(use_lower, 0, Inf), ifelse(high == 300, Inf, exp((low + high) / 2))), NaN)
   })
 }

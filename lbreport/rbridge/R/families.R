@@ -48,6 +48,27 @@ gauss_legendre <- local({
   list(x = as.vector(outer((e$values + 1) / 2, 0:11, `+`)) / 12, w = rep(e$vectors[1, ]^2, 12) / 12)
 })
 
+# Log of the integral of x^c f(x) below or above each q, over panels between points far into both tails.
+log_area_under <- function(logd, q, c, lower, start = 0) {
+  cuts <- c(-700, 700)
+  for (round in 1:3) {
+    grid <- seq(cuts[1], cuts[2], length.out = 120)
+    height <- logd(start + exp(grid)) + c * log(start + exp(grid)) + grid
+    if (!any(is.finite(height))) return(NA * q)
+    alive <- range(which(height > max(height[is.finite(height)]) - 45))
+    if (alive[2] == 120 && round == 1) return(Inf + q)
+    cuts <- grid[pmin(pmax(alive + c(-1, 1), 1), 120)]
+  }
+  ends <- pmin(pmax(log(pmax(q - start, 0)), cuts[1]), cuts[2])
+  edges <- sort(unique(c(seq(cuts[1], cuts[2], length.out = 60), ends)))
+  rule <- 1:16
+  t <- outer(gauss_legendre$x[rule] * 12, diff(edges)) + rep(edges[-length(edges)], each = 16)
+  logs <- logd(start + exp(as.vector(t))) + c * log(start + exp(as.vector(t))) + as.vector(t)
+  logs[!is.finite(logs)] <- -Inf
+  mass <- colSums(matrix(exp(logs - max(logs)), 16) * gauss_legendre$w[rule] * 12) * diff(edges)
+  log(if (lower) c(0, cumsum(mass)) else c(rev(cumsum(rev(mass))), 0))[match(ends, edges)] + max(logs)
+}
+
 # Log of the integral of exp(v t - lam (cosh t - 1)) from each t outward, in the direction `side`.
 bessel_outward <- function(t, side, v, lam) {
   height <- function(u) v * u - 2 * lam * sinh(u / 2)^2
@@ -467,3 +488,26 @@ lifetime_families$prentice_gamma <- list(
   },
   guess = function(m, s) c(log(m), s, 0.3)
 )
+
+## pareto
+lifetime_families$pareto <- list(
+  logd = function(x, index, minimum) ifelse(x < minimum, -Inf, log(index / x) + index * log(minimum / x)),
+  logm = function(c, index, minimum) if (c < index) log(index / (index - c)) + c * log(minimum) else Inf,
+  logp = function(q, c, lower, index, minimum) pexp(log(q / minimum), index - c, lower.tail = lower, log.p = TRUE),
+  guess = function(m, s) c(3 + 1 / s, m * exp(-4 * s))
+)
+
+## gompertz
+lifetime_families$gompertz <- local({
+  hazard <- function(x, shape, log_rate) exp(log_rate + shape * x + log(-expm1(-shape * x) / shape))
+  logd <- function(x, shape, log_rate) log_rate + pmin(shape * x, 1e300) - hazard(x, shape, log_rate)
+  list(
+    logd = logd,
+    logm = function(c, ...) log_area_under(function(x) logd(x, ...), 0, c, FALSE),
+    logp = function(q, c, lower, ...) {
+      if (c == 0) return(pexp(hazard(q, ...), lower.tail = lower, log.p = TRUE))
+      log_area_under(function(x) logd(x, ...), q, c, lower) - log_area_under(function(x) logd(x, ...), 0, c, FALSE)
+    },
+    guess = function(m, s) c(1 / (m * s), -log(m * s) - 1 / s)
+  )
+})

@@ -18,6 +18,7 @@ generated <- function(kind, base, order, weighted) {
     inverse = g(1 / x) - 2 * log(x),
     marshall_olkin = log(a) + g(x) - 2 * log_add(list(G(x), log(a) + G(x, FALSE))),
     transmuted = g(x) + log_add(list(log1p(-a) + G(x), log1p(a) + G(x, FALSE))),
+    cured = log1p(-a) + g(x),
     shifted = past(x, a, g, -Inf)
   ))
   plain <- function(q, lower, ...) with(parts(list(...)), switch(kind,
@@ -25,28 +26,11 @@ generated <- function(kind, base, order, weighted) {
     inverse = G(1 / q, !lower),
     marshall_olkin = plogis(G(q) - G(q, FALSE) - log(a), lower.tail = lower, log.p = TRUE),
     transmuted = G(q, lower) + log_add(list(G(q, lower), log1p(if (lower) a else -a) + G(q, !lower))),
+    cured = log_add(list(log1p(-a) + G(q, lower), if (lower) -Inf else log(a))),
     shifted = past(q, a, function(x) G(x, lower), if (lower) -Inf else 0)
   ))
-  # Log of the integral of x^c f(x) below or above each q, over panels between points far into both tails.
   log_area <- function(q, c, lower, ...) {
-    start <- if (kind == "shifted") parts(list(...))$a else 0
-    cuts <- c(-700, 700)
-    for (round in 1:3) {
-      grid <- seq(cuts[1], cuts[2], length.out = 120)
-      height <- logd(start + exp(grid), ...) + c * log(start + exp(grid)) + grid
-      if (!any(is.finite(height))) return(NA * q)
-      alive <- range(which(height > max(height[is.finite(height)]) - 45))
-      if (alive[2] == 120 && round == 1) return(Inf + q)
-      cuts <- grid[pmin(pmax(alive + c(-1, 1), 1), 120)]
-    }
-    ends <- pmin(pmax(log(pmax(q - start, 0)), cuts[1]), cuts[2])
-    edges <- sort(unique(c(seq(cuts[1], cuts[2], length.out = 60), ends)))
-    rule <- 1:16
-    t <- outer(gauss_legendre$x[rule] * 12, diff(edges)) + rep(edges[-length(edges)], each = 16)
-    logs <- logd(start + exp(as.vector(t)), ...) + c * log(start + exp(as.vector(t))) + as.vector(t)
-    logs[!is.finite(logs)] <- -Inf
-    mass <- colSums(matrix(exp(logs - max(logs)), 16) * gauss_legendre$w[rule] * 12) * diff(edges)
-    log(if (lower) c(0, cumsum(mass)) else c(rev(cumsum(rev(mass))), 0))[match(ends, edges)] + max(logs)
+    log_area_under(function(x) logd(x, ...), q, c, lower, if (kind == "shifted") parts(list(...))$a else 0)
   }
   list(
     logd = logd,
@@ -59,7 +43,33 @@ generated <- function(kind, base, order, weighted) {
     },
     logp = function(q, c, lower, ...) if (c == 0) plain(q, lower, ...) else log_area(q, c, lower, ...) - log_area(0, c, FALSE, ...),
     guess = function(m, s) {
-      c(if (weighted) 0.5, base$guess(if (kind == "inverse") 1 / m else m, s), switch(kind, inverse = NULL, transmuted = 0, shifted = m * exp(-4 * s), 1))
+      c(if (weighted) 0.5, base$guess(if (kind == "inverse") 1 / m else m, s), switch(kind, inverse = NULL, transmuted = 0, cured = 0.3, shifted = m * exp(-4 * s), 1))
+    }
+  )
+}
+
+# Two components of `base`, after the first one's share. In a fit, the parameters at place `shape` in each may differ
+# by a factor of `ratio`, and the smaller median comes first.
+mixed <- function(base, shape, ratio) {
+  halves <- function(p) split(unname(p[-1]), rep(1:2, each = (length(p) - 1) / 2))
+  both <- function(f, p) Map(function(own, share) log(share) + f(own), halves(p), c(p[[1]], 1 - p[[1]]))
+  mass <- function(c, own) if (c == 0) 0 else do.call(base$logm, c(list(c), own))
+  tail <- function(q, c, lower, own) do.call(base$logp, c(list(q, c, lower), own))
+  logm <- function(c, ...) log_add(both(function(own) mass(c, own), list(...)))
+  list(
+    logd = function(x, ...) log_add(both(function(own) do.call(base$logd, c(list(x), own)), list(...))),
+    logm = logm,
+    logp = function(q, c, lower, ...) log_add(both(function(own) mass(c, own) + tail(q, c, lower, own), list(...))) - logm(c, ...),
+    guess = function(m, s) c(0.5, base$guess(m * exp(-0.7 * s), 0.7 * s), base$guess(m * exp(0.7 * s), 0.7 * s)),
+    allows = function(p, free) {
+      shapes <- 1 + shape + c(0, (length(p) - 1) / 2)
+      !shape || !any(free[shapes]) || abs(diff(log(p[shapes]))) <= log(ratio) + 1e-9
+    },
+    ordered = function(p) {
+      own <- lapply(halves(p), as.list)
+      log_median <- function(own) uniroot(function(t) exp(tail(exp(t), 0, TRUE, own)) - 0.5, c(-1, 1), extendInt = "upX", tol = 1e-9)$root
+      swap <- tryCatch(log_median(own[[1]]) > log_median(own[[2]]), error = function(e) FALSE)
+      if (swap) unname(c(1 - p[1], unlist(own[2:1]))) else p
     }
   )
 }

@@ -114,8 +114,15 @@ refit <- function(family, model, data, loglik = NULL) suppressWarnings({
   stretch <- model$stretch[free]
   in_range <- to_range(model$lower[free], model$upper[free])
   values <- function(u) replace(model$fixed, free, in_range(u / stretch))
+  # A mixture constrains its own parameters, which come after any order of bias and before any coefficients.
+  inner <- model$weighted + seq_along(family$guess(1, 1))
+  allowed <- function(u) is.null(family$allows) || isTRUE(family$allows(values(u)[inner], free[inner]))
+  ordered <- function(u) {
+    if (is.null(family$ordered) || anyNA(u)) return(u)
+    to_line(replace(values(u), inner, family$ordered(values(u)[inner])), model$lower, model$upper)[free] * stretch
+  }
   cost_by <- function(loglik) function(u) {
-    height <- if (all(is.finite(u))) tryCatch(loglik(values(u)), error = function(e) NA) else NA
+    height <- if (all(is.finite(u)) && allowed(u)) tryCatch(loglik(values(u)), error = function(e) NA) else NA
     if (is.finite(height)) min(-height, 1e100) else 1e100
   }
   at_points <- apply(model$points, 1, function(point) as.numeric(loglik(point)))
@@ -129,7 +136,7 @@ refit <- function(family, model, data, loglik = NULL) suppressWarnings({
   starts <- lapply(c(own, list(ours)), `*`, stretch)
   runs <- t(vapply(optimisers, function(optimiser) {
     ends <- lapply(starts, function(start) {
-      if (!any(free) || cost(start) >= 1e100) start else tryCatch(optimiser(start, cost), error = function(e) NA * start)
+      if (!any(free) || cost(start) >= 1e100) start else tryCatch(ordered(optimiser(start, cost)), error = function(e) NA * start)
     })
     heights <- -vapply(ends, cost_by(loglik), 0)
     heights[heights <= -1e100] <- -Inf
