@@ -11,6 +11,8 @@ from .typography import capital
 
 #: "warning" for what can change the answer, and "error" for what makes it unusable.
 Severity = Literal["info", "warning", "error"]
+#: Codes of "info" notes on a guess that decides which rows failed, what a number means or which rows are dropped.
+GUESSES = frozenset({"limit-cells", "same-day"})
 
 
 class Note(str):

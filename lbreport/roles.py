@@ -16,13 +16,15 @@ R = TypeVar("R")
 class Role:
     """
     label: its name on screen.
-    kind: a "flag" of 0 or 1; a "time" in the unit of the values; a "limit", which is a time that may be one number
-        for all rows; a "count"; "covariates"; a "date", which may be one for all rows; "groups"; a "label" or a
-        "weight" of the sampling plan; or no column at all, but a "setting" that says how to read them.
+    kind: a "flag" of 0 or 1; a "time" in the unit of the values; a "limit" of truncation or of "detection", which is a
+        time that may be one number for all rows; a "count"; "covariates"; a "date", which may be one for all rows;
+        "groups"; a "label" or a "weight" of the sampling plan; or no column, but a "setting" for reading them.
     """
 
     label: str
-    kind: Literal["flag", "time", "limit", "count", "covariates", "date", "groups", "label", "weight", "setting"]
+    kind: Literal[
+        "flag", "time", "limit", "detection", "count", "covariates", "date", "groups", "label", "weight", "setting"
+    ]
     meaning: str
     name: str = ""
 
@@ -57,10 +59,17 @@ class DataOptions(TypedDict, total=False):
         Any, Role("Survey weights", "weight", "in any scale, one over each row's chance of being drawn")
     ]
     bias_by: Annotated[Any, Role("Picked by", "weight", "the size that the bias applies to, if it is not the value")]
+    detection_limit: Annotated[
+        Any, Role("Detection limit", "detection", "the limit that cells such as ND, BDL or <LOD lie below")
+    ]
     start: Annotated[
         Any, Role("Start date", "date", "when each life began; with end, it takes the place of a column of values")
     ]
     end: Annotated[Any, Role("End date", "date", "when each life ended; empty if it has not")]
+    start_by: Annotated[
+        Any, Role("Latest start", "date", "makes start the opening of a window; a pair given as start does the same")
+    ]
+    end_by: Annotated[Any, Role("Latest end", "date", "the same for end; empty leaves the window open")]
     as_of: Annotated[Any, Role("Running as of", "date", "the date at which lives with no end are censored")]
     failure: Annotated[
         Any, Role("Failure", "setting", "the values of the event column that mean failure; all others are censored")

@@ -12,7 +12,7 @@ _EXAMPLES = """examples:
   lbreport fit lab.csv --column hours --event failed --family weibull
   lbreport report shrubs.xlsx --column width --bias 1 -o report.html
 """
-_FOR_ALL = {"limit": "; or one number for all", "date": "; or one date for all"}
+_FOR_ALL = dict.fromkeys(("limit", "detection"), "; or one number for all") | {"date": "; or one date for all"}
 _INTERVALS = ("log-wald", "wald", "profile", "bootstrap")
 
 

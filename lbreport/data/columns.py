@@ -41,9 +41,11 @@ def find_column(names: Sequence[object], wanted: object) -> int:
 
 def is_one_number(role: str, value: object, names: Sequence[object]) -> bool:
     """Whether a limit is one number for all rows. A whole number that could count a column means that column."""
-    if ROLES[role].kind != "limit" or not np.isscalar(value) or not re.fullmatch(r"[\d.]+(e[-+]?\d+)?|inf", str(value)):
+    kind, text = ROLES[role].kind, str(value) if np.isscalar(value) else ""
+    if kind not in ("limit", "detection") or not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf", text):
         return False
-    return str(value) not in map(str, names) and not (str(value).isdecimal() and 1 <= int(str(value)) <= len(names))
+    counts_column = kind == "limit" and text.isdecimal() and 1 <= int(text) <= len(names)
+    return len(names) < 2 or (text not in map(str, names) and not counts_column)
 
 
 def numbered_limits(roles: Mapping[str, Any], names: Sequence[object]) -> list[str]:

@@ -144,13 +144,19 @@ def read_dates(
     found = {
         c.name: np.array([m.get(chosen, (np.nan, np.nan)) for m in moments[c.name]]).reshape(-1, 2) for c in columns
     }
-    # Time zones count only if every date has one; otherwise all are taken on the wall clock.
+    # Time zones count only if every date has one, and some a time of day; otherwise all are taken on the wall clock.
     zoned = all(np.array_equal(*np.isnan(pairs).T) for pairs in found.values())
+    zoned = zoned and not are_whole_days(*(pairs[:, 0] for pairs in found.values()))
     for c in columns:
         for i in np.flatnonzero(found[c.name][:, 0] > (datetime(2900, 1, 1) - _EPOCH).total_seconds()).tolist():
             raise DataError(f"{c.place(i)}, which looks like a stand-in for no date. Leave it empty.")
     seconds = {c.name: c.spread(found[c.name][:, 0] - (found[c.name][:, 1] if zoned else 0)) for c in columns}
     return seconds, True, notes + said
+
+
+def are_whole_days(*columns: Array) -> bool:
+    """Whether none of these moments has a time of day."""
+    return not any(np.any(seconds % 86400 > 0) for seconds in columns)
 
 
 def _distinct(cells: Array) -> tuple[Array, list[Any]]:

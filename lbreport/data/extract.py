@@ -1,14 +1,18 @@
 """The wanted columns of a table, as found, and what the user's options ask to be found."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from ..distributions.jets import Array
 from ..errors import DataError
 from ..notes import warning
 from ..roles import ROLES, of_kind
+from .clusters import is_cluster_name
 from .columns import dates_needed, is_one_number, name_key
 from .dates import is_date
 
@@ -17,7 +21,10 @@ _INDICATOR_NAMES = {"status", "event", "cens", "censor", "censored", "censoring"
 
 @dataclass
 class Extract:
-    """`rows` are the file's row numbers, and `unit` is the one in which the source kept its durations."""
+    """`rows` are the file's row numbers, and `unit` is the one in which the source kept its durations.
+
+    `sides` marks the values that were given as limits, and `clusters` holds unused columns named like clusters.
+    """
 
     name: str
     values: Any
@@ -26,6 +33,8 @@ class Extract:
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     unit: str | None = None
+    sides: Array | None = None
+    clusters: dict[str, Any] = field(default_factory=dict)
 
 
 def constant(role: str, value: Any, names: Sequence[object]) -> Any:
@@ -35,7 +44,34 @@ def constant(role: str, value: Any, names: Sequence[object]) -> Any:
     return float(value) if is_one_number(role, value, names) else None
 
 
+def with_windows(roles: Mapping[str, Any], names: Sequence[object] = (), count: int | None = None) -> dict[str, Any]:
+    """With a pair given as start or end made into two roles. In a table of `count` = 2 rows, two values are no pair."""
+    roles = dict(roles)
+    for role in roles.keys() & {"start", "end"}:
+        pair = roles[role]
+        if isinstance(pair, str) and not is_date(pair) and name_key(pair) not in map(name_key, names):
+            pair = [part.strip() for part in pair.split(",")]
+        elif isinstance(pair, (pd.DataFrame, np.ndarray)) and pair.shape[1:] == (2,):
+            pair = [column for _, column in pair.items()] if isinstance(pair, pd.DataFrame) else list(pair.T)
+        if not isinstance(pair, (tuple, list)) or len(pair) != 2:
+            continue
+        if count != 2 or any(
+            np.ndim(part) or (isinstance(part, str) and name_key(part) in map(name_key, names)) for part in pair
+        ):
+            if f"{role}_by" in roles:
+                raise DataError(f"The window of {role} is given twice.", remedy=f"Leave out {{{role}_by}}.")
+            roles[role], roles[f"{role}_by"] = pair
+    return roles
+
+
+def cluster_places(names: Sequence[object], roles: Mapping[str, Any], used: Container[int]) -> list[int]:
+    if roles.keys() & {"cluster", "strata", "sampling_weights"}:
+        return []
+    return [j for j, name in enumerate(names) if j not in used and is_cluster_name(name)]
+
+
 def wanted_names(column: object, roles: Mapping[str, Any]) -> list[object]:
+    roles = with_windows(roles)
     single = (name for role, name in roles.items() if role != "exog" and constant(role, name, ()) is None)
     return [name for name in (column, *single, *roles.get("exog", ())) if name is not None]
 
@@ -57,7 +93,7 @@ def is_dated(column: object, roles: Mapping[str, Any]) -> bool:
 def unused_indicator(names: Sequence[object], roles: Mapping[str, Any]) -> list[str]:
     """A warning, if the table seems to mark censored rows and the user has not said so."""
     found = [name for name in names if name_key(name) in _INDICATOR_NAMES]
-    if not found or roles.keys() & {*of_kind("flag"), "upper"}:
+    if not found or roles.keys() & {*of_kind("flag"), "upper", "end_by"}:
         return []
     advice = f"If column {found[0]!r} marks censored rows, give it with {{event}}."
     return [warning("unused-indicator", "Every value was taken as exact.", advice, column=str(found[0]))]

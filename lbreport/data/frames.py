@@ -9,7 +9,8 @@ import pandas as pd
 from ..errors import DataError
 from ..roles import ROLES
 from .columns import Columns, as_numbers, dates_needed, find_column, numbered_limits, only_numeric_column
-from .extract import Extract, constant, is_dated, unused_indicator
+from .extract import Extract, cluster_places, constant, is_dated, unused_indicator, with_windows
+from .limits import is_number_or_limit
 from .numbers import is_number
 from .r_files import read_r
 from .survival_objects import chosen_surv
@@ -30,6 +31,7 @@ def extract_frame(
         used.append(find_column(names, name))
         return at(used[-1])
 
+    roles = with_windows(roles, names, len(frame))
     extras, dated = {}, is_dated(column, roles)
     surv = None if dated else chosen_surv(frame, column)
     for role, value in roles.items():
@@ -41,13 +43,16 @@ def extract_frame(
         else:
             extras[role] = named(value) if isinstance(value, (str, int)) else aligned(value, frame.index, role)
     notes = numbered_limits(roles, names)
+    clusters = {str(names[j]): at(j) for j in cluster_places(names, roles, used)}
     if surv is not None:
         values, own, remarks = surv.unpack(frame, {**roles, **({"failure": True} if picks_failures else {})})
         others = {role: value for role, value in extras.items() if ROLES[role].kind != "flag"}
-        return Extract(surv.name if surv.name != "x" else "time", values, others | own, notes=notes + remarks)
+        return Extract(
+            surv.name if surv.name != "x" else "time", values, others | own, notes=notes + remarks, clusters=clusters
+        )
     notes = unused_indicator(names, roles) + notes
     if dated:
-        return Extract("", np.empty(len(frame)), extras, notes=notes)
+        return Extract("", np.empty(len(frame)), extras, notes=notes, clusters=clusters)
     if column is not None or len(names) == 1:
         place = find_column(names, column) if column is not None else 0
     else:
@@ -57,13 +62,17 @@ def extract_frame(
             raise dates_needed("No column holds numbers.")
         place = only_numeric_column(names, numeric)
     name = str(names[place])
-    return Extract(name, at(place), extras, notes=notes, unit=frame.attrs.get("units", {}).get(name))
+    clusters.pop(name, None)
+    unit = frame.attrs.get("units", {}).get(name)
+    return Extract(name, at(place), extras, notes=notes, unit=unit, clusters=clusters)
 
 
 def _holds_numbers(column: pd.Series) -> bool:
-    return column.dtype.kind in "iufm" or (
-        column.dtype.kind == "O" and 2 * sum(map(is_number, column.iloc[:200])) > len(column.iloc[:200])
-    )
+    if column.dtype.kind != "O":
+        return column.dtype.kind in "iufm"
+    # Classes such as "<50" and ">50" are labels, unless they stand among numbers.
+    cells = column.iloc[:200].tolist()
+    return any(map(is_number, cells)) and 2 * sum(map(is_number_or_limit, cells)) > len(cells)
 
 
 def aligned(value: Any, index: pd.Index, role: str) -> Any:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import DataError
 from ..notes import code_of
 from ..roles import ARRAYS, ROLES, GroupedOptions, given_roles, given_settings, known_keywords, of_kind
-from .extract import Extract
+from .extract import Extract, with_windows
 from .frames import aligned, as_frame, extract_frame
 from .lifetimes import to_sample
 from .readers.files import read_sample
@@ -50,9 +50,11 @@ def as_sample(
     data = data if isinstance(data, Sample) else as_frame(data)
     if isinstance(data, (str, os.PathLike)):
         return read_sample(data, column, **roles, **settings, zeros=zeros)
-    dates: Any = roles.get("end", roles.get("start"))
-    if data is None and np.ndim(dates):
-        data = pd.DataFrame(index=dates.index if isinstance(dates, pd.Series) else range(len(dates)))
+    if data is None:
+        roles = with_windows(roles, count=2)
+        dates = next((roles[role] for role in ("end", "start") if np.ndim(roles.get(role, 0))), None)
+        if dates is not None:
+            data = pd.DataFrame(index=dates.index if isinstance(dates, pd.Series) else range(len(dates)))
     if isinstance(data, pd.DataFrame):
         return to_sample(extract_frame(data, column, roles, "failure" in settings), settings, data.index, zeros)
     if roles.keys() & set(of_kind("date")):
@@ -87,6 +89,7 @@ def _extended(sample: Sample, roles: dict[str, Any], zeros: bool) -> Sample:
     for role in roles:
         if (
             role in own
+            or role == "detection_limit"
             or (sample.plan and role in of_kind("label", "weight"))
             or (sample.is_censored and ROLES[role].kind == "flag")
         ):

@@ -12,11 +12,13 @@ from ..errors import DataError, require_choice
 from ..notes import Note, code_of, warning
 from ..roles import of_kind
 from ..typography import capital, counted
+from .clusters import possible_clusters
 from .columns import as_numbers, as_vector, dates_needed
-from .dates import ORDERS, is_date, read_dates
+from .dates import ORDERS, are_whole_days, is_date, read_dates
 from .durations import UNITS, read_durations, unit_named
 from .extract import Extract
 from .indicators import as_indicator, marked_failures
+from .limits import split_limits
 from .numbers import is_missing
 from .recording import as_recorded
 from .sample import Sample
@@ -40,16 +42,26 @@ def to_sample(found: Extract, settings: Mapping[str, Any], labels: pd.Index | No
             )
         found.extras["event"], notes = marked_failures(found.extras["event"], settings["failure"])
         found.notes += notes
+    is_dated = False
     if found.extras.keys() & set(of_kind("date")):
-        _from_dates(found, unit, order)
+        is_dated = _from_dates(found, unit, order)
     elif order is not None:
         raise dates_needed("A date order applies only to dates.")
     else:
         _in_one_unit(found, unit)
     name = found.name if found.name and (labels is not None or not found.name.isdecimal()) else "x"
-    sample = build_sample(found.values, found.extras, name, found.rows, labels, zeros or "rounding" in settings)
-    if found.notes:
-        sample = replace(sample, notes=(*found.notes, *sample.notes))
+    admits_zeros = zeros or is_dated or "rounding" in settings
+    sample = build_sample(found.values, found.extras, name, found.rows, labels, admits_zeros, found.sides)
+    notes = [*found.notes, *sample.notes, *possible_clusters(found.values, found.clusters)]
+    if is_dated and not zeros and "rounding" not in settings and np.any(same_day := sample.event & (sample.lower == 0)):
+        settings = {**settings, "rounding": "both"}
+        text = (
+            f"With a start and an end on the same day in {counted(int(same_day.sum()), 'row')}, every date was taken "
+            "to stand for some time in its day."
+        )
+        notes.append(Note("same-day", text))
+    if notes or is_dated:
+        sample = replace(sample, notes=tuple(notes), is_dated=is_dated)
     return as_recorded(sample, settings)
 
 
@@ -68,6 +80,9 @@ def _in_one_unit(found: Extract, unit: str | None) -> None:
     """Durations are counted in `unit`, or else in the values' own. Plain numbers beside them are in that already."""
     row_of, label = _row_numbers(found), f"column {found.name!r}" if found.name else "The data"
     cells = as_vector(found.values, "The data")
+    if cells.dtype.kind in "OU":
+        bare, found.sides = split_limits(cells.tolist())
+        cells = np.array(bare, object) if found.sides.any() else cells
     timed = read_durations(cells, label, row_of)
     if timed is None and _holds_dates(cells):
         raise dates_needed(f"{capital(label)} holds dates, not lifetimes.")
@@ -84,14 +99,15 @@ def _in_one_unit(found: Extract, unit: str | None) -> None:
         unit = unit or found.unit or timed[1]
         found.values = timed[0] / UNITS[unit]
         found.notes.append(Note("unit", f"The durations were counted in {unit}."))
-    for role in found.extras.keys() & set(of_kind("time", "limit")):
+    for role in found.extras.keys() & set(of_kind("time", "limit", "detection")):
         if not np.isscalar(found.extras[role]):
             if (other := read_durations(as_vector(found.extras[role], role), role, row_of)) and unit is None:
                 raise DataError(f"{role} holds durations but the values are plain numbers. Give both one way.")
             found.extras[role] = other[0] / UNITS[str(unit)] if other else found.extras[role]
 
 
-def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
+def _from_dates(found: Extract, unit: str | None, order: str | None) -> bool:
+    """Whether the values are then differences of two whole dates."""
     extras, rows = found.extras, RowNames(found.rows)
     if not {"start", "end"} <= extras.keys():
         raise dates_needed("A lifetime needs both its dates.")
@@ -102,8 +118,14 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
     for role in dated:
         del extras[role]
     unit = unit or "days"
+    has_windows = bool(moments.keys() & {"start_by", "end_by"})
+    if has_windows:
+        if clash := (extras | moments).keys() & {"upper", "start_window", "left"}:
+            raise DataError("The windows already give every bound.", remedy=f"Leave out {{{min(clash)}}}.")
+        moments = _whole_windows(moments, are_dates)
     ages = {role: (at - moments["start"]) / (UNITS[unit] if are_dates else 1) for role, at in moments.items()}
-    running = np.isnan(moments["end"]) & ~np.isnan(moments["start"]) & ("upper" not in extras | ages)
+    last = ages.get("end_by", ages["end"])
+    running = np.isnan(ages["end"]) & np.isnan(last) & ~np.isnan(moments["start"]) & ("upper" not in extras | ages)
     if running.any() and "as_of" not in ages:
         raise DataError(
             f"There is no end date in {rows.of(running)}.",
@@ -112,7 +134,12 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
         )
     found.values = np.where(running, ages["as_of"], ages["end"]) if "as_of" in ages else ages["end"]
     shown = f"The figures in brackets are in {unit}. " if are_dates else ""
-    rows.refuse(ages["end"] < 0, ages["end"], "An end cannot come before its start", f"{shown}Correct those dates.")
+    rows.refuse(last < 0, last, "An end cannot come before its start", f"{shown}Correct those dates.")
+    if has_windows:
+        for width in (ages["start_by"], last - ages["end"]):
+            rows.refuse(width < 0, width, "A window cannot close before it opens", f"{shown}Correct those dates.")
+        rows.refuse(last == 0, last, "An end must be able to come after its start", "Correct those dates.")
+        found.values = np.where(running, found.values, np.maximum(found.values, 0))
     rows.refuse(found.values < 0, found.values, "as_of cannot come before a start", f"{shown}Give a later date.")
     if "as_of" in ages and np.any(late := ages["end"] > ages["as_of"]):
         notes.append(
@@ -121,6 +148,13 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
     if running.any():
         _censor(found, running, rows)
         notes.append(f"Censored at as_of: {counted(int(running.sum()), 'row')} with no end date.")
+    if has_windows:
+        ended = _ended(found)
+        if "end_by" not in dated:
+            # A unit that was last seen on a day had lasted through it.
+            found.values = np.where((ended == 0) & ~running, last, found.values)
+        extras["upper"] = np.where(ended == 0, np.inf, last)
+        extras["start_window"] = np.where(np.isnan(ended), np.nan, ages["start_by"])
     # One date for all can precede a unit's start, which then was observed from the first.
     limits = {role: age for role, age in ages.items() if role not in of_kind("date")}
     extras |= {role: np.maximum(age, 0) if role == "entry" else age for role, age in limits.items()}
@@ -128,6 +162,16 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> None:
     where = f"in {unit}" if are_dates else "in their own unit"
     found.notes += [Note("unit", f"Lifetimes run from start to end, {where}."), *notes]
     found.notes = [note for note in found.notes if code_of(note) != "unused-indicator" or not running.any()]
+    return are_dates and not has_windows and are_whole_days(moments["start"], moments["end"])
+
+
+def _whole_windows(moments: Mapping[str, Array], are_dates: bool) -> dict[str, Array]:
+    """With both windows, of no length for a single moment. A whole date that closes anything counts to its end."""
+    moments = {"start_by": moments["start"], "end_by": moments["end"], **moments}
+    for closing, opening in (("start_by", "start"), ("end_by", "end"), ("as_of",) * 2, ("right_truncation",) * 2):
+        if are_dates and closing in moments and are_whole_days(moments[opening], moments[closing]):
+            moments[closing] = moments[closing] + UNITS["days"]
+    return moments
 
 
 def _cells(column: Any, role: str, count: int) -> Array:
@@ -137,16 +181,22 @@ def _cells(column: Any, role: str, count: int) -> Array:
     return cells
 
 
+def _ended(found: Extract) -> Array:
+    """Takes out the status column, if there is one, as 1 for a failure and 0 for a censored row."""
+    role = "censored" if "censored" in found.extras else "event"
+    if role not in found.extras:
+        return np.ones(len(found.values))
+    flags, remark = as_indicator(_cells(found.extras.pop(role), role, len(found.values)), role, found.rows)
+    found.notes += [remark] if remark else []
+    return flags if role == "event" else 1 - flags
+
+
 def _censor(found: Extract, running: Array, rows: RowNames) -> None:
     """Rows with no end date are censored, which a status column must not contradict."""
-    role = "censored" if "censored" in found.extras else "event"
-    ended = np.ones(len(running))
-    if role in found.extras:
-        flags, remark = as_indicator(found.extras.pop(role), role, found.rows)
-        found.notes += [remark] if remark else []
-        ended = flags if role == "event" else 1 - flags
-        if np.any(clash := running & (ended == 1)):
-            raise DataError(
-                f"A failure needs an end date, and there is none in {rows.of(clash)}. Give it, or correct the status."
-            )
+    has_status = bool(found.extras.keys() & {"event", "censored"})
+    ended = _ended(found)
+    if has_status and np.any(clash := running & (ended == 1)):
+        raise DataError(
+            f"A failure needs an end date, and there is none in {rows.of(clash)}. Give it, or correct the status."
+        )
     found.extras["event"] = np.where(running, 0.0, ended)

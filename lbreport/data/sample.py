@@ -16,6 +16,7 @@ from ..errors import DataError, require_choice
 from ..notes import code_of
 from ..roles import ARRAYS
 from ..typography import counted
+from .durations import UNITS
 from .plan import SamplingPlan
 from .rounding import KINDS, Rounding, check_resolution, find_step
 
@@ -171,6 +172,9 @@ class Sample:
         exact = self.lower[self.event]
         if self.rounding is not None or self.start_window is not None or not len(exact):
             raise DataError("These values are intervals already.", code="rounded-twice", remedy="Leave out {rounding}.")
+        if resolution is None and self.is_dated:
+            # Lifetimes between dates are named for their unit.
+            resolution = UNITS["days"] / UNITS.get(self.name, UNITS["days"])
         step = find_step(exact) if resolution is None else resolution
         if not step:
             raise DataError("The values show no step that they were rounded to.", remedy="Give it as {resolution}.")

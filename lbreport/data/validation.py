@@ -17,6 +17,7 @@ from ..typography import counted
 from .columns import as_covariates, as_levels, as_numbers, as_vector
 from .frames import as_frame
 from .indicators import as_indicator
+from .limits import ABOVE, BELOW, UNDETECTED
 from .plan import SamplingPlan
 from .sample import Sample, check_covariates
 
@@ -51,13 +52,19 @@ def build_sample(
     row_numbers: Array | None = None,
     labels: pd.Index | None = None,
     zeros: bool = False,
+    sides: Array | None = None,
 ) -> Sample:
-    """`x` is a float array that the sample may keep; `extras` maps roles to columns. `zeros` admits values of 0."""
+    """`x` is a float array that the sample may keep; `extras` maps roles to columns. `zeros` admits values of 0.
+
+    `sides` marks the values that are only limits.
+    """
     if not len(x):
         raise DataError("There are no values to fit.")
     rows = RowNames(row_numbers)
     given, described, notes = _columns(extras, len(x), row_numbers)
     exog_names = described.get("exog_names", ())
+    if "detection_limit" in given or (sides is not None and sides.any()):
+        x = _with_limits(x, np.zeros(len(x)) if sides is None else sides, given, rows, notes)
     lower, upper = _bounds(x, given, rows, zeros)
     missing = np.isnan(lower)
     for role in given.keys() - {"upper"}:
@@ -154,7 +161,7 @@ def _columns(
             notes += [remark] if remark else []
         else:
             given[role] = as_numbers(
-                np.full(count, column) if kind == "limit" and np.isscalar(column) else column, role
+                np.full(count, column) if kind in ("limit", "detection") and np.isscalar(column) else column, role
             )
         if len(given[role]) != count:
             raise DataError(
@@ -221,6 +228,39 @@ def _truncated(
     return {"lower": lower, "upper": upper}
 
 
+def _with_limits(x: Array, sides: Array, given: dict[str, Array], rows: RowNames, notes: list[str]) -> Array:
+    """The values, with what their cells said of limits moved into the `given` indicators or bounds."""
+    undetected, limit = sides == UNDETECTED, given.pop("detection_limit", None)
+    if limit is None and undetected.any():
+        raise DataError(
+            f"Nothing was detected in {rows.of(undetected)}, and no limit is given.",
+            code="detection-limit-needed",
+            remedy="Give it as {detection_limit}, a number or a column; or write each such cell as in <0.25.",
+        )
+    if limit is not None:
+        rule = "A detection limit must be positive and finite"
+        rows.refuse(undetected & ~((limit > 0) & (limit < np.inf)), limit, rule, "Give one for each such row.")
+        x = np.where(undetected, limit, x)
+        if not undetected.any():
+            notes.append(
+                warning("idle-limit", "No cell reads ND, BDL or the like, so the detection limit had no effect.")
+            )
+    below, above = undetected | (sides == BELOW), sides == ABOVE
+    rows.refuse(below & (x <= 0), x, "A value can lie below a limit only if that is positive", "Correct those cells.")
+    kinds = {"below a limit (left-censored)": below, "above a limit (right-censored)": above}
+    if parts := [f"{counted(int(cells.sum()), 'cell')} as {kind}" for kind, cells in kinds.items() if cells.any()]:
+        notes.append(Note("limit-cells", f"Read {' and '.join(parts)}."))
+    if "upper" in given:
+        given["upper"] = np.where(below, np.fmax(x, given["upper"]), given["upper"])
+        return np.where(below, 0.0, x)
+    given["left"] = np.where(sides > 0, below, given.get("left", 0.0))
+    if "censored" in given:
+        given["censored"] = np.where(sides > 0, above, given["censored"])
+    else:
+        given["event"] = np.where(sides > 0, below, given.get("event", 1.0))
+    return x
+
+
 def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -> tuple[Array, Array | None]:
     """Each row's lower and upper bound; the lower is NaN where nothing is known."""
     if "upper" in given:
@@ -251,7 +291,7 @@ def _bounds(x: Array, given: Mapping[str, Array], rows: RowNames, zeros: bool) -
             "Lifetimes and sizes must be positive and finite",
             "Correct or remove them. If a zero means 'below a limit', give the limit and mark it with "
             "{left}; if an infinity means 'still running', give the time so far with {event}. "
-            "Zeros are valid with {design:current_duration}.",
+            "Zeros are valid among rounded values, with {rounding:nearest}, and with {design:current_duration}.",
             "not-positive",
         )
     if right is None and "left" not in given:

@@ -82,7 +82,7 @@ def test_what_was_read_is_said(tmp_path):
     (tmp_path / "lab.csv").write_text("Fan test\n" + table().replace("u2,15.75", "\nu2,NA"))
     assert lb.read_sample(tmp_path / "lab.csv", "hours").describe() == [
         "Read 6 values from column 'hours' of lab.csv; skipped 1 title row, 1 blank row, 1 row with missing values.",
-        "Every value was taken as exact. If column 'failed' marks censored rows, give it as event=.",
+        "Every value was taken as exact. If column 'failed' marks censored rows, give it with event=.",
         "Dropped 1 row with missing values: row 6.",
     ]
 
@@ -100,7 +100,7 @@ def test_standard_input_and_pasted_text(monkeypatch):
         ("hours\n1.5\n2.5\n3.x\n4.5\n", "Row 4 .* '3.x'"),
         ("hours\nabout 1.5\n2.5\n3.5\n", "Row 2 .* 'about 1.5'"),
         ("hours\n1.5 days\n2.5\n3.5\n", "Row 2 .* '1.5 days'"),
-        ("hours\n1.5\n>2.5\n3.5\n", "Row 3 .* censored value"),
+        ("hours\n1.5\n2.5*\n3.5\n", "Row 3 .* censored value"),
         ('hours\n1.5\n"2,5"\n3.5\n', "one decimal mark"),
         ("hours\n1.5\n0\n-2\n", r"rows 3 \(0\), 4 \(-2\)"),
         ("hours\n1.5\ninf\n", r"row 3 \(inf\)"),

@@ -24,9 +24,10 @@ from ...typography import counted
 from .. import datasets
 from ..columns import listed
 from ..durations import duration, mostly_durations
-from ..extract import Extract, constant, wanted_names
+from ..extract import Extract, constant, wanted_names, with_windows
 from ..frames import extract_frame
 from ..lifetimes import to_sample
+from ..limits import split_limits
 from ..numbers import NumberColumn, is_missing
 from ..r_files import is_r_file, object_names
 from ..sample import Sample
@@ -79,7 +80,7 @@ def read_sample(
     [1.5, 2.0, 3.0]
     """
     roles, settings = given_roles(options), given_settings(options)
-    for role, value in roles.items():
+    for role, value in with_windows(roles).items():
         if role != "exog" and not isinstance(value, (str, int)) and constant(role, value, ()) is None:
             raise DataError(f"When reading a file, {role}= is the name of one of its columns.")
     if (exog := roles.get("exog")) is not None:
@@ -220,14 +221,17 @@ def _extract(
 
 def _extract_list(listing: Listing, decimal: str | None) -> Extract:
     reader, cells, lines = NumberColumn("the list", decimal), listing.cells(), [np.empty(0, int)]
+    sides = [np.empty(0, np.int8)]
     while chunk := list(itertools.islice(cells, CHUNK)):
         numbers, texts = zip(*chunk, strict=True)
-        reader.add(texts, numbers)
+        bare, side = split_limits(texts)
+        reader.add(bare, numbers)
+        sides.append(side)
         lines.append(np.array(numbers))
         check_count(sum(map(len, lines)))
     values, mark = reader.finish("," if ";" in listing.text[:1000] else None)
     rows = np.concatenate(lines)
-    found = Extract("", values, {}, rows if len(rows) and rows[-1] > rows[0] else None)
+    found = Extract("", values, {}, rows if len(rows) and rows[-1] > rows[0] else None, sides=np.concatenate(sides))
     found.skipped.update({"title": listing.titles} if listing.titles else {})
     if found.rows is not None:
         advice = "If they are a table, choose a column with {column}."

@@ -10,6 +10,7 @@ from ...errors import DataError
 from ..columns import name_key
 from ..dates import is_date
 from ..durations import duration, unit_named
+from ..limits import is_number_or_limit, split_limit
 from ..numbers import is_missing, is_number, tidy
 
 Row = Sequence[Any]
@@ -33,7 +34,7 @@ class Summary:
 
 
 def is_quantity(cell: Any) -> bool:
-    return is_number(cell) or duration(cell) is not None
+    return is_number_or_limit(cell) or duration(split_limit(cell)[0]) is not None
 
 
 def is_quantity_or_date(cell: Any) -> bool:
@@ -115,6 +116,8 @@ def _layout(head: Sequence[Row], wanted: Sequence[object], is_value: Callable[[A
     units = [i for i in labels if all(_UNIT.fullmatch(tidy(str(head[i][j]))) for j in filled(head[i]))]
     if len(labels) > 1 and labels[-1] in units and labels[-2] == labels[-1] - 1 and len(filled(head[labels[-2]])) > 1:
         labels.pop()
+    while len(labels) > 1 and labels[-1] not in units and _is_first_row(head, labels[-1], labels[-2], numeric):
+        labels.pop()
     header = before[-1] if before else named[0] if named else labels[-1] if labels else None
     if (
         header is None
@@ -145,6 +148,19 @@ def _layout(head: Sequence[Row], wanted: Sequence[object], is_value: Callable[[A
         (j for j in numeric if mostly(is_quantity, columns[j])),
     )
     return Layout(names, header is not None, start, titles, tuple(quantities), bool(numeric), is_value)
+
+
+def _is_first_row(head: Sequence[Row], place: int, above: int, numeric: Sequence[int]) -> bool:
+    """Whether a row with words where numbers belong is data under the header `above`, and no header under a title."""
+    row, names = head[place], head[above]
+    if above != place - 1 or not set(filled(row)) <= set(filled(names)):
+        return False
+    later = [other for before, other in pairwise(head[place:]) if before != names]
+    recurs = any(row[j] == other[j] for other in later for j in filled(row) if j < len(other))
+    is_title = len(filled(names)) == 1 and not re.fullmatch(
+        r"[\w./%-]+( ?[(\[].*[)\]])?", tidy(str(names[filled(names)[0]]))
+    )
+    return recurs or (len(numeric) == 1 and not is_title)
 
 
 def padded_rows(rows: Sequence[Row], layout: Layout) -> list[list[Any]]:

@@ -12,10 +12,11 @@ import pandas as pd
 
 from ...distributions.jets import Array
 from ...errors import DataError
-from ...roles import ROLES
+from ...roles import ROLES, of_kind
 from ..columns import dates_needed, find_column, listed, name_key, numbered_limits, only_numeric_column
 from ..durations import mostly_durations, unit_named
-from ..extract import Extract, constant, is_dated, unused_indicator, wanted_names
+from ..extract import Extract, cluster_places, constant, is_dated, unused_indicator, wanted_names, with_windows
+from ..limits import is_number_or_limit, split_limits
 from ..numbers import NumberColumn, decimal_evidence, is_number, parse, tidy
 from ..size_limit import check_count
 from .layout import (
@@ -34,6 +35,7 @@ from .layout import (
 from .summaries import summary_rows
 
 CHUNK = 100_000
+_NUMERIC_KINDS = ("time", "limit", "detection", "count", "weight")
 _SUMMARY = re.compile(
     r"(?:grand |sub-?)?totals?|sum|summe|gesamt|mean|average|median|std\.? ?dev\.?|count", re.IGNORECASE
 )
@@ -52,6 +54,7 @@ def extract(
     layout = find_layout(head, wanted_names(column, roles), dated)
     body = [row for row in head[layout.start :] if any(map(layout.is_value, row)) and not is_comment(row)]
     names = _names(layout, body)
+    roles = with_windows(roles, names)
     constants = {
         r: found for r, value in roles.items() if r != "exog" and (found := constant(r, value, names)) is not None
     }
@@ -64,22 +67,27 @@ def extract(
         main = _main_column(layout, names, body, used)
 
     # Dates and durations stay as cells, and are read once all are known.
-    numeric = {main, *(j for role, j in places.items() if ROLES[role].kind in ("time", "limit", "count", "weight"))}
+    numeric = {main, *(j for role, j in places.items() if ROLES[role].kind in _NUMERIC_KINDS)}
     numeric -= {j for role, j in places.items() if ROLES[role].kind == "date"}
     numeric = {j for j in numeric if not _holds_times(_cells(body, j))}
     numeric |= {j for j in set(covariates) & set(layout.numeric) if mostly(is_number, _cells(body, j))}
     numbers = {j: NumberColumn(f"column {names[j]!r}", decimal) for j in sorted(numeric)}
     beside = [main + 1] if main + 1 not in used and _names_units(main + 1, layout, names, body) else []
-    others: dict[int, list[Any]] = {j: [] for j in {main, *used, *beside} - numeric}
+    clusters = cluster_places(names, roles, {main, *used})
+    others: dict[int, list[Any]] = {j: [] for j in {main, *used, *beside, *clusters} - numeric}
     skipped = Counter({"title": layout.titles})
-    kept_rows, total = [np.empty(0, int)], 0
+    kept_rows, sides, total = [np.empty(0, int)], [np.empty(0, np.int8)], 0
     remaining = itertools.chain(head[layout.start :], rows)
     for chunk, row_numbers in _data_chunks(remaining, layout, len(names), main, skipped):
         total += len(chunk)
         check_count(total)
         kept_rows.append(np.asarray(row_numbers, int))
         for j, reader in numbers.items():
-            reader.add([row[j] if j < len(row) else None for row in chunk], row_numbers)
+            texts: Sequence[Any] = [row[j] if j < len(row) else None for row in chunk]
+            if j == main:
+                texts, side = split_limits(texts)
+                sides.append(side)
+            reader.add(texts, row_numbers)
         for j, cells in others.items():
             cells += [row[j] if j < len(row) else None for row in chunk]
 
@@ -98,11 +106,13 @@ def extract(
     for j in beside:
         _require_one_unit(found[j])
     extras: dict[str, Any] = {role: found[j] for role, j in places.items()} | constants
-    if "by" in places:
-        extras["by"] = pd.Series(extras["by"], name=names[places["by"]])
+    for role in places.keys() & set(of_kind("groups", "label", "weight")):
+        extras[role] = pd.Series(extras[role], name=names[places[role]])
     if covariates:
         extras["exog"] = pd.DataFrame({names[j]: found[j] for j in covariates})
-    return Extract(names[main], found[main], extras, kept, +skipped, notes)
+    marks = np.concatenate(sides)[: len(kept)] if main in finished else None
+    alike = {names[j]: found[j] for j in clusters}
+    return Extract(names[main], found[main], extras, kept, +skipped, notes, sides=marks, clusters=alike)
 
 
 def _cells(body: Sequence[Row], place: int) -> list[Any]:
@@ -113,8 +123,10 @@ def _main_column(layout: Layout, names: Sequence[str], body: Sequence[Row], used
     """The column of the values, when none was named."""
     free = [j for j in layout.numeric if j < len(names) and j not in used]
     free = [j for j in free if not _is_row_index(names[j], j, body)] or free
+    # Classes such as "<50" and ">50" are labels, unless they stand among numbers.
+    free = [j for j in free if not all(split_limits(_cells(body, j))[1])] or free
     # Clock times beside plain numbers may be times of day, and are not taken for lifetimes unasked.
-    plain = [j for j in free if mostly(is_number, _cells(body, j))]
+    plain = [j for j in free if mostly(is_number_or_limit, _cells(body, j))]
     measured = [j for j in plain if not _counts_units(j, body)]
     if len(plain) < len(free) and len(measured) != 1:
         free = [j for j in free if j not in plain or j in measured]
@@ -129,7 +141,7 @@ def _main_column(layout: Layout, names: Sequence[str], body: Sequence[Row], used
 
 
 def _holds_times(cells: Sequence[Any]) -> bool:
-    return mostly(lambda cell: is_quantity_or_date(cell) and not is_number(cell), cells)
+    return mostly(lambda cell: is_quantity_or_date(cell) and not is_number_or_limit(cell), cells)
 
 
 def _counts_units(place: int, body: Sequence[Row]) -> bool:

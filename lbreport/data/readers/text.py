@@ -13,6 +13,7 @@ import numpy as np
 from ...errors import DataError
 from ...notes import Note
 from ..durations import duration
+from ..limits import NON_DETECT, SIGN
 from ..numbers import SPACED_THOUSANDS, is_missing, is_number, parse, tidy
 from ..size_limit import check_count
 from .layout import HEAD, Row, is_botched_number, is_comment, is_quantity_or_date
@@ -97,7 +98,7 @@ class Text:
         if self.delimiter == "":
             return ([line.rstrip("\n")] for line in lines)
         if self.delimiter == " ":
-            lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
+            lines = (_closed_up(line).replace("\t", " ").strip(" \n") + "\n" for line in lines)
         return self._parsed(lines)
 
     def _parsed(self, lines: Iterator[str]) -> Iterator[Row]:
@@ -121,7 +122,14 @@ def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
 
 
 def _head_lines(text: str) -> list[str]:
-    return [line for line in text[: 2**18].split("\n")[:HEAD] if tidy(line) and not is_comment([line])]
+    """With limits written as plain cells, since they say nothing of the layout."""
+    lines = (line for line in text[: 2**18].split("\n")[:HEAD] if tidy(line) and not is_comment([line]))
+    return [SIGN.sub("", NON_DETECT.sub("NA", line)) for line in lines]
+
+
+def _closed_up(line: str) -> str:
+    """Where spaces part the cells, "< 0.5" is still one."""
+    return SIGN.sub(r"\1", line) if "< " in line or "> " in line or "= " in line or not line.isascii() else line
 
 
 def _delimiter(lines: Sequence[str], decimal: str | None) -> str:
@@ -219,7 +227,7 @@ class Listing:
         check_count(sum(map(self.text.count, self.separators)) - HEAD, "The list")
         content = ((n, line) for n, line in enumerate(_lines(self.text), 1) if tidy(line) and not is_comment([line]))
         for number, line in itertools.islice(content, self.titles, None):
-            for cell in _cells(_R_INDEX.sub("", line), self.separators, "," not in self.separators):
+            for cell in _cells(_closed_up(_R_INDEX.sub("", line)), self.separators, "," not in self.separators):
                 yield number, cell
 
 
