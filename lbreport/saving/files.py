@@ -25,7 +25,7 @@ from .values import plain
 Saved = LifetimeResults | Comparison | Groups | Study | AuditResult
 
 #: The latest format that this release reads. A file is given the earliest that can hold it.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def to_record(result: Saved, with_data: bool = True) -> dict[str, Any]:

@@ -20,12 +20,24 @@ from ..models.model import model_class
 from ..models.results import LifetimeResults
 from .values import as_numbers, by_column
 
+_VERSION_3_FAMILIES = ("mixed_", "cured_", "gompertz", "pareto")
+
 
 def design_version(design: Design) -> int:
     return max(design.format_version, 1 if design.selection.is_closed else 2)
 
 
+def _is_newer_family(family: Family) -> bool:
+    """Whether it is built in, but unknown to a reader of version 2."""
+    root = family.root
+    if root.recipe is None:
+        return not root.custom and root.name in _VERSION_3_FAMILIES
+    return root.recipe[0] in _VERSION_3_FAMILIES or _is_newer_family(root.recipe[1])
+
+
 def fit_version(fit: LifetimeResults) -> int:
+    if _is_newer_family(fit.model.declared_family):
+        return 3
     is_far = fit.model.origin.any() or np.isinf(fit.params[list(fit.sample.exog_names)]).any()
     return max(design_version(fit.model.sampling), 2 if is_far else 1)
 

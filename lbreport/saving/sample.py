@@ -1,28 +1,38 @@
 """A sample, as it is saved with a result."""
 
+from dataclasses import asdict, fields
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..data import Sample
-from ..errors import DataError
+from ..data.plan import SamplingPlan
+from ..data.rounding import KINDS, Rounding
+from ..errors import DataError, require_choice
 from ..notes import Note, code_of, severity_of
 from ..roles import ARRAYS
 from .values import as_numbers
 
 _FIRST_WARNINGS = {"Possible slip": "possible-slip", "Dropped": "missing-rows", "Every value": "unused-indicator"}
 _TEXT = ("name", "source", "reading", "n_missing")
+_FLAGS = ("are_shares", "is_dated")
 
 
 def sample_version(sample: Sample) -> int:
+    if sample.rounding or sample.plan or sample.are_shares or sample.start_window is not None:
+        return 3
     return 2 if sample.right_truncation is not None or not sample.values.all() else 1
 
 
 def sample_record(sample: Sample, with_data: bool) -> dict[str, Any]:
-    fields = (*_TEXT, "notes", "exog_names", "nobs", "levels", "checksum", *(ARRAYS if with_data else ()))
-    return {key: getattr(sample, key) for key in fields} | {
+    keys = (*_TEXT, *_FLAGS, "notes", "exog_names", "nobs", "levels", "checksum", *(ARRAYS if with_data else ()))
+    return {key: getattr(sample, key) for key in keys} | {
         "note_codes": [[code_of(note), severity_of(note)] for note in sample.notes],
+        "note_parts": [[n.finding, n.remedy, n.fields] if isinstance(n, Note) else [n, "", {}] for n in sample.notes],
         "labels": _labels(sample) if with_data else None,
+        "rounding": sample.rounding and asdict(sample.rounding),
+        "plan": sample.plan and _plan_record(sample.plan, with_data),
     }
 
 
@@ -34,6 +44,9 @@ def restored_sample(data: dict[str, Any]) -> Sample:
     sample = Sample(
         **arrays,
         **{key: data[key] for key in _TEXT},
+        **{key: data.get(key, False) for key in _FLAGS},
+        rounding=_rounding(data["rounding"]) if data.get("rounding") else None,
+        plan=_plan(data["plan"]) if data.get("plan") else None,
         notes=_notes(data),
         exog_names=tuple(data["exog_names"]),
         levels={name: tuple(levels) for name, levels in data.get("levels", {}).items()},
@@ -43,6 +56,23 @@ def restored_sample(data: dict[str, Any]) -> Sample:
             "The saved data do not match their checksum: the file was edited or damaged. Fit the data again."
         )
     return sample
+
+
+def _plan_record(plan: SamplingPlan, with_data: bool) -> dict[str, Any]:
+    if not with_data:
+        return {"columns": plan.columns, "units": plan.n_units, "df": plan.df}
+    return {field.name: getattr(plan, field.name) for field in fields(plan)}
+
+
+def _plan(record: dict[str, Any]) -> SamplingPlan:
+    arrays: dict[str, Any] = {key: as_numbers(value) for key, value in record.items() if isinstance(value, list)}
+    arrays |= {key: np.array(record[key], int) for key in ("unit", "stratum")}
+    return SamplingPlan(**record | arrays)
+
+
+def _rounding(record: dict[str, Any]) -> Rounding:
+    require_choice("rounding", record["kind"], KINDS)
+    return Rounding(record["kind"], float(record["step"]))
 
 
 def _labels(sample: Sample) -> dict[str, Any] | None:
@@ -69,4 +99,8 @@ def _notes(data: dict[str, Any]) -> tuple[Note, ...]:
         next((c for start, c in _FIRST_WARNINGS.items() if text.startswith(start)), "") for text in data["notes"]
     )
     codes = data.get("note_codes") or [(code, "warning" if code else "info") for code in guessed]
-    return tuple(Note(code, text, severity) for text, (code, severity) in zip(data["notes"], codes, strict=True))
+    parts = data.get("note_parts") or [(text, "", {}) for text in data["notes"]]
+    return tuple(
+        Note(code, finding, severity, remedy, **figures)
+        for (code, severity), (finding, remedy, figures) in zip(codes, parts, strict=True)
+    )
