@@ -15,6 +15,7 @@ can_build_rpy2() { R CMD config --ldflags && { ! command -v dpkg || dpkg -s r-ba
 
 need "r-base-core r-base-dev" can_build_rpy2
 need r-cran-survival has_r_package survival
+need r-cran-survey has_r_package survey
 need r-cran-boot has_r_package boot
 need r-cran-fitdistrplus has_r_package fitdistrplus
 need "chromium fonts-dejavu-core" has_browser
@@ -29,7 +30,7 @@ as_root=()
 [ "$(id -u)" -eq 0 ] || as_root=(sudo)
 if ! command -v apt-get >/dev/null || { [ ${#as_root[@]} -gt 0 ] && ! command -v sudo >/dev/null; }; then
     echo "Some tests need programs that are missing, and will be skipped. In Debian's names: ${missing[*]}"
-    echo "That is R with survival, boot and fitdistrplus; Chromium; LaTeX with booktabs; and LibreOffice."
+    echo "That is R with survival, survey, boot and fitdistrplus; Chromium; LaTeX with booktabs; and LibreOffice."
     exit 0
 fi
 echo "The tests need these system packages, which apt will now install: ${missing[*]}"
