@@ -1,10 +1,13 @@
 """A fit, restated for R: its ranges, its data, and the points at which both sides are compared."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
+from ..data import Sample
+from ..data.plan import SamplingPlan
+from ..data.rounding import Rounding
 from ..distributions.core import quiet
 from ..distributions.jets import Array, value_of
 from ..errors import DataError
@@ -21,6 +24,27 @@ from .source import family_code
 
 #: How far along a parameter's line to go towards a limit that R can only approach.
 _APPROACH = np.array([3.0, 6.0, 9.0, 12.0, 16.0, 20.0, 24.0])
+#: R integrates over start windows, which takes as long as this many plain rows for each.
+_WINDOW_EFFORT = 1000
+
+
+def _as_recorded(sample: Sample, rounding: Rounding) -> dict[str, Array]:
+    """The bounds, with the recorded value in place of each interval that is one cell of the grid."""
+    assert sample.upper is not None
+    floor = 0.0 if sample.entry is None else sample.entry
+    recorded = sample.upper - rounding.step + rounding.below
+    is_cell = np.abs(np.maximum(sample.upper - rounding.step, floor) - sample.lower) < 1e-9 * rounding.step
+    is_cell &= recorded >= 0
+    return {"lower": np.where(is_cell, recorded, sample.lower), "upper": np.where(is_cell, recorded, sample.upper)}
+
+
+def _plan_columns(plan: SamplingPlan) -> dict[str, Array]:
+    columns = {"unit": plan.unit + 1, "unit_stratum": plan.stratum + 1}
+    if np.any(plan.repeats != 1):
+        columns["unit_repeats"] = plan.repeats
+    if plan.weights is not None:
+        columns["sampling_weights"] = plan.weights
+    return columns
 
 
 @dataclass(frozen=True)
@@ -44,7 +68,15 @@ class Problem:
 
     @property
     def data(self) -> dict[str, Array]:
-        return {name: column[0] for name, column in self.result.estimates.data.arrays.items()}
+        """As near to what was recorded as can be, so that R works out the intervals and the weights for itself."""
+        sample = self.result.sample
+        data = {name: column[0] for name, column in self.result.estimates.data.arrays.items() if name != "weights"}
+        if sample.weights is not None:
+            data["weights"] = sample.weights
+        if sample.rounding is not None:
+            data |= _as_recorded(sample, sample.rounding)
+            data.pop("start_window", None)
+        return data if sample.plan is None else data | _plan_columns(sample.plan)
 
     @quiet
     def as_reported(self, vector: Array, errors: Array) -> tuple[Array, Array]:
@@ -130,7 +162,11 @@ class Problem:
             for share in (0.1, -0.07)
         ]
         effort = 500 if len(spreads) and not estimates.data.design.selection.is_closed else 1 + 2 * len(spreads)
+        sample = result.sample
+        if sample.start_window is not None:
+            effort *= _WINDOW_EFFORT
         return {
+            "rounding": sample.rounding and asdict(sample.rounding),
             "order": result.family.order,
             "weighted": result.family.order_name is not None,
             **estimates.data.design.r_model(),
@@ -139,7 +175,7 @@ class Problem:
             ),
             "local": any(p.is_shift for p in result.family.parameters) or estimates.data.has_zeros,
             "one_start": Shortcut.R_ONE_START.applies(len(result.sample) * effort),
-            "pool": Shortcut.R_POOLS.applies(len(result.sample)),
+            "pool": Shortcut.R_POOLS.applies(len(sample)) and sample.rounding is None,
             "regular": result.status == "ok",
             "lower": lower,
             "upper": upper,
