@@ -19,6 +19,7 @@ class Shortcut(Enum):
     CLOSED_FORM = 0, "the kernel's own equations give the estimates, and for a Weibull its covariance"
     SUFFICIENT_SUMS = 0, "a few sums give the likelihood of exact values"
     EARLY_STOPPING = 0, "a start is dropped once 30 times its expected gain would still leave it behind"
+    LEADING_STARTS = 0, "only a mixture's leading starts go on after a few steps; a blind search finds nothing higher"
     RESIDUAL_STARTS = 0, "a regression's starting points come from its residuals; all rows are used from there"
     TIED_ROWS = 12, "equal rows are one row with their total weight, which is exact"
     COARSE_POOLS = 48, "starting points come from 24 weighted rows; all rows are used at the end"

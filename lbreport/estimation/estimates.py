@@ -89,6 +89,15 @@ class Estimates:
             return np.zeros(len(self), bool)
         return np.asarray((self.submodel == 0) & components.is_on_bound(self.values[0])[:, 0])
 
+    @cached_property
+    @quiet
+    def on_order_bound(self) -> Array:
+        """Whether it is a mixture whose first component would be the larger, were that allowed with what is held."""
+        components = self.submodels[0].family.components
+        if components is None or not self.held.keys() & components.names or self.held.keys() >= {*components.scales}:
+            return np.zeros(len(self), bool)
+        return np.asarray((self.submodel == 0) & (value_of(components.gap(self.values[0]))[:, 0] < 1e-9))
+
     @property
     def cured(self) -> Array:
         """Each sample's share that never fails: 0 unless the family is a cured_ one."""
@@ -101,7 +110,7 @@ class Estimates:
         assert components is not None
         values = self.family.internal(dict(zip(self.family.param_names, self.params.T, strict=False)))
         share = value_of(values["share"])
-        medians = np.exp([value_of(median) for median in components.log_medians(values)]).T
+        medians = np.column_stack([law.quantile(np.array(0.5), False) for law in components.laws(values)])
         return np.column_stack([share, 1 - share]), medians
 
     @cached_property
@@ -109,7 +118,7 @@ class Estimates:
         status = np.full(len(self), "failed", dtype="U12")
         for submodel, rows, _ in self.by_submodel():
             status[rows] = "unidentified" if self.redundancy else "boundary" if self.is_edge(submodel) else "ok"
-        status[self.on_spread_bound & (status == "ok")] = "boundary"
+        status[(self.on_spread_bound | self.on_order_bound) & (status == "ok")] = "boundary"
         for row, diagnosis in self.diagnoses.items():
             if self.submodel[row] != FAILED:
                 status[row] = "unidentified" if diagnosis.kind == "ridge" else "boundary"

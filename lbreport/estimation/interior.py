@@ -46,8 +46,8 @@ def fit_interior(
         heights = heights_at(surface.height, np.empty((len(data), 0)), samples)
         found = Ascent(np.empty((len(data), 0)), heights, np.isfinite(heights))
     values = values_of(surface.at(found.points, samples), len(data))
-    if family.components and not surface.keeps_order:
-        values = family.components.ordered(values)
+    if surface.pairing and not surface.pairing.keeps_order:
+        values = surface.pairing.components.ordered(values)
     return Interior(values, found.heights, found.converged)
 
 

@@ -15,19 +15,18 @@ from scipy import special
 
 from ..designs.observations import Observations, gather
 from ..designs.pooling import PooledRows, pooled
-from ..distributions.jets import Array, Jet, Num, anywhere, through, value_of, where
+from ..distributions.jets import Array, Jet, Num, through, value_of
 from ..families import Family, Parameter
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
 from ..shortcuts import Shortcut
 from .likelihood import loglike, select
+from .pairing import Pairing
 
 #: Takes a family, its values, the rows, and the sample that each candidate is for.
 Criterion = Callable[[Family, Values, Any, Array], Num]
 #: Fits to beat: a family, a column for each of its parameters, and how far below them each sample may fall.
 Incumbents = Sequence[tuple[Family, Values, Array]]
-#: The log-likelihood lost by a mixture whose medians are out of order, per squared gap between their logs.
-_DISORDER = 1e7
 
 
 class Surface:
@@ -58,13 +57,9 @@ class Surface:
         if family.has_joint_bound:
             self._bounded = next((n for n in (family.order_name, *family.tail_names) if n in self.free), None)
             self._free_parameters.sort(key=lambda p: p.name == self._bounded)
-        #: A mixture's shape that must stay within a ratio of the other shape, and that other.
-        self._tied: dict[str, str] = {}
-        shapes = sorted(family.components.shapes if family.components else (), key=lambda name: name in self.free)
-        if shapes and shapes[1] in self.free:
-            self._tied = {shapes[1]: shapes[0]}
-        #: Whether a held parameter tells a mixture's components apart, so that they cannot be relabelled afterwards.
-        self.keeps_order = bool(family.components and set(family.root.param_names) & set(self.held))
+        self.pairing = Pairing(family, self.free) if family.components else None
+        if self.pairing and self.pairing.scale == self.scale:
+            self.scale = None
         #: The free parameters along which there can be several local maxima.
         self.multimodal = () if set(family.smooth_given) & set(self.held) else family.rugged
         #: Whether the likelihood has a singularity that is no estimate, so that only a local maximum will do.
@@ -88,15 +83,9 @@ class Surface:
             return family.total_order(values) / family.moment_bound({**values, parameter.name: 1.0}), np.inf
         return parameter.lower, parameter.upper
 
-    @property
-    def _log_shape_ratio(self) -> float:
-        assert self.family.components and self.family.components.spread
-        return math.log(self.family.components.spread.shape_ratio)
-
     def _value(self, parameter: Parameter, raw: Num, values: Values) -> Num:
-        if parameter.name in self._tied:
-            # Through a sine, a maximum on the bound is as regular as any other.
-            return values[self._tied[parameter.name]] * np.exp(self._log_shape_ratio * np.sin(raw))
+        if self.pairing and parameter.name == self.pairing.shape:
+            return self.pairing.shape_at(raw, values)
         lower, upper = self._range(parameter, values)
         if _is_finite(lower):
             return lower + ((upper - lower) * special.expit(raw) if _is_finite(upper) else np.exp(raw))
@@ -106,10 +95,6 @@ class Surface:
         return np.sinh(raw) if self.family.custom else raw
 
     def _raw(self, parameter: Parameter, values: Values) -> Num:
-        if parameter.name in self._tied:
-            log_ratio = np.log(value_of(values[parameter.name] / values[self._tied[parameter.name]]))
-            # Exactly on the bound the slope is zero, and a start could never leave.
-            return np.arcsin(np.clip(log_ratio / self._log_shape_ratio, -1 + 1e-14, 1 - 1e-14))
         value, (lower, upper) = values[parameter.name], self._range(parameter, values)
         if _is_finite(lower) or _is_finite(upper):
             above = np.log(value - lower) if _is_finite(lower) else 0.0
@@ -140,7 +125,11 @@ class Surface:
         return values
 
     def _centre(self, values: Values) -> Num:
-        return self.family.law(values).log_centre
+        components = self.family.components
+        if components is None:
+            return self.family.law(values).log_centre
+        # The second component is placed by its gap from the first.
+        return components.base.law_with_order(components.values(values, 1), self.family.total_order(values)).log_centre
 
     def values(
         self, coordinates: Sequence[Num], sample_ids: Array, centred: bool = False, holding: Values | None = None
@@ -150,6 +139,12 @@ class Surface:
         `holding` gives held parameters other values, one for each candidate.
         """
         raw = {**dict(zip(self.free, coordinates, strict=True)), **(holding or {})}
+        if self.pairing is None:
+            return self._placed(raw, sample_ids, centred)
+        unmoved = {self.pairing.scale: 0.0} if self.pairing.scale else {}
+        return self.pairing.completed(raw, self._placed(raw | unmoved, sample_ids, centred))
+
+    def _placed(self, raw: dict[str, Num], sample_ids: Array, centred: bool) -> dict[str, Num]:
         if self.scale is None:
             values = self._unshifted(raw, sample_ids)
             return self._shifted(raw, values, self.level(values, sample_ids))
@@ -175,6 +170,8 @@ class Surface:
             raw[self.scale] = self._centre(values) - level
         for j, name in enumerate(self.data.coefficients):
             raw[name] = values[name] * gather(self.data.covariate_scales[1], sample_ids)[:, j : j + 1]
+        if self.pairing:
+            raw |= self.pairing.coordinates(values)
         result = np.empty((len(sample_ids), len(self.free)))
         for i, name in enumerate(self.free):
             result[:, i : i + 1] = value_of(raw[name])
@@ -190,19 +187,7 @@ class Surface:
         rows = self.data.centred if centred else self.rows
         if self.family.components is None:
             return self.criterion(self.family, values, rows, sample_ids)
-        height = through(lambda own: self.criterion(self.family, own, rows, sample_ids), values)
-        return height - self._disorder(values) if self.keeps_order else height
-
-    def _disorder(self, values: Values) -> Num:
-        """A penalty that keeps a mixture's smaller median first."""
-        assert self.family.components is not None
-        first, second = self.family.components.log_medians(values)
-        crossed = value_of(first) > value_of(second)
-        if not anywhere(crossed):
-            return 0.0
-        if any(isinstance(value, Jet) for value in values.values()):
-            first, second = self.family.components.log_medians(values, derivatives=True)
-        return where(crossed, _DISORDER * np.square(first - second), 0.0)
+        return through(lambda own: self.criterion(self.family, own, rows, sample_ids), values)
 
     @cached_property
     def to_beat(self) -> Array | None:

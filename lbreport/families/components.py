@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..distributions import Law
-from ..distributions.generated import log_quantile
 from ..distributions.jets import Array, Num, value_of
 from .parameter import Values
 
@@ -42,8 +41,9 @@ class Spread:
 
 @dataclass(frozen=True)
 class Components:
-    """Two members of `base`, whose parameters end in 1 and 2. The first has the smaller median, and the `share`.
+    """Two members of `base`, whose parameters end in 1 and 2. The first is the smaller, and has the `share`.
 
+    Size goes by the mode of log X: a lognormal's median, a gamma's mean, a Weibull's scale.
     `spread` is None for a base with no shape, which cannot shrink to a point.
     """
 
@@ -54,6 +54,14 @@ class Components:
     def shapes(self) -> tuple[str, ...]:
         return (f"{self.spread.shape}1", f"{self.spread.shape}2") if self.spread else ()
 
+    @property
+    def scales(self) -> tuple[str, ...]:
+        return f"{self.base.scale}1", f"{self.base.scale}2"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return "share", *self.shapes, *self.scales
+
     def values(self, values: Values, number: int) -> dict[str, Num]:
         """One component's parameters, under the base's names."""
         return {name: values[f"{name}{number}"] for name in self.base.param_names}
@@ -63,19 +71,19 @@ class Components:
         return {"share": share} | {f"{name}{number}": value for number, name, value in pairs}
 
     def ordered(self, values: Values) -> dict[str, Array]:
-        """The same distributions, with the smaller median first."""
+        """The same distributions, with the smaller component first."""
         swapped = self.joined(1 - values["share"], self.values(values, 2), self.values(values, 1))
-        first, second = map(value_of, self.log_medians(values))
-        return {k: np.where(first > second, value_of(swapped.get(k, v)), value_of(v)) for k, v in values.items()}
+        crossed = value_of(self.gap(values)) < 0
+        return {k: np.where(crossed, value_of(swapped.get(k, v)), value_of(v)) for k, v in values.items()}
 
     def laws(self, values: Values) -> list[Law]:
         """In the population."""
         return [self.base.law(self.values(values, number)) for number in (1, 2)]
 
-    def log_medians(self, values: Values, derivatives: bool = False) -> list[Num]:
-        plain = self.laws({name: value_of(value) for name, value in values.items()})
-        pairs = zip(self.laws(values) if derivatives else plain, plain, strict=True)
-        return [log_quantile(law, same, np.array(0.5)) for law, same in pairs]
+    def gap(self, values: Values, order: Num = 0.0) -> Num:
+        """The log of the second component's size over the first's, under a size bias of this order."""
+        first, second = (self.base.law_with_order(self.values(values, number), order) for number in (1, 2))
+        return second.log_centre - first.log_centre
 
     def is_on_bound(self, values: Values) -> Array:
         assert self.spread is not None

@@ -56,7 +56,7 @@ def mixed(base: Family) -> Family:
         title=f"mixed {base.title}",
         formula=r"\text{share} \cdot g_1(x) + (1 - \text{share}) \, g_2(x)",
         source="a mixture of two components",
-        special_cases=f"{base.name} at share = 1. The first component has the smaller median{bound}",
+        special_cases=f"{base.name} at share = 1. The first component is the smaller{bound}",
         has_undeclared_limits=True,
         recipe=("mixed_", base),
         components=components,

@@ -133,6 +133,13 @@ def _group_notes(model: BaseModel, estimates: Estimates) -> Iterator[str]:
             f"A share of {cured:.4g} never fails, so the mean, and every quantile above {1 - cured:.4g}, is infinite. "
             "The other parameters describe those who do fail.",
         )
+    if estimates.on_order_bound[0]:
+        yield Note(
+            "boundary",
+            "The maximum is where both components are of one size, since the first may not be the larger. Standard "
+            "errors treat that as known.",
+            remedy="What {fixed} holds may belong to the other component.",
+        )
     if components is None or components.spread is None or set(components.shapes) <= set(estimates.held):
         return
     bound = f"the ratio of {joined(components.shapes)} is at most {components.spread.shape_ratio:g} either way"
@@ -147,7 +154,7 @@ def _group_notes(model: BaseModel, estimates: Estimates) -> Iterator[str]:
     else:
         yield Note(
             "constraint",
-            "The first component has the smaller median. A mixture's likelihood is unbounded, so this is its maximum "
+            "The first component is the smaller. A mixture's likelihood is unbounded, so this is its maximum "
             f"where neither component is over {SPREAD_RATIO:g} times as spread out as the other ({bound}).",
         )
 

@@ -46,7 +46,7 @@ def mixture_starts(surface: Surface, base: Array) -> tuple[Array, Array]:
         rest[3] * spread,
     )
     layout = [np.hstack(pair) for pair in zip(_splits(logs, ranks), around, strict=True)]
-    if surface.keeps_order:
+    if surface.pairing and surface.pairing.keeps_order:
         # With a parameter held, a component can do best by all but vanishing.
         for vanishing in (1e-6, 1 - 1e-6):
             extra = (vanishing + 0 * centre, centre, spread, centre + 1e-3 * spread, spread)

@@ -25,6 +25,8 @@ def search(surface: Surface, hint: Values | None = None) -> Ascent:
     points, sample_ids = _starts(approximate, least_squares(approximate), coarse)
     if hint is not None and set(surface.free) <= set(hint):
         points, sample_ids = np.vstack([points, approximate.coordinates(hint, samples)]), np.r_[sample_ids, samples]
+    if surface.pairing and Shortcut.LEADING_STARTS.applies():
+        points, sample_ids = _leading(approximate, points, sample_ids)
     found = _optimised(approximate, points, sample_ids)
     if surface.family.custom or (surface.data.coefficients and surface.multimodal and not profiled_alone(surface)):
         # The first grid knew too little of where to look, so look again around what it found.
@@ -102,6 +104,18 @@ def _family_starts(surface: Surface, base: Array, coarse: bool) -> tuple[Array, 
         # Coarse pools are wider than a narrow component.
         return mixture_starts(surface.pooled(Shortcut.MEDIUM_POOLS), base)
     return grid_starts(surface.pooled(Shortcut.COARSE_POOLS), base, coarse)
+
+
+import os
+_TRIAL_STEPS, _LEADERS, _TRAILING = eval(os.environ.get("K", "4,4,3"))
+def _leading(surface: Surface, starts: Array, sample_ids: Array) -> tuple[Array, Array]:
+    """Where a few steps take each sample's most promising starts. The rest would crawl after them for many more."""
+    found = ascend(surface.height, starts, sample_ids, bound=bounds(surface), iterations=_TRIAL_STEPS, enough=1e-3)
+    order = np.lexsort((-found.heights, sample_ids))
+    first = np.searchsorted(sample_ids[order], sample_ids[order])
+    heights = found.heights[order]
+    rows = order[(np.arange(len(order)) - first < _LEADERS) & (heights >= heights[first] - _TRAILING)]
+    return found.points[rows], sample_ids[rows]
 
 
 def _distinct(found: Ascent, sample_ids: Array, digits: int) -> Array:

@@ -49,7 +49,7 @@ generated <- function(kind, base, order, weighted) {
 }
 
 # Two components of `base`, after the first one's share. In a fit, the parameters at place `shape` in each may differ
-# by a factor of `ratio`, and the smaller median comes first.
+# by a factor of `ratio`, and the one with the smaller mode of log x comes first.
 mixed <- function(base, shape, ratio) {
   halves <- function(p) split(unname(p[-1]), rep(1:2, each = (length(p) - 1) / 2))
   both <- function(f, p) Map(function(own, share) log(share) + f(own), halves(p), c(p[[1]], 1 - p[[1]]))
@@ -67,8 +67,9 @@ mixed <- function(base, shape, ratio) {
     },
     ordered = function(p) {
       own <- lapply(halves(p), as.list)
-      log_median <- function(own) uniroot(function(t) exp(tail(exp(t), 0, TRUE, own)) - 0.5, c(-1, 1), extendInt = "upX", tol = 1e-9)$root
-      swap <- tryCatch(log_median(own[[1]]) > log_median(own[[2]]), error = function(e) FALSE)
+      height <- function(t, own) max(do.call(base$logd, c(list(exp(t)), own)) + t, -1e300, na.rm = TRUE)
+      mode <- function(own) optimize(height, mass(0.01, own) / 0.01 + c(-1, 1) * 5, own = own, maximum = TRUE, tol = 1e-8)$maximum
+      swap <- tryCatch(mode(own[[1]]) > mode(own[[2]]), error = function(e) FALSE)
       if (swap) unname(c(1 - p[1], unlist(own[2:1]))) else p
     }
   )
