@@ -66,8 +66,10 @@ class Censoring:
 
     def apply(self, x: Array, data: Observations, rng: np.random.Generator) -> Observations:
         drawn = data.changed(lower=x, upper=None)
-        if self.right is not None:
-            drawn = censor(x, self.right.draw(rng, len(x)), data)
+        if self.right is not None or np.isinf(x).any():
+            end = np.inf if self.right is None else self.right.draw(rng, len(x))
+            # A unit that never fails is followed no longer than any was.
+            drawn = censor(x, np.where(np.isinf(x), np.minimum(end, data.lower.max()), end), data)
         if self.left is not None:
             floor, upper = 1 / self.left.draw(rng, len(x)), x if drawn.upper is None else drawn.upper
             below = x < floor

@@ -14,6 +14,7 @@ from ...distributions import Law
 from ...distributions.core import quiet
 from ...distributions.jets import Array, Jet, derivatives
 from ...distributions.law import Density
+from ...errors import DataError
 from ...estimation import Estimates, Estimator, covariance
 from ...estimation.covariance import ideal_sample
 from ...estimation.likelihood import loglike
@@ -46,6 +47,11 @@ class Observer:
     @quiet
     def of(cls, truth: Member, design: Design, limits: Mapping[str, Array], share: float) -> "Observer":
         """With the rate at which this share of values is censored, on average."""
+        if truth.cured() and (share <= truth.cured() or limits):
+            raise DataError(
+                f"Those who never fail can only be censored, so a study of {truth.name} needs a censored share above "
+                f"{truth.cured():g}, and no truncation."
+            )
         observer = cls(truth, design, limits)
         # A design looks at where the values lie only to lay out a weight's integrals, or to check limits.
         is_idle = design.selection.is_closed and not limits
@@ -54,7 +60,7 @@ class Observer:
         observer = replace(observer, design=design.adopt(rows.changed(upper=rows.lower if share else None)).design)
         if share == 0:
             return observer
-        ideal, centre = observer._ideal_exact(), truth.median()
+        ideal, centre = observer._ideal_exact(), truth.ppf((1 - truth.cured()) / 2)
         assert ideal.weights is not None
         weights, followed = ideal.weights[0], ideal.lower[0] - (0.0 if ideal.entry is None else ideal.entry[0])
 
@@ -102,7 +108,7 @@ class Observer:
     def _ideal_exact(self) -> Observations:
         """Weighted values whose averages are expectations, before any censoring."""
         if not self.limits:
-            return ideal_sample(self._law).changed(design=self.design)
+            return ideal_sample(self._law, 1 - self.truth.cured()).changed(design=self.design)
         windows = max(map(len, self.limits.values()))
         logits = np.repeat(_LOGITS, windows)[None]
         rows, weights = self._rows(logits), special.expit(logits) * special.expit(-logits)
