@@ -19,12 +19,14 @@ from .newton import Ascent, ascend, derivatives_at, heights_at, principal_axes
 
 def is_sound(surface: Surface, points: Array, sample_ids: Array) -> Array:
     """Whether the density still integrates to 1, closely enough to trust the likelihood at each point."""
+    # Rounding errors can cancel in one integral by chance, and a search finds such points. Next to them they do not.
+    count, points, sample_ids = len(points), np.vstack([points, points + 1e-3]), np.tile(sample_ids, 2)
     values = {name: value + np.zeros((len(sample_ids), 1)) for name, value in surface.at(points, sample_ids).items()}
     law = surface.family.law_with_order(values, 0)
     if not isinstance(law, Density):
-        return np.ones(len(sample_ids), bool)
+        return np.ones(count, bool)
     allowed = np.maximum(1e-6 / gather(surface.data.typical.count, sample_ids), 1e-9)
-    return np.asarray(np.abs(law.log_mass()) < allowed)[:, 0]
+    return np.asarray((np.abs(law.log_mass()) < allowed).reshape(2, count).all(axis=0))
 
 
 def only_sound(surface: Surface, found: Ascent, sample_ids: Array, starts: Array, bound: Array) -> Ascent:
