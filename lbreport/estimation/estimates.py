@@ -18,6 +18,7 @@ from ..families.parameter import Values
 from .likelihood import linear_predictor, loglike, select
 from .origin import at_zero
 from .search.diagnosis import Diagnosis
+from .ties import could_collapse
 
 FAILED = -1
 
@@ -97,6 +98,14 @@ class Estimates:
         if components is None or not self.held.keys() & components.names or self.held.keys() >= {*components.scales}:
             return np.zeros(len(self), bool)
         return np.asarray((self.submodel == 0) & (value_of(components.gap(self.values[0]))[:, 0] < 1e-9))
+
+    @property
+    @quiet
+    def passes_over_ties(self) -> bool:
+        """Whether a single fit is a mixture's, and may have higher maxima with a component on one tied value."""
+        if self.family.components is None or set(self.family.components.shapes) <= set(self.held):
+            return False
+        return could_collapse(self.family, self.data, dict(zip(self.names, self.params[0], strict=True)))
 
     @property
     def cured(self) -> Array:

@@ -76,13 +76,13 @@ class Components:
         crossed = value_of(self.gap(values)) < 0
         return {k: np.where(crossed, value_of(swapped.get(k, v)), value_of(v)) for k, v in values.items()}
 
-    def laws(self, values: Values) -> list[Law]:
-        """In the population."""
-        return [self.base.law(self.values(values, number)) for number in (1, 2)]
+    def laws(self, values: Values, order: Num = 0.0) -> list[Law]:
+        """In the population, or under a size bias of this order."""
+        return [self.base.law_with_order(self.values(values, number), order) for number in (1, 2)]
 
     def gap(self, values: Values, order: Num = 0.0) -> Num:
         """The log of the second component's size over the first's, under a size bias of this order."""
-        first, second = (self.base.law_with_order(self.values(values, number), order) for number in (1, 2))
+        first, second = self.laws(values, order)
         return second.log_centre - first.log_centre
 
     def is_on_bound(self, values: Values) -> Array:

@@ -13,6 +13,7 @@ from ..families.limits import describe
 from ..notes import Note, warning
 from ..typography import joined
 from .base import BaseModel
+from .post_estimation.caveats import cure_notes
 from .post_estimation.uncertainty import Uncertainty
 
 
@@ -126,19 +127,21 @@ def fit_notes(model: BaseModel, fit: Uncertainty) -> Iterator[str]:
 
 def _group_notes(model: BaseModel, estimates: Estimates) -> Iterator[str]:
     """What a reader must know of a mixture, or of a cured share."""
-    components, cured = model.family.components, estimates.cured[0]
-    if cured > 0:
-        yield Note(
-            "cured",
-            f"A share of {cured:.4g} never fails, so the mean, and every quantile above {1 - cured:.4g}, is infinite. "
-            "The other parameters describe those who do fail.",
-        )
+    components = model.family.components
+    yield from cure_notes(estimates)
     if estimates.on_order_bound[0]:
         yield Note(
             "boundary",
             "The maximum is where both components are of one size, since the first may not be the larger. Standard "
             "errors treat that as known.",
             remedy="What {fixed} holds may belong to the other component.",
+        )
+    if estimates.passes_over_ties:
+        yield Note(
+            "tied-values",
+            "Some values are tied. Any maximum with a component narrower than half the way from a tied value to the "
+            "next was passed over, since it would only fit the rounding.",
+            remedy="{rounding:nearest} uses the exact likelihood of rounded values.",
         )
     if components is None or components.spread is None or set(components.shapes) <= set(estimates.held):
         return

@@ -173,7 +173,9 @@ class Problem:
             "threshold": next(
                 (i + 1 for i, p in enumerate(result.family.parameters) if p.threshold == "start" or p.is_shift), np.nan
             ),
-            "local": any(p.is_shift for p in result.family.parameters) or estimates.data.has_zeros,
+            "local": any(p.is_shift for p in result.family.parameters)
+            or estimates.data.has_zeros
+            or estimates.passes_over_ties,
             "one_start": Shortcut.R_ONE_START.applies(len(result.sample) * effort),
             "pool": Shortcut.R_POOLS.applies(len(sample)) and sample.rounding is None,
             "regular": result.status == "ok",

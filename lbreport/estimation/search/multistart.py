@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ...designs.observations import gather
+from ...designs.observations import Observations, gather
 from ...distributions.jets import Array, value_of
 from ...families.parameter import Values
 from ...shortcuts import Shortcut
 from ..likelihood import linear_predictor, loglike
 from ..surface import Surface, bounds
+from ..ties import is_collapsed
 from .mixture_starts import mixture_starts
 from .newton import Ascent, ascend, best_of, heights_at
 from .numerical_checks import only_sound
@@ -16,6 +17,8 @@ from .starts import grid_starts, least_squares, profiled_alone, starts_around
 _THINNED = 1000
 #: A generous bound on the error of pooling, in log-likelihood for each row.
 _POOLING_ERROR = 0.005
+#: After so many steps, a mixture keeps at most so many starts, none further than this below the highest.
+_TRIAL_STEPS, _LEADERS, _TRAILING = 4, 5, 5.0
 
 
 def search(surface: Surface, hint: Values | None = None) -> Ascent:
@@ -25,9 +28,10 @@ def search(surface: Surface, hint: Values | None = None) -> Ascent:
     points, sample_ids = _starts(approximate, least_squares(approximate), coarse)
     if hint is not None and set(surface.free) <= set(hint):
         points, sample_ids = np.vstack([points, approximate.coordinates(hint, samples)]), np.r_[sample_ids, samples]
-    if surface.pairing and Shortcut.LEADING_STARTS.applies():
-        points, sample_ids = _leading(approximate, points, sample_ids)
-    found = _optimised(approximate, points, sample_ids)
+    if surface.pairing:
+        found, sample_ids = _mixture_maxima(approximate, surface.data, points, sample_ids)
+    else:
+        found = _optimised(approximate, points, sample_ids)
     if surface.family.custom or (surface.data.coefficients and surface.multimodal and not profiled_alone(surface)):
         # The first grid knew too little of where to look, so look again around what it found.
         best = np.nan_to_num(best_of(found, sample_ids, len(samples)).points)
@@ -38,10 +42,13 @@ def search(surface: Surface, hint: Values | None = None) -> Ascent:
             _joined(found, _optimised(approximate, more, more_sample_ids)),
             np.r_[sample_ids, more_sample_ids],
         )
+    if not len(sample_ids):
+        return best_of(found, sample_ids, len(samples))
     if is_pooled:
         found, sample_ids = _unpooled(surface, found, sample_ids)
     elif approximate is not surface:
         found, sample_ids = _polished(surface, approximate, found, sample_ids)
+    found.heights[_collapsed(surface, surface.data, found, sample_ids)] = -np.inf
     return best_of(found, sample_ids, len(samples), surface.needs_local_maximum)
 
 
@@ -106,8 +113,26 @@ def _family_starts(surface: Surface, base: Array, coarse: bool) -> tuple[Array, 
     return grid_starts(surface.pooled(Shortcut.COARSE_POOLS), base, coarse)
 
 
-import os
-_TRIAL_STEPS, _LEADERS, _TRAILING = eval(os.environ.get("K", "4,4,3"))
+def _mixture_maxima(surface: Surface, data: Observations, starts: Array, start_ids: Array) -> tuple[Ascent, Array]:
+    """Those with no component on one tied value. `data` has every row, where the surface may have a few."""
+    points, ids = _leading(surface, starts, start_ids) if Shortcut.LEADING_STARTS.applies() else (starts, start_ids)
+    found = _optimised(surface, points, ids)
+    spoilt = ids[_collapsed(surface, data, found, ids)]
+    if not len(spoilt):
+        return found, ids
+    # The other starts were stopped for trailing one that does not count, so each now runs to its end.
+    kept, redone = ~np.isin(ids, spoilt), np.isin(start_ids, spoilt)
+    again = ascend(surface.height, starts[redone], start_ids[redone], bound=bounds(surface), iterations=60)
+    sound = ~_collapsed(surface, data, again, start_ids[redone])
+    return _joined(found[kept], again[sound]), np.r_[ids[kept], start_ids[redone][sound]]
+
+
+def _collapsed(surface: Surface, data: Observations, found: Ascent, sample_ids: Array) -> Array:
+    if surface.pairing is None or surface.pairing.shape is None:
+        return np.zeros(len(sample_ids), bool)
+    return is_collapsed(surface.family, data, surface.at(found.points, sample_ids), sample_ids)
+
+
 def _leading(surface: Surface, starts: Array, sample_ids: Array) -> tuple[Array, Array]:
     """Where a few steps take each sample's most promising starts. The rest would crawl after them for many more."""
     found = ascend(surface.height, starts, sample_ids, bound=bounds(surface), iterations=_TRIAL_STEPS, enough=1e-3)

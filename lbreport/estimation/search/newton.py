@@ -117,6 +117,9 @@ def ascend(
         # Near the maximum only a decaying gradient needs longer steps, and the other directions would overshoot.
         lengthened = (expected[:, None] > 1.0) | (np.abs(full) > 0.2)
         along = np.clip(np.where(lengthened, full * stretch[active, None], full), -limit, limit)
+        # At a saddle the gradient shows no way up, but the curvature does.
+        saddle = (curvatures[:, 0] < -1e-3) & (expected < 1e-6)
+        along[saddle, 0] = np.copysign(np.minimum(limit[saddle, 0], 0.1), components[saddle, 0])
         trial = points[active]
         trial[:, moving] += np.einsum("mij,mj->mi", directions, along)
         trial = np.clip(trial, -bound, bound)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from ...data import Sample
 from ...errors import DataError
-from ...estimation import Estimator
+from ...estimation import Estimates, Estimator
 from ...inference.flatness import has_bounded_shape
 from ...notes import Note, warning
 from .uncertainty import Uncertainty
@@ -43,6 +43,15 @@ def interval_caveats(fit: Uncertainty, method: str) -> Iterator[Note]:
     else:
         return
     yield Note("under-coverage", finding, remedy=remedy)
+
+
+def cure_notes(estimates: Estimates) -> Iterator[Note]:
+    cured = estimates.cured[0]
+    if cured > 0:
+        text = f"A share of {cured:.4g} never fails, so the mean is infinite, as is any quantile above {1 - cured:.4g}."
+        yield Note("cured", f"{text} The other parameters describe those who do fail.", cured=float(cured))
+    elif estimates.family.is_cured and estimates.family.param_names[-1] not in estimates.held:
+        yield Note("cured", "Any share that never fails makes the mean infinite, so the mean has no upper limit.")
 
 
 def chi_square_caveats(alternative: Estimator, n_ended: float, on_edge: bool) -> Iterator[Note]:

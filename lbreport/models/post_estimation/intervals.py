@@ -16,7 +16,7 @@ from ...inference.replication import BootstrapPlan
 from ...inference.resampling.bootstrap import Replicates, Statistic, bias_corrected, choose_scheme, parameters, refit
 from ...inference.tail_areas import Limits
 from ...inference.wald import critical_z, wald_intervals
-from .caveats import interval_caveats
+from .caveats import cure_notes, interval_caveats
 from .uncertainty import Uncertainty
 
 METHODS = {"log-wald": "log-Wald", "wald": "Wald", "profile": "profile likelihood", "bootstrap": "bootstrap"}
@@ -148,5 +148,5 @@ def quantity_intervals(fit: Uncertainty, quantity: Quantity, index: pd.Index, op
     label, record = (f"bias-corrected {found}", found.record) if found else (QUANTITY_METHODS[method], {})
     figures = quantity.natural(np.column_stack([limits.estimates, *limits.ends[:, 0]]))
     table = pd.DataFrame(figures, index, ["estimate", "lower", "upper"])
-    notes = list(interval_caveats(fit, method))
+    notes = [*interval_caveats(fit, method), *cure_notes(fit.estimates)]
     return labelled(table, label, alpha, population=quantity.population, notes=notes, **record)
