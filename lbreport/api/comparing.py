@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any, Unpack, overload
 
 from ..comparison.groups import Groups, for_each_group
-from ..comparison.ranking import Comparison, default_families, fit_sample
+from ..comparison.members import fit_sample
+from ..comparison.ranking import Comparison, default_families
 from ..data import Sample
 from ..data.rounding import check_resolution
 from ..designs import observe

@@ -154,7 +154,7 @@ class Average:
             return table
         method, plan = options.for_quantity(leader.uncertainty), options.plan(leader.plan)
         weights, limits = self._weights_for(quantity, alpha), list[Limits]()
-        levels = root_levels(alpha, 0.25 if method == "bootstrap" else 1.0 if quantity.is_costly else 2 / 3)
+        levels = root_levels(alpha, 0.25 if method == "bootstrap" else 1.0)
         # Student's quantiles soar in the far tails, which can move no limit.
         levels = levels[
             leader.uncertainty.student(levels)

@@ -13,13 +13,10 @@ from ..data import Sample
 from ..data.rounding import heaping
 from ..designs import resolve
 from ..errors import DataError, FitError
-from ..families import DEFAULT_COMPARISON, Family, lookup
-from ..families.panel import PANEL
+from ..families import DEFAULT_COMPARISON, lookup
 from ..inference.nesting import contains, same_model
-from ..inference.replication import BootstrapPlan, notify
+from ..inference.replication import BootstrapPlan
 from ..models.criteria import CRITERIA
-from ..models.formula import Formula
-from ..models.model import model_class
 from ..models.post_estimation.caveats import require_count
 from ..models.post_estimation.goodness_table import goodness_table
 from ..models.post_estimation.intervals import IntervalKeywords
@@ -31,7 +28,7 @@ from ..typography import decimals, joined, significant
 from . import cautions
 from .answer import Answer, answer, evidence, is_rejected, no_answer
 from .average import Average
-from .flexibility import could_pay
+from .members import because, panel_fits, refitted
 from .question import Question
 from .reading import Reading, read
 
@@ -40,37 +37,9 @@ AS_GOOD = 2.0
 _CHECK_REPLICATES = 199
 
 
-def fit_sample(
-    family: Family,
-    sample: Sample,
-    bias: Any,
-    design: str | None,
-    formula: Formula | None,
-    fixed: Any = None,
-    **options: Any,
-) -> LifetimeResults:
-    model = model_class(family)(sample, bias=bias, design=design, fixed=fixed)
-    model.specification = formula
-    return model.fit(**options)
-
-
-def refitted(fit: LifetimeResults, sample: Sample) -> LifetimeResults:
-    """The same model, of the sample read in another way."""
-    model = fit.model
-    design = model.design or (model.sampling.key if model.sampling.is_thinning else None)
-    return fit_sample(
-        model.declared_family, sample, model.bias, design, model.specification, model.fixed, cov_type=fit.cov_type
-    )
-
-
 def default_families(biased: bool) -> list[str]:
     """With a stated bias the families are the population's, so the biased forms are left out."""
     return [name for name in DEFAULT_COMPARISON if not biased or lookup(name).population is None]
-
-
-def _because(opening: str, reason: str) -> FitError:
-    note = prefixed(opening, reason)
-    return FitError(note.finding, code=note.code, remedy=note.remedy, **note.fields)
 
 
 class Comparison:
@@ -116,12 +85,12 @@ class Comparison:
 
     def __getitem__(self, name: str) -> LifetimeResults:
         if name in self.failures:
-            raise _because("", self.failures[name])
+            raise because("", self.failures[name])
         return self.results[name]
 
     @property
     def no_fit(self) -> FitError:
-        return _because("No family could be fitted.", next(iter(self.failures.values())))
+        return because("No family could be fitted.", next(iter(self.failures.values())))
 
     @property
     def best(self) -> LifetimeResults:
@@ -191,7 +160,10 @@ class Comparison:
     def _reading(self) -> Reading:
         if self.named and len(self.results) == 1 and not self.failures:
             return Reading(self.results)
-        return read(self.sample, self.resolution, self._named_fits if self.named else self._panel_fits, refitted)
+        if self.named:
+            return read(self.sample, self.resolution, list(self.results.values())[:3], self._named_fits)
+        standards = [self.results[name] for name in ("weibull", "lognormal") if name in self.results]
+        return read(self.sample, self.resolution, standards, self._panel_fits)
 
     @cached_property
     def average(self) -> Average:
@@ -214,33 +186,9 @@ class Comparison:
         return fits
 
     def _panel_fits(self, sample: Sample) -> dict[str, LifetimeResults]:
-        if isinstance(self.bias, str) and self.bias == "estimate":
-            raise FitError(
-                "With the order of bias estimated, the population depends wholly on the family, so no average can "
-                "describe it. State the order from the sampling design, such as bias=1, or name the family."
-            )
-        fits, reasons = {}, list[str]()
         formula = self.best.model.specification if self.results else None
-        for done, candidate in enumerate(PANEL):
-            notify("Fitting families to average", done, len(PANEL))
-            known = self.results.get(candidate.name) if sample is self.sample else None
-            if known is not None and known.model.declared_family is candidate.family:
-                fits[candidate.name] = known
-            elif candidate.allows and not could_pay(candidate.allows, fits):
-                continue
-            elif candidate.name in self.failures and sample is self.sample:
-                reasons.append(self.failures[candidate.name])
-            else:
-                try:
-                    fit = fit_sample(candidate.family, sample, self.bias, self.design, formula, candidate.fixed)
-                except (DataError, FitError) as error:
-                    reasons += [] if candidate.allows else [note_of(error)]
-                    continue
-                fits[candidate.name] = fit
-        # The few that remain would be those whose shape is bounded, and their bounds would be the answer.
-        if len(reasons) > sum(fit.df_model <= 2 + len(sample.exog_names) for fit in fits.values()):
-            raise _because("These data are too few or too alike to give an answer. For instance,", reasons[0])
-        return fits
+        known, failures = (self.results, self.failures) if sample is self.sample else ({}, {})
+        return panel_fits(sample, self.bias, self.design, formula, known, failures)
 
     @property
     def weights(self) -> pd.Series:
@@ -356,7 +304,7 @@ class Comparison:
             plan = BootstrapPlan.of(_CHECK_REPLICATES, self.seed, may_stop=True)
             try:
                 require_count(fit.sample)
-                self._tests[fit] = goodness_table(fit.estimator, fit.estimates, plan, self.resolution, ["ad"])
+                self._tests[fit] = goodness_table(fit.estimator, fit.estimates, plan, self.resolution, ["ad"], True)
             except (DataError, FitError) as error:
                 self._tests[fit] = note_of(error)
         return self._tests[fit]

@@ -1,6 +1,6 @@
 """How an answer reads values that lie on a coarse grid, when the user has not said how they were rounded."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +11,8 @@ from ..errors import DataError, FitError
 from ..models import LifetimeResults
 from ..notes import Note
 from ..typography import joined, plain_number
+from .members import Fits, refitted
 
-Fits = Mapping[str, LifetimeResults]
 #: Rounding to the nearest step is the commonest, so another reading must gain this much log-likelihood.
 _PREFERENCE = 3.0
 
@@ -24,54 +24,43 @@ class Reading:
 
 
 def read(
-    sample: Sample,
-    resolution: float | None,
-    fit_all: Callable[[Sample], Fits],
-    refit: Callable[[LifetimeResults, Sample], LifetimeResults],
+    sample: Sample, resolution: float | None, known: Sequence[LifetimeResults], fit_all: Callable[[Sample], Fits]
 ) -> Reading:
-    """The fits of the sample as it stands, or as intervals if ignoring its grid would move a figure."""
+    """The fits of the sample as it stands, or as intervals if ignoring its grid would move a figure.
+
+    A few `known` fits, of the values as exact, show how much the reading matters.
+    """
     grid = None if sample.rounding else coarse_grid(sample.arrays, resolution)
     if grid is None:
         return Reading(fit_all(sample))
     has_zeros = not sample.lower[sample.event].all()
-    kinds = ["both", "nearest"] if sample.is_dated else ["nearest", "down" if has_zeros else "up"]
+    chosen, other = ("both", "nearest") if sample.is_dated else ("nearest", "down" if has_zeros else "up")
     try:
-        fits = fit_all(sample.rounded(kinds[0], grid.step))
+        samples = {kind: sample.rounded(kind, grid.step) for kind in (chosen, other)}
+        trials = {kind: [_unless_failed(fit, rounded) for fit in known] for kind, rounded in samples.items()}
+        heights = {kind: max((fit.llf for fit in fits if fit), default=-np.inf) for kind, fits in trials.items()}
+        needed = _PREFERENCE * max([1.0, *(fit.uncertainty.design_effect for fit in trials[chosen][:1] if fit)])
+        # Only the first cells, where a shift of half a step changes the shape, can tell two readings apart.
+        can_tell = not sample.is_dated and sample.lower[sample.event].min() < 1.5 * grid.step
+        if can_tell and heights[other] - heights[chosen] > needed:
+            chosen, other = other, chosen
+        fits = fit_all(samples[chosen])
     except (DataError, FitError):
         return Reading(fit_all(sample))
-    leading = sorted(fits.values(), key=lambda fit: fit.llf - 3 * fit.df_model, reverse=True)[:3]
-
-    def again(other: Sample) -> list[LifetimeResults | None]:
-        return [_unless_failed(refit, fit, other) for fit in leading]
-
-    others = {"exact": again(sample), kinds[1]: again(sample.rounded(kinds[1], grid.step))}
-    gain = max((fit.llf for fit in others[kinds[1]] if fit), default=-np.inf) - max(fit.llf for fit in leading)
-    chosen: list[LifetimeResults | None] = list(leading)
-    # Only the first cells, where a shift of half a step changes the shape, can tell two readings apart.
-    if (
-        gain > _PREFERENCE * max(leading[0].uncertainty.design_effect, 1)
-        and not sample.is_dated
-        and sample.lower[sample.event].min() < 1.5 * grid.step
-    ):
-        chosen, others = others[kinds[1]], {"exact": others["exact"], kinds[0]: chosen}
-        kinds.reverse()
-        fits = fit_all(sample.rounded(kinds[0], grid.step))
-    moves = [f"{_move(chosen, found)} if {_name(kind)}" for kind, found in others.items()]
+    moves = [
+        f"{_move(trials[chosen], found)} if {_name(kind)}" for kind, found in (("exact", known), (other, trials[other]))
+    ]
     text = (
-        f"The values were read as {Rounding(kinds[0], grid.step)}, each standing for its interval. "
+        f"The values were read as {Rounding(chosen, grid.step)}, each standing for its interval. "
         f"The median would be {joined(moves)}."
     )
-    return Reading(
-        fits,
-        Note("rounding-assumed", text, remedy="Say which is right with {rounding}.", kind=kinds[0], step=grid.step),
-    )
+    remedy = "Say which is right with {rounding}."
+    return Reading(fits, Note("rounding-assumed", text, remedy=remedy, kind=chosen, step=grid.step))
 
 
-def _unless_failed(
-    refit: Callable[[LifetimeResults, Sample], LifetimeResults], fit: LifetimeResults, sample: Sample
-) -> LifetimeResults | None:
+def _unless_failed(fit: LifetimeResults, sample: Sample) -> LifetimeResults | None:
     try:
-        return refit(fit, sample)
+        return refitted(fit, sample)
     except (DataError, FitError):
         return None
 
@@ -82,7 +71,7 @@ def _name(kind: str) -> str:
     )
 
 
-def _log_median(fits: list[LifetimeResults | None]) -> float:
+def _log_median(fits: Sequence[LifetimeResults | None]) -> float:
     """Of the population, weighted by likelihood."""
     usable = [fit for fit in fits if fit and fit.unit().has_population]
     if not usable:
@@ -94,7 +83,7 @@ def _log_median(fits: list[LifetimeResults | None]) -> float:
     return float(np.average(np.log(np.clip(medians, 1e-300, 1e300)), weights=np.exp(heights - heights.max())))
 
 
-def _move(chosen: list[LifetimeResults | None], other: list[LifetimeResults | None]) -> str:
+def _move(chosen: Sequence[LifetimeResults | None], other: Sequence[LifetimeResults | None]) -> str:
     ratio = np.exp(np.clip(_log_median(other) - _log_median(chosen), -50, 50))
     if np.isnan(ratio):
         return "not determined"

@@ -16,7 +16,7 @@ class Candidate:
     family: Family
     fixed: Mapping[str, float] = field(default_factory=dict)
     prior: float = 1.0
-    allows: Literal["", "any tail", "threshold", "two groups", "cure"] = ""
+    allows: Literal["", "any shape", "heavy tail", "threshold", "two groups", "cure"] = ""
 
     def _labelled(self, name: str) -> str:
         held = ", ".join(f"{key} = {_simple(value)}" for key, value in self.fixed.items())
@@ -47,7 +47,7 @@ PANEL = (
     Candidate(built_in("generalized_gamma"), {"k": 1 / 3}),
     Candidate(built_in("burr"), {"k": 3.0}),
     # These come in as the data pay for their further parameters.
-    Candidate(built_in("prentice_gamma"), prior=2.0, allows="any tail"),
-    Candidate(built_in("burr"), prior=1.0, allows="any tail"),
-    Candidate(built_in("shifted_weibull"), prior=1.0, allows="threshold"),
+    Candidate(built_in("burr"), allows="heavy tail"),
+    Candidate(built_in("prentice_gamma"), prior=2.0, allows="any shape"),
+    Candidate(built_in("shifted_weibull"), allows="threshold"),
 )

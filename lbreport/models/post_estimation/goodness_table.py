@@ -56,6 +56,12 @@ def simulation(
     return tested, GroupedSurvivors.like(tested, size) if is_grouped else parametric(tested, most=size), size
 
 
+def _refits_slowly(estimator: Estimator, data: Observations) -> bool:
+    has_two_shapes = len(set(estimator.family.param_names) - set(estimator.fixed)) > 2
+    is_direct = data.design.selection.is_closed and not (data.is_truncated or goodness.has_intervals(data))
+    return estimator.method == "mle" and (has_two_shapes or not is_direct)
+
+
 @quiet
 def goodness_table(
     estimator: Estimator,
@@ -63,23 +69,30 @@ def goodness_table(
     plan: BootstrapPlan,
     resolution: float | None,
     deciding: Collection[str] = goodness.STATISTICS,
+    may_linearise: bool = False,
 ) -> pd.DataFrame:
-    """A plan that may stop does so once the verdicts of the `deciding` statistics are certain."""
+    """A plan that may stop does so once the verdicts of the `deciding` statistics are certain.
+
+    `may_linearise` takes the sign-flip test, which needs no refitting, wherever each refit would be a long search.
+    """
     data, total = estimates.data, estimates.data.counts.sum()
     goodness.require_testable(data)
-    if needs_sign_flips(data):
-        observed, found = sign_flip_test(estimates, plan)
-        return _table(observed, found.values, str(found), found.record, [], None)
+    flips_signs = needs_sign_flips(data) or (may_linearise and _refits_slowly(estimator, data))
     exact = data.lower[0] == data.bounds[1][0]
     grid = find_grid(data.lower[0, exact], data.counts[exact], resolution)
-    if grid and data.is_truncated:
+    if grid and (data.is_truncated or flips_signs):
         # A limit that was rounded too is off by half a step, which rounding the replicates would not show.
         arrays = Rounding("nearest", grid.step).widened({name: array[0] for name, array in data.arrays.items()})
         refitted = estimator.fit(data.changed(**{name: array[None] for name, array in arrays.items()}))
-        table = goodness_table(estimator, refitted if not refitted.failed[0] else estimates, plan, 0, deciding)
-        note = Note("rounded", f"The values and their limits were taken as rounded to {grid.step:.4g} for this test.")
+        table = goodness_table(
+            estimator, refitted if not refitted.failed[0] else estimates, plan, 0, deciding, flips_signs
+        )
+        note = Note("rounded", f"The values were taken as rounded to {grid.step:.4g} for this test.")
         table.attrs.update(notes=[*table.attrs["notes"], note], resolution=grid.step)
         return table
+    if flips_signs:
+        observed, found = sign_flip_test(estimates, plan)
+        return _table(observed, found.values, str(found), found.record, [], None)
     tested, scheme, size = simulation(estimator, estimates, is_rounded=bool(grid))
     capped = size < total
     observed = goodness.distances(tested)[0]

@@ -1,0 +1,115 @@
+"""The fits behind an answer when the user names no family: the panel, and as much more as the data can pay for."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..data import Sample
+from ..errors import DataError, FitError
+from ..families import Family
+from ..families.panel import PANEL
+from ..inference.replication import notify
+from ..models import LifetimeResults
+from ..models.formula import Formula
+from ..models.model import model_class
+from ..notes import note_of, prefixed
+
+Fits = Mapping[str, LifetimeResults]
+#: The fewest ended values from which each can be told from a family with one shape.
+_FEWEST = {"any shape": 20, "heavy tail": 20, "threshold": 15, "two groups": 30, "cure": 10}
+#: These are Prentice's generalised gamma, with its q held at these values.
+_HELD_Q = {"powered_inverse_rayleigh": -1.0, "lognormal": 0.0, "weibull": 1.0, "generalized_gamma with k = 1/3": 3**0.5}
+#: With less information on q than this, those and their neighbours lie close enough to stand for every q.
+_SHARP = 30.0
+_POWER_TAILS = ("loglogistic", "burr with k = 3", "inverse_gamma", "powered_inverse_rayleigh")
+
+
+def fit_sample(
+    family: Family,
+    sample: Sample,
+    bias: Any,
+    design: str | None,
+    formula: Formula | None,
+    fixed: Any = None,
+    **options: Any,
+) -> LifetimeResults:
+    model = model_class(family)(sample, bias=bias, design=design, fixed=fixed)
+    model.specification = formula
+    return model.fit(**options)
+
+
+def refitted(fit: LifetimeResults, sample: Sample) -> LifetimeResults:
+    """The same model, of the sample read in another way."""
+    model = fit.model
+    design = model.design or (model.sampling.key if model.sampling.is_thinning else None)
+    return fit_sample(
+        model.declared_family, sample, model.bias, design, model.specification, model.fixed, cov_type=fit.cov_type
+    )
+
+
+def because(opening: str, reason: str) -> FitError:
+    note = prefixed(opening, reason)
+    return FitError(note.finding, code=note.code, remedy=note.remedy, **note.fields)
+
+
+def panel_fits(
+    sample: Sample, bias: Any, design: str | None, formula: Formula | None, known: Fits, failures: Mapping[str, str]
+) -> dict[str, LifetimeResults]:
+    """`known` fits and `failures` of this sample are not tried again."""
+    if isinstance(bias, str) and bias == "estimate":
+        raise FitError(
+            "With the order of bias estimated, the population depends wholly on the family, so no average can "
+            "describe it. State the order from the sampling design, such as bias=1, or name the family."
+        )
+    fits, reasons = dict[str, LifetimeResults](), list[str]()
+    for done, candidate in enumerate(PANEL):
+        notify("Fitting families to average", done, len(PANEL))
+        name = candidate.name
+        if candidate.allows and not _could_pay(candidate.allows, fits):
+            continue
+        if name in known and known[name].model.declared_family is candidate.family:
+            fits[name] = known[name]
+        elif name in failures:
+            reasons.append(failures[name])
+        else:
+            try:
+                fits[name] = fit_sample(candidate.family, sample, bias, design, formula, candidate.fixed)
+            except (DataError, FitError) as error:
+                reasons += [] if candidate.allows else [note_of(error)]
+    # The few that remain would be those whose shape is bounded, and their bounds would be the answer.
+    if len(reasons) > sum(fit.df_model <= 2 + len(sample.exog_names) for fit in fits.values()):
+        raise because("These data are too few or too alike to give an answer. For instance,", reasons[0])
+    return fits
+
+
+def _could_pay(feature: str, fits: Fits) -> bool:
+    """Whether a family with further parameters could change the answer, judged from the simpler fits."""
+    if not fits:
+        return False
+    best = max(fits, key=lambda name: fits[name].llf - fits[name].df_model)
+    model, data = fits[best].model, fits[best].model.observations
+    if model.sample.n_ended < _FEWEST[feature]:
+        return False
+    if feature == "any shape":
+        return _information_on_q(fits) > _SHARP * max(fits[best].uncertainty.design_effect, 1.0)
+    if feature == "heavy tail":
+        return best in _POWER_TAILS
+    if feature == "threshold":
+        # Nothing ends early, and no limit explains that.
+        first, middle = data.bounds[1].min(), data.typical.mean_log[0, 0]
+        is_clear = data.exog is None and not (data.is_truncated or data.design.starts_at_zero)
+        return bool(is_clear and first > 0.25 * np.exp(middle))
+    if feature == "cure":
+        is_censored = model.sample.n_ended < model.sample.nobs
+        return is_censored and not model.sampling.distorts and data.right_truncation is None
+    return True
+
+
+def _information_on_q(fits: Fits) -> float:
+    """The curvature of the log-likelihood through the three values of q that lie around its best."""
+    q, heights = np.array([(q, fits[name].llf) for name, q in _HELD_Q.items() if name in fits]).reshape(-1, 2).T
+    if len(q) < 3:
+        return 0.0
+    first = int(np.clip(heights.argmax() - 1, 0, len(q) - 3))
+    return float(-2 * np.polyfit(q[first : first + 3], heights[first : first + 3] - heights.max(), 2)[0])
