@@ -12,6 +12,7 @@ from ..data import Sample
 from ..errors import FitError
 from ..models.post_estimation.population import Unit
 from ..notes import GUESSES, Note, code_of, coded, note_of, serious, severity_of, warning
+from ..typography import joined, plain_number
 from . import cautions, wording
 from .average import Average
 from .extrapolation import extrapolation_notes, hidden_share
@@ -118,9 +119,14 @@ def answer(average: Average, question: Question, adequacy: pd.DataFrame | str, r
     method = {} if is_modelled else {"method": "nonparametric"}
     table = figures_of(average, [*usual, *shown] if part else shown, question, **method)
     table.attrs |= {"between": part, "kind": kind, "requests": shown}
+    findings = list(_findings(average)) if is_modelled else []
+    table.attrs["levels_off"] = any(note.code == "plateau" for note in findings)
     sentences = list(_in_words(average, question, table, shown, is_modelled))
     limits = [*few, *serious(remarks), *_on_the_data(sample), *cautions.few_clusters(sample)]
-    sentences += [*_findings(average), *(note for note in remarks if code_of(note) == "rounding-assumed")]
+    sentences += [
+        *(_findings(average) if is_modelled else ()),
+        *(note for note in remarks if code_of(note) == "rounding-assumed"),
+    ]
     sentences += cautions.design_effect(leader, shown[0 if np.isfinite(table["upper"].iloc[0]) else 1], unit.row)
     if not is_modelled:
         misfit = [] if isinstance(adequacy, str) else [_misfit(average, adequacy)]
@@ -184,7 +190,22 @@ def _in_words(
 
 
 def _findings(average: Average) -> Iterator[Note]:
-    return iter(())
+    """Two groups or a plateau, if the families that allow for one hold most of the weight."""
+    unit = wording.unit_of(average.leader.sample)
+    cured = [name for name, fit in average.fits.items() if fit.estimates.cured[0] > 0]
+    mixed = [name for name, fit in average.fits.items() if fit.family.components and not fit.estimates.submodel[0]]
+    if average.weights[cured].sum() > 0.5:
+        share = float(average.fits[cured[0]].estimates.cured[0])
+        yield Note(
+            "plateau", f"The curve levels off: about {share:.0%} seem never to fail, so there is no mean.", share=share
+        )
+    if average.weights[mixed].sum() > 0.5:
+        shares, medians = (np.ravel(part) for part in average.fits[mixed[0]].estimates.components())
+        groups = (
+            f"{100 * share:.2g}% with a median of {f'{plain_number(median, 3)} {unit}'.strip()}"
+            for share, median in zip(shares, medians, strict=True)
+        )
+        yield Note("two-groups", f"The data point to two groups: about {joined(groups)}.", shares=shares.tolist())
 
 
 def is_rejected(adequacy: pd.DataFrame | str) -> bool:

@@ -153,6 +153,9 @@ class Average:
             table.attrs["weights"] = self.weights.to_dict()
             return table
         method, plan = options.for_quantity(leader.uncertainty), options.plan(leader.plan)
+        if quantity.is_costly and options.method is None and method == "profile":
+            # A profile would need thousands of integrals for each family.
+            method = "delta"
         weights, limits = self._weights_for(quantity, alpha), list[Limits]()
         levels = root_levels(alpha, 0.25 if method == "bootstrap" else 1.0)
         # Student's quantiles soar in the far tails, which can move no limit.
@@ -169,7 +172,7 @@ class Average:
         found, safeguard = averaged(limits, shares, alpha), np.zeros(len(quantity))
         if leader.sample.are_shares:
             found[:, 1:] = np.nan
-        if is_guarded and method == "profile" and isinstance(quantity, Measured) and quantity.exog is None:
+        if is_guarded and method != "bootstrap" and isinstance(quantity, Measured) and quantity.exog is None:
             member, safeguard = nonparametric_member(
                 self.nonparametric(quantity), leader, quantity, found, levels, alpha
             )

@@ -9,10 +9,11 @@ from ..data import Sample
 from ..errors import DataError, FitError
 from ..families import Family
 from ..families.panel import PANEL
-from ..inference.replication import notify
+from ..inference.replication import BootstrapPlan, notify
 from ..models import LifetimeResults
 from ..models.formula import Formula
 from ..models.model import model_class
+from ..models.post_estimation.goodness_table import goodness_table
 from ..notes import note_of, prefixed
 
 Fits = Mapping[str, LifetimeResults]
@@ -22,6 +23,10 @@ _FEWEST = {"any shape": 20, "heavy tail": 20, "threshold": 15, "two groups": 30,
 _HELD_Q = {"powered_inverse_rayleigh": -1.0, "lognormal": 0.0, "weibull": 1.0, "generalized_gamma with k = 1/3": 3**0.5}
 #: With less information on q than this, those and their neighbours lie close enough to stand for every q.
 _SHARP = 30.0
+#: A second component gains this much log-likelihood by chance in a few samples of a hundred.
+_MIXED_GAIN = 6.0
+#: A cure is considered if the nonparametric curve ends with this share still running.
+_LEAST_CURED = 0.05
 _POWER_TAILS = ("loglogistic", "burr with k = 3", "inverse_gamma", "powered_inverse_rayleigh")
 
 
@@ -80,7 +85,7 @@ def panel_fits(
     # The few that remain would be those whose shape is bounded, and their bounds would be the answer.
     if len(reasons) > sum(fit.df_model <= 2 + len(sample.exog_names) for fit in fits.values()):
         raise because("These data are too few or too alike to give an answer. For instance,", reasons[0])
-    return fits
+    return {name: fit for name, fit in fits.items() if _has_paid(fit, fits)}
 
 
 def _could_pay(feature: str, fits: Fits) -> bool:
@@ -102,8 +107,32 @@ def _could_pay(feature: str, fits: Fits) -> bool:
         return bool(is_clear and first > 0.25 * np.exp(middle))
     if feature == "cure":
         is_censored = model.sample.n_ended < model.sample.nobs
-        return is_censored and not model.sampling.distorts and data.right_truncation is None
-    return True
+        is_direct = is_censored and not model.sampling.distorts and data.right_truncation is None
+        return is_direct and 1 - fits[best].unit().curves[0].masses.sum() > _LEAST_CURED
+    if gains := [_gain(fit, fits) for fit in fits.values() if fit.family.components]:
+        return max(gains) > _MIXED_GAIN / 2
+    return not data.design.starts_at_zero and _seems_to_misfit(fits[best])
+
+
+def _seems_to_misfit(fit: LifetimeResults) -> bool:
+    try:
+        tests = goodness_table(fit.estimator, fit.estimates, BootstrapPlan.of(99, 0), 0, flips_signs=True)
+    except (DataError, FitError):
+        return False
+    return bool(tests["pvalue"]["ad"] <= 0.1)
+
+
+def _gain(fit: LifetimeResults, fits: Fits) -> float:
+    """In log-likelihood, over the best family of one component."""
+    single = max((other for other in fits.values() if not other.family.components), key=lambda other: other.llf)
+    return (fit.llf - single.llf) / max(single.uncertainty.design_effect, 1.0)
+
+
+def _has_paid(fit: LifetimeResults, fits: Fits) -> bool:
+    """Without a second group or a cure, those models only repeat others, with likelihoods of no regular shape."""
+    if fit.family.components:
+        return _gain(fit, fits) > _MIXED_GAIN
+    return not fit.family.is_cured or fit.status == "ok"
 
 
 def _information_on_q(fits: Fits) -> float:

@@ -18,7 +18,7 @@ from ..inference.nesting import contains, same_model
 from ..inference.replication import BootstrapPlan
 from ..models.criteria import CRITERIA
 from ..models.post_estimation.caveats import require_count
-from ..models.post_estimation.goodness_table import goodness_table
+from ..models.post_estimation.goodness_table import goodness_table, refits_slowly
 from ..models.post_estimation.intervals import IntervalKeywords
 from ..models.post_estimation.population import QUARTILES
 from ..models.results import LifetimeResults
@@ -304,7 +304,8 @@ class Comparison:
             plan = BootstrapPlan.of(_CHECK_REPLICATES, self.seed, may_stop=True)
             try:
                 require_count(fit.sample)
-                self._tests[fit] = goodness_table(fit.estimator, fit.estimates, plan, self.resolution, ["ad"], True)
+                is_slow = refits_slowly(fit.estimator, fit.estimates.data)
+                self._tests[fit] = goodness_table(fit.estimator, fit.estimates, plan, self.resolution, ["ad"], is_slow)
             except (DataError, FitError) as error:
                 self._tests[fit] = note_of(error)
         return self._tests[fit]

@@ -107,7 +107,8 @@ def headline(
             f"{opening}{whose + ' ' if is_biased else ''}B10, below which a tenth fall, is {figures.of(tenth, True)}."
         )
         yield f"The median is {figures.of(median)}."
-    yield capital(f"{whose} mean is {figures.of(mean)}{contrast}.")
+    if not figures.table.attrs["levels_off"] or figures.is_bounded(mean):
+        yield capital(f"{whose} mean is {figures.of(mean)}{contrast}.")
 
 
 def further(figures: Figures, request: Request, part: Range | None) -> Iterator[str]:

@@ -56,7 +56,7 @@ def simulation(
     return tested, GroupedSurvivors.like(tested, size) if is_grouped else parametric(tested, most=size), size
 
 
-def _refits_slowly(estimator: Estimator, data: Observations) -> bool:
+def refits_slowly(estimator: Estimator, data: Observations) -> bool:
     has_two_shapes = len(set(estimator.family.param_names) - set(estimator.fixed)) > 2
     is_direct = data.design.selection.is_closed and not (data.is_truncated or goodness.has_intervals(data))
     return estimator.method == "mle" and (has_two_shapes or not is_direct)
@@ -69,15 +69,15 @@ def goodness_table(
     plan: BootstrapPlan,
     resolution: float | None,
     deciding: Collection[str] = goodness.STATISTICS,
-    may_linearise: bool = False,
+    flips_signs: bool = False,
 ) -> pd.DataFrame:
     """A plan that may stop does so once the verdicts of the `deciding` statistics are certain.
 
-    `may_linearise` takes the sign-flip test, which needs no refitting, wherever each refit would be a long search.
+    `flips_signs` asks for the sign-flip test, which needs no refitting, even where samples could be drawn.
     """
     data, total = estimates.data, estimates.data.counts.sum()
     goodness.require_testable(data)
-    flips_signs = needs_sign_flips(data) or (may_linearise and _refits_slowly(estimator, data))
+    flips_signs = flips_signs or needs_sign_flips(data)
     exact = data.lower[0] == data.bounds[1][0]
     grid = find_grid(data.lower[0, exact], data.counts[exact], resolution)
     if grid and (data.is_truncated or flips_signs):
