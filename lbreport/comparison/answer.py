@@ -124,7 +124,7 @@ def answer(average: Average, question: Question, adequacy: pd.DataFrame | str, r
     sentences = list(_in_words(average, question, table, shown, is_modelled))
     limits = [*few, *serious(remarks), *_on_the_data(sample), *cautions.few_clusters(sample)]
     sentences += [
-        *(_findings(average) if is_modelled else ()),
+        *findings,
         *(note for note in remarks if code_of(note) == "rounding-assumed"),
     ]
     sentences += cautions.design_effect(leader, shown[0 if np.isfinite(table["upper"].iloc[0]) else 1], unit.row)

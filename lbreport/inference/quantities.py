@@ -62,9 +62,13 @@ class Quantity:
         return found
 
     def without_runaways(self, working: Array, estimates: Array | float) -> Array:
-        """Sizes that lie too far from their estimates, or from the data where those are infinite, become infinite."""
-        gaps = working - np.where(np.isfinite(estimates), estimates, self.fitted.data.typical.mean_log[0, 0])
-        return np.where(self.is_size & (np.abs(gaps) > RUNAWAY), np.sign(gaps) * np.inf, working)
+        """Sizes that lie far beyond both the data and their estimates become infinite."""
+        if not self.is_size:
+            return working
+        data = self.fitted.data.typical.mean_log[0, 0]
+        centres = np.where(np.isfinite(estimates), estimates, data)
+        working = np.where(working > np.maximum(centres, data) + RUNAWAY, np.inf, working)
+        return np.where(working < np.minimum(centres, data) - RUNAWAY, -np.inf, working)
 
 
 @dataclass(frozen=True)

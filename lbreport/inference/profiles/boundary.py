@@ -76,8 +76,10 @@ def greatest_value(
             first_error[active] += error
         # What the quadratic model leaves out is the gain that it promises, times about the length of the step.
         neglected = np.vecdot(pull, along) * error * np.abs(step).max(axis=1).clip(0.05, 1)
-        done = neglected < allowed[active] * np.maximum(first_error[active], error)
         gain = np.vecdot(step, gradient + np.vecdot(hessian, step[:, None]) / 2) - excess
+        unit = np.maximum(first_error[active], error)
+        # Along a flat direction the step is long, and the model's promise is worth nothing.
+        done = (neglected < allowed[active] * unit) & (np.abs(gain) * error < 0.5 * unit)
         best[active[done]], converged[active[done]] = (value + error * gain)[done], True
         going = ~done & (radius[active] > 1e-9) & (np.abs(points - starts)[active].max(axis=1) < _FURTHEST)
         if not going.any():
