@@ -119,6 +119,7 @@ CASES = {
     ),
     Shortcut.SUFFICIENT_SUMS: searches(("outlier", "power_lindley"), ("censored", "mirra")),
     Shortcut.EARLY_STOPPING: searches(("censored", "burr"), ("regression", "generalized_gamma"), ("rare", "mirra")),
+    Shortcut.LEADING_STARTS: searches(("plain", "mixed_gamma"), ("censored", "mixed_lognormal")),
     Shortcut.RESIDUAL_STARTS: searches(*(("regression", f) for f in ("mirra", "power_lindley", "birnbaum_saunders"))),
     Shortcut.COARSE_POOLS: POOLED,
     Shortcut.MEDIUM_POOLS: POOLED,

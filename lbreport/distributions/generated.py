@@ -57,6 +57,13 @@ class Biased(_Generated):
     def log_tail(self, x: Num, upper: bool) -> Num:
         return self.numeric.log_tail(x, upper)
 
+    def log_mills(self, x: Num, upper: bool) -> Num:
+        # Where the tail falls steeply, its log and the density's are huge and cancel, and the bias hardly matters.
+        unbiased = self.base.log_mills(x, upper)
+        reach = np.exp(unbiased) / x
+        steep = upper & (value_of(reach) < 1e-5)
+        return where(steep, unbiased + self.value * reach, super().log_mills(x, upper))
+
     def quantile(self, p: Array, upper: bool) -> Array:
         return self.numeric.quantile(p, upper)
 

@@ -65,7 +65,8 @@ def check_functions(d, truth):
 
 def check_far_tails(d, truth):
     """Beyond where the probabilities themselves underflow, if floating-point x can get there."""
-    x = min(d.isf(1e-200) * 30, 1e300)
+    # Any further into a Gompertz's tail, mpmath's steps are lost to rounding.
+    x = min(d.isf(1e-200) * (1.5 if "gompertz" in d.name else 30), 1e300)
     ratio = truth.log_tail_ratio(x, upper=True)
     assert d.logsf(x) == close(truth.logpdf(x) + ratio)
     assert d.hazard(x) == close(mp.exp(-ratio))

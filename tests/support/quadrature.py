@@ -47,7 +47,7 @@ class Integrated:
         def drop(u):
             return self.log_density(x * mp.exp(sign * u)) + sign * u - self.log_density(x)
 
-        length = mp.mpf(10) ** -12 / -drop(mp.mpf(10) ** -12)
+        length = mp.mpf(10) ** -12 / abs(drop(mp.mpf(10) ** -12))
         reach = mp.log(x / end) if end else mp.inf
         cuts = sorted({min(length * step, reach) for step in (0, 8, 80)})
         return mp.log(x * mp.quad(lambda u: mp.exp(drop(u)), cuts, method="gauss-legendre", maxdegree=4))
