@@ -25,16 +25,14 @@ from ..models.post_estimation.population import average_covariates
 from ..papers.audit import AuditResult
 from ..roles import GroupedOptions, given, known_keywords
 from . import tables
-from .document import Block, Blocks, Callout, Document, Facts, Figure, Gallery, Paragraph, Section
-from .figures.group_curves import survival_curves
-from .figures.plots import single_panel
+from .document import Block, Blocks, Callout, Document, Facts, Gallery, Paragraph, Section
 from .formats.output import Report
 from .sections.analysis import Analysis
-from .sections.contents import SECTIONS, versions
+from .sections.contents import NEEDING_R, SECTIONS, versions
 from .sections.gallery import study_figure
 from .sections.groups import groups_document
 
-_GROUP_SECTIONS = ("finding", "fits", "reliability")
+_GROUP_SECTIONS = ("finding", "population", "reliability", "fits")
 
 
 @known_keywords
@@ -75,10 +73,11 @@ def report(
         Anything that `compare` takes, with its `families` and other options; or a fit, a comparison, a
         simulation study, an audit or a property table.
     sections
-        Which to include, in order, from finding, data, comparison, fits, population, tests, gof, reliability,
+        Which to include, in order, from finding, data, comparison, population, reliability, fits, tests, gof,
         figures, r, summary, methods and provenance.
     top
-        How many of the leading families to describe, test and draw: 3, or 1 for each of several groups.
+        How many of the families with most weight to describe, test and check in R. By default 3 of those that
+        you name, and otherwise 1.
     n_boot
         Replicates for each bootstrap test. By default up to 499, stopping once the verdict at 5% is certain.
     check_r
@@ -132,54 +131,55 @@ def report(
     if interval or resampling:
         method = {"method": interval, "resampling": resampling, "n_boot": n_boot, "seed": seed, "n_jobs": n_jobs}
         question = replace(question, intervals=method)
-    settings = whole_number(3 if top is None else top, "top", 1), question, n_boot, seed, check_r, n_jobs
+    top = None if top is None else whole_number(top, "top", 1)
     chosen |= given({"resolution": resolution})
     if seed != 1:
         # With the default seed, the tests of fit are those that `compare` shows on screen.
         chosen["seed"] = seed
     subject = data if isinstance(data, (Comparison, LifetimeResults, Groups)) else compare(data, families, **chosen)
-    if isinstance(subject, Groups):
-        if at is None:
-            question = replace(question, exog=average_covariates(subject.sample))
-        own = (1 if top is None else settings[0], question, *settings[2:])
-        document = groups_document(
-            subject,
-            question,
-            title,
-            lambda result: _fits_document(result, _GROUP_SECTIONS if sections is None else keys, own, None, resolution),
-            lambda caption: Figure(caption, single_panel(survival_curves, subject, wide=True)),
-        )
-        return Report(document, subject, templates)
-    return Report(_fits_document(subject, keys, settings, title, resolution), subject, templates)
+    check_resolution(resolution)
+
+    def analyse(result: Comparison | LifetimeResults, question: Question, top: int | None) -> Analysis:
+        ranked = result if isinstance(result, Comparison) else Comparison.of(result)
+        if resolution not in (None, ranked.resolution):
+            ranked = ranked.changed(resolution=resolution)
+        return Analysis(ranked, top, question, n_boot, seed, check_r, n_jobs)
+
+    if not isinstance(subject, Groups):
+        return Report(_fits_document(analyse(subject, question, top), keys, title), subject, templates)
+    if at is None:
+        question = replace(question, exog=average_covariates(subject.sample))
+    answers = subject.answers_to(question)
+    analyses = {name: analyse(result, question, top or 1) for name, result in subject.results.items()}
+    if n_boot is None and resolution is None:
+        analyses = {name: replace(analysis, known=answers[name]) for name, analysis in analyses.items()}
+    described = {
+        name: _sections(analysis, _GROUP_SECTIONS if sections is None else keys) for name, analysis in analyses.items()
+    }
+    return Report(groups_document(subject, question, answers, title, described), subject, templates)
 
 
-def _fits_document(
-    subject: Comparison | LifetimeResults,
-    keys: Sequence[str],
-    settings: tuple[Any, ...],
-    title: str | None,
-    resolution: float | None,
-) -> Document:
-    ranked = subject if isinstance(subject, Comparison) else Comparison.of(subject)
-    if resolution is not None:
-        check_resolution(resolution)
-        ranked = ranked.changed(resolution=resolution)
-    analysis, built = Analysis(ranked, *settings), []
+def _fits_document(analysis: Analysis, keys: Sequence[str], title: str | None) -> Document:
+    sample, sampling = analysis.sample, analysis.comparison.sampling
+    subtitle = f"Percentages in {len(sample):,} classes" if sample.are_shares else f"{sample.nobs:,} observations"
+    if sample.n_ended < sample.nobs and not sample.are_shares:
+        subtitle += f", {sample.n_ended:,.10g} of them ended"
+    if sampling.distorts:
+        subtitle += f", sampled {sampling.describe()}"
+    return Document(title or f"Distribution of {sample.name}", subtitle, _sections(analysis, keys))
+
+
+def _sections(analysis: Analysis, keys: Sequence[str]) -> tuple[Section, ...]:
     if (at := analysis.question.exog) is not None:
         # Refused here, where no section can take it for its own trouble.
         analysis.best.unit(at)
-    for done, key in enumerate(keys):
+    if set(keys) & set(NEEDING_R) and analysis.comparison.results:
+        _ = analysis.r_run
+    built = {}
+    for done, key in enumerate(sorted(keys, key=NEEDING_R.__contains__)):
         notify("Writing the report", done, len(keys))
-        heading, build = SECTIONS[key]
-        if blocks := _section(build, analysis):
-            built.append(Section(key, heading, blocks))
-    sample = analysis.sample
-    subtitle = f"{sample.nobs:,} observations"
-    if sample.n_ended < sample.nobs:
-        subtitle += f", {sample.n_ended:,.10g} of them ended"
-    if ranked.sampling.distorts:
-        subtitle += f", sampled {ranked.sampling.describe()}"
-    return Document(title or f"Distribution of {sample.name}", subtitle, tuple(built))
+        built[key] = _section(SECTIONS[key][1], analysis)
+    return tuple(Section(key, SECTIONS[key][0], built[key]) for key in keys if built[key])
 
 
 def _section(build: Callable[[Analysis], Blocks], analysis: Analysis) -> tuple[Block, ...]:

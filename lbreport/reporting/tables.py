@@ -14,6 +14,7 @@ from ..comparison.ranking import CRITERIA
 from ..errors import DataError
 from ..inference.studies.study import Study
 from ..models import LifetimeResults
+from ..models.post_estimation.caveats import SHARES
 from ..papers.audit import AuditResult
 from ..rbridge import Crosscheck
 from ..typography import capital, decimals, p_value, percent, significant, with_error
@@ -59,40 +60,52 @@ def comparison_table(comparison: Comparison) -> Table:
     )
 
 
-def weights_table(average: Average) -> Table:
+def weights_table(average: Average, is_used: bool) -> Table:
     shown = average.weights[average.weights >= 0.005]
-    frame = pd.DataFrame({"Family": [capital(average.fits[name].title) for name in shown.index], "Weight": shown.array})
-    frame["Log-lik."] = [average.fits[name].llf for name in shown.index]
+    fits = [average.fits[name] for name in shown.index]
+    frame = pd.DataFrame({"Family": [capital(fit.title) for fit in fits], "Weight": shown.array})
+    frame["Log-lik."] = [fit.llf for fit in fits]
+    frame["Estimates"] = [
+        ", ".join(f"{name} = {significant(fit.params[name])}" for name in fit.family.param_names) for fit in fits
+    ]
     note = "These are the families that you named, each model counted once."
     if not average.named:
-        note = "Each has a free scale and one shape, so the weights do not depend on the unit of the data."
-        note += " They are Akaike weights, doubled for Weibull, gamma and lognormal and halved for the heaviest tail."
+        note = (
+            "Each has a free scale, so the weights do not depend on the unit of the data. They are Akaike weights, "
+            "times a fixed prior that favours the standard families."
+        )
     if len(shown) < len(average.weights):
         note += f" Another {len(average.weights) - len(shown)} had under 0.5% each."
     formats: dict[str, Any] = {"Weight": "{:.0%}".format, "Log-lik.": decimals}
-    table = Table.of("weights", "The families behind the answer", frame, formats, note=note)
-    return replace(table, align="lrr")
+    caption = "The families behind the answer" if is_used else "The families that were tried, and are not relied on"
+    return replace(Table.of("weights", caption, frame, formats, note=note), align="lrrp")
 
 
 def estimates_table(fit: LifetimeResults, alpha: float = 0.05, **options: Any) -> Table:
+    key, caption = f"estimates_{fit.model.declared_family.name}", f"Estimates for {fit.title}"
+    if fit.sample.are_shares:
+        frame = fit.params.to_frame("estimate").rename_axis("parameter")
+        return Table.of(key, caption, frame, None, _TITLES, note=SHARES)
     ends = fit.conf_int(alpha, **(options or {"method": "profile" if fit.method == "mle" else None}))
     frame = pd.DataFrame({"estimate": fit.params, "Std. error": fit.bse}).join(ends).rename_axis("parameter")
     note = f"Errors from the {fit.errors_from}. Lower and upper: {percent(alpha)} {ends.attrs['method']} interval."
-    if fit.method == "mle" and fit.status == "ok":
+    if fit.method == "mle" and fit.status == "ok" and options.get("method") != "log-wald":
         wald = fit.conf_int(alpha, "log-wald")
         frame["Wald lower"], frame["Wald upper"] = wald["lower"], wald["upper"]
         note += " Wald intervals are on the log scale for positive parameters."
     if fit.sample.exog_names:
         frame["p-value"] = fit.pvalues
-    name = fit.model.declared_family.name
     note = " ".join([note, *ends.attrs["notes"]])
-    return Table.of(f"estimates_{name}", f"Estimates for {fit.title}", frame, {"p-value": p_value}, _TITLES, note=note)
+    return Table.of(key, caption, frame, {"p-value": p_value}, _TITLES, note=note)
 
 
-def interval_table(key: str, caption: str, frame: pd.DataFrame, extra: str = "") -> Table:
+def interval_table(key: str, caption: str, frame: pd.DataFrame, *notes: str) -> Table:
+    """Columns that hold no number are left out."""
     method = f"Lower and upper: {percent(frame.attrs['alpha'])} {frame.attrs['method']} interval."
-    note = " ".join([method, *frame.attrs["notes"], extra]).strip()
+    frame = frame[[name for name in frame if name == "estimate" or frame[name].notna().any()]]
     titles = _TITLES | {"sample": "As sampled", "nonparametric": "Nonparametric"}
+    titles |= {"nonparametric lower": "Its lower", "nonparametric upper": "Its upper"}
+    note = " ".join([*([method] if "lower" in frame else []), *notes])
     return Table.of(key, caption, frame, {"Time": lambda t: f"{t:.6g}"}, titles, note=note)
 
 

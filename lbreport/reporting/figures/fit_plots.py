@@ -1,17 +1,21 @@
 """Fitted distributions drawn against the data, and likelihoods drawn against their parameters."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
+from ...designs import Curve
 from ...distributions.core import quiet
 from ...distributions.jets import Array
+from ...errors import DataError
 from ...inference.profiles.links import link_for
 from ...models import LifetimeResults
-from ...typography import percent
+from ...typography import capital, percent
 from .canvas import COLOURS, GREY, INK, PALE, label, legend, log_axis, pen
-from .fit_view import FitView, thinned_steps
+from .fit_view import FitView, cdf_within, chance, thinned_steps, within
 from .probability import probability
 
 
@@ -19,18 +23,29 @@ def bin_count(values: int) -> int:
     return int(np.clip(1.6 * np.sqrt(values), 5, 40))
 
 
-def density(view: FitView, axes: Axes) -> None:
-    times = view.times
-    count = bin_count(len(times))
-    low, high = times[0] * (1 - 1e-9), times[-1] * (1 + 1e-9)
-    edges = np.geomspace(low, high, count + 1) if view.logged else np.linspace(low, high, count + 1)
-    if (classes := view.curve.classes) is not None:
-        ends = classes[:: -max(1, len(classes) // 16 + 1), 1][::-1]
-        edges = np.r_[max(classes[0, 0], view.limits[0] if view.logged else 0.0) * (1 - 1e-9), ends * (1 + 1e-9)]
-    elif len(times) == 1:
-        edges = times[0] * np.array([0.9, 1.1])
+def _bins(view: FitView, curve: Curve) -> Array:
+    """The edges of a histogram, which follow the data's own classes if they have any."""
+    times = curve.times
+    if curve.classes is not None:
+        ends = curve.classes[:: -(len(curve.classes) // 20 + 1), 1][::-1]
+        first = max(curve.classes[0, 0], view.limits[0] if view.logged else 0.0)
+        return np.r_[first * (1 - 1e-9), ends * (1 + 1e-9)]
+    if len(times) == 1:
+        return np.asarray(times[0] * np.array([0.9, 1.1]))
+    if view.logged:
+        return np.geomspace(times[0] * (1 - 1e-9), times[-1] * (1 + 1e-9), bin_count(len(times)) + 1)
+    edges = MaxNLocator(bin_count(len(times)), steps=[1, 2, 2.5, 5, 10]).tick_values(times[0], times[-1] * (1 + 1e-9))
+    return np.unique(np.clip(edges, curve.start, curve.end))
+
+
+def _heights(view: FitView, curve: Curve, edges: Array) -> Array:
     widths = np.diff(np.log(edges) if view.logged else edges)
-    heights = np.histogram(times, edges, weights=view.curve.masses)[0] / widths
+    return np.asarray(np.histogram(curve.times, edges, weights=curve.masses)[0] / widths)
+
+
+def density(view: FitView, axes: Axes) -> None:
+    edges = _bins(view, view.curve)
+    heights = _heights(view, view.curve, edges)
     name = "Data" if view.curve.name == "Empirical" else f"Data ({view.curve.name})"
     axes.bar(
         edges[:-1], heights, np.diff(edges), align="edge", color=PALE, edgecolor="white", linewidth=0.6, label=name
@@ -44,8 +59,32 @@ def density(view: FitView, axes: Axes) -> None:
     view.finish(axes, "Density of the logarithm" if view.logged else "Density")
 
 
+def histogram(view: FitView, axes: Axes) -> None:
+    """The population, and over it the sample as drawn if that differs."""
+    curve = view.observed(True)
+    if not len(curve.times):
+        raise DataError("There are no data to draw in that range.")
+    edges = _bins(view, view.observed(False))
+    heights, name = _heights(view, curve, edges), "Data"
+    tallest = heights.max()
+    if view.is_biased or view.is_weighted:
+        drawn = _heights(view, within(view.as_drawn, view.part), edges)
+        name, tallest = "Population, by correcting the sample", max(tallest, drawn.max())
+        axes.stairs(drawn, edges, color=COLOURS[1], linewidth=1.3, label="Sample as drawn", zorder=2)
+    style: dict[str, Any] = {"color": COLOURS[0], "alpha": 0.28, "edgecolor": "white", "linewidth": 0.6}
+    axes.bar(edges[:-1], heights, np.diff(edges), align="edge", label=name, **style)
+    if view.is_relied_on and view.unit.has_population:
+        x, law = view.grid(), view.unit.population
+        x = x[(x >= curve.start) & (x <= curve.end)]
+        y = law.pdf(x) / chance(law, curve.start, curve.end) * (x if view.logged else 1)
+        axes.plot(x, y, label=f"{capital(view.best.title)} fit", **pen(0))
+    axes.set_ylim(0, 1.25 * tallest)
+    view.finish(axes, "Density of the logarithm" if view.logged else "Density")
+    axes.set_xlim(max(view.limits[0], curve.start), min(view.limits[1], curve.end))
+
+
 def cdf(view: FitView, axes: Axes) -> None:
-    view.draw_empirical(axes, survival=False)
+    view.draw_empirical(axes, view.curve, survival=False)
     for index, (name, fit) in enumerate(view.fits.items()):
         axes.plot(view.grid(), view.cdf(fit, view.grid()), label=name, **pen(index))
     view.finish(axes, "Cumulative probability")
@@ -85,32 +124,38 @@ def pp(view: FitView, axes: Axes) -> None:
 
 
 def survival(view: FitView, axes: Axes) -> None:
-    view.draw_empirical(axes, survival=True)
-    if not view.curve.condition:
-        view.draw_band(axes, "survival")
+    curve = view.observed(view.of_population)
+    view.draw_empirical(axes, curve, survival=True)
+    if (curve.start, curve.end) == (view.part or (0, np.inf)):
+        x, band = view.band("cdf", view.of_population)
+        view.draw_band(axes, x, 1 - band)
     else:
-        axes.plot(view.grid(), 1 - view.cdf(view.best, view.grid()), label=view.best.title, **pen(0))
-    view.finish(axes, f"Survival, of values {view.curve.condition}" if view.curve.condition else "Survival")
+        fitted = cdf_within(view.law(view.best, view.of_population), (curve.start, curve.end), view.grid())
+        axes.plot(view.grid(), 1 - fitted, label=view.best.title, **pen(0))
+    what = "Population's survival" if view.of_population else "Survival"
+    view.finish(axes, f"{what}, of values {curve.condition}" if curve.condition else what)
 
 
 def hazard(view: FitView, axes: Axes) -> None:
     x, tallest = view.grid(), 0.0
     for index, (name, fit) in enumerate(view.fits.items()):
-        y = fit.unit().distribution.hazard(x)
+        if view.of_population and not fit.unit().has_population:
+            continue
+        y = view.law(fit, view.of_population).hazard(x)
         if view.is_averaged or index:
             axes.plot(x, y, label=name, **{**pen(index), "linewidth": 1.1})
         tallest = max(tallest, np.nanmax(y[10:][np.isfinite(y[10:])], initial=0.0))
     # Each family keeps the colour that it has in the other plots.
-    view.draw_band(axes, "hazard", INK if view.is_averaged else COLOURS[0])
+    view.draw_band(axes, *view.band("hazard", view.of_population), INK if view.is_averaged else COLOURS[0])
     axes.set_ylim(0, min(axes.get_ylim()[1], 1.7 * tallest or np.inf))
-    view.finish(axes, "Hazard")
+    view.finish(axes, "Population's hazard" if view.of_population else "Hazard")
 
 
 def ttt(view: FitView, axes: Axes) -> None:
     """The area under the survival curve up to each quantile, as a share of that up to the last value."""
     after = np.cumsum(view.curve.masses)
     area = np.cumsum(np.diff(np.r_[view.start, view.times]) * (1 - np.r_[0.0, after[:-1]]))
-    kept = np.searchsorted(view.times, view.steps()[0])
+    kept = np.searchsorted(view.times, view.steps()[0], side="right") - 1
     axes.plot([0, after[-1]], [0, 1], color=PALE, linewidth=1, label="Constant hazard")
     axes.plot(np.r_[0, after[kept]], np.r_[0, area[kept] / area[-1]], color=GREY, linewidth=1, label=view.curve.name)
     x = np.unique(np.r_[np.linspace(view.start, view.times[-1], 200), view.times[kept]])
@@ -134,13 +179,15 @@ def population(view: FitView, axes: Axes) -> None:
         style = {"color": GREY, "linewidth": 0.9, "label": None if index else "Nonparametric"}
         axes.step(times, before + within * after, where="post", **style)  # type: ignore[arg-type]
         axes.plot(x, fitted.cdf(x), label=name, **pen(index))
+    if view.start > x[0]:
+        axes.axvspan(x[0] * view.logged, view.start, color=PALE, alpha=0.5, linewidth=0, label="Extrapolation")
     view.finish(axes, "Cumulative probability")
     axes.set_xlim(left=x[0] if view.logged else 0)
 
 
 PANELS: dict[str, Callable[[FitView, Axes], None]] = {
     function.__name__: quiet(function)
-    for function in (density, cdf, qq, pp, probability, survival, hazard, ttt, population)
+    for function in (density, histogram, cdf, qq, pp, probability, survival, hazard, ttt, population)
 }
 
 

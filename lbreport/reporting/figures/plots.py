@@ -1,6 +1,7 @@
 """`plot`: one call for every figure of a fit, a comparison or a study."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -43,13 +44,11 @@ def leaders(subject: Comparison | LifetimeResults, top: int) -> dict[str, Lifeti
 
 
 def featured(comparison: Comparison, top: int) -> dict[str, LifetimeResults]:
-    """The family with most weight in the answer, if there is an answer, and then the leaders of the ranking."""
+    """The families with most weight in the answer; or, if there is no answer, the leaders of the ranking."""
     try:
-        name, first = next(iter(comparison.average.fits.items()))
+        return dict(list(comparison.average.fits.items())[:top])
     except FitError:
         return leaders(comparison, top)
-    others = {k: fit for k, fit in leaders(comparison, top).items() if abs(fit.llf - first.llf) > 1e-7}
-    return {name: first, **others}
 
 
 def free_parameters(fit: LifetimeResults) -> list[str]:
@@ -73,9 +72,9 @@ def plot(
 ) -> Any:
     """A Matplotlib figure with a panel for each `kind`, or one panel drawn on `ax`.
 
-    For a fit, a list of fits of one sample, or a comparison's `top` families: density, cdf, qq, pp,
-    probability, survival, hazard, ttt, population, and for the best fit's `params`, profile and contour.
-    A comparison's bands are those of its average.
+    For a fit, a list of fits of one sample, or the `top` families behind a comparison's answer: density,
+    histogram, cdf, qq, pp, probability, survival, hazard, ttt, population, and for the best fit's `params`, profile
+    and contour. A comparison's bands are those of its average.
     `paper` is "weibull", "lognormal" or the family's "own", for the probability plot.
 
     For a study: bias, mse, variance, coverage,
@@ -113,12 +112,9 @@ def plot(
     if isinstance(subject, Study):
         jobs = [(k, name) for name in params or subject.table["parameter"].unique() for k in kinds or ("bias", "mse")]
     elif isinstance(subject, (Comparison, LifetimeResults)) or _are_fits_of_one_sample(subject):
-        banded = isinstance(subject, Comparison) and bool({"probability", "survival", "hazard"} & set(kinds))
-        view = FitView(
-            {fit.title: fit for fit in subject} if isinstance(subject, list) else leaders(subject, top), alpha
-        )
-        averaged = FitView(featured(subject, top), alpha, average=subject.average) if banded else view
-        names = list(params or free_parameters(view.best))
+        # Parameters are those of the ranking's best, which a user can name beforehand.
+        best = subject[0] if isinstance(subject, list) else next(iter(leaders(subject, 1).values()))
+        names = list(params or free_parameters(best))
         jobs = [
             (k, name) for k in kinds or ("density", "cdf", "qq", "pp") for name in (names if k == "profile" else [""])
         ]
@@ -134,21 +130,28 @@ def plot(
         raise DataError("Nothing is estimated, so there is no profile.")
     if ax is not None and len(jobs) > 1:
         raise DataError("One axes holds one panel. Choose one kind and parameter, or leave out ax=.")
+    view = cache(lambda: _view(subject, top, alpha, bool({"probability", "survival", "hazard"} & set(kinds))))
     canvas, all_axes = panels(len(jobs)) if ax is None else (ax.figure, [ax])
     for (k, name), axes in zip(jobs, all_axes, strict=True):
         if isinstance(subject, Study):
             study_panel(subject, k, name, axes)
         elif k == "profile":
-            fit_plots.profile(view.best, name, axes, alpha)
+            fit_plots.profile(best, name, axes, alpha)
         elif k == "contour":
             if len(names) < 2:
                 raise DataError("A contour needs two estimated parameters. Use kind='profile'.")
-            fit_plots.contour(view.best, (names[0], names[1]), axes)
+            fit_plots.contour(best, (names[0], names[1]), axes)
         elif k == "probability":
-            probability(averaged, axes, paper)
+            probability(view(), axes, paper)
         else:
-            fit_plots.PANELS[k](averaged if k in ("survival", "hazard") else view, axes)
+            fit_plots.PANELS[k](view(), axes)
     return canvas
+
+
+def _view(subject: Any, top: int, alpha: float, has_bands: bool) -> FitView:
+    if isinstance(subject, Comparison):
+        return FitView(featured(subject, top), alpha, average=subject.average if has_bands else None)
+    return FitView({fit.title: fit for fit in (subject if isinstance(subject, list) else [subject])}, alpha)
 
 
 def study_panel(study: Study, kind: str, parameter: str, axes: Axes) -> None:

@@ -11,8 +11,9 @@ from scipy import special
 from ...distributions.core import quiet
 from ...distributions.jets import Array
 from ...errors import require_choice
-from ...typography import capital, percent
-from .canvas import COLOURS, INK, PALE, legend, log_axis, pen
+from ...models.post_estimation.requests import in_words
+from ...typography import capital
+from .canvas import INK, PALE, legend, log_axis
 from .fit_view import FitView, thinned_steps
 
 PAPERS = ("weibull", "lognormal", "own")
@@ -25,11 +26,12 @@ def _scale(view: FitView, paper: str | None, population: bool) -> tuple[str, Cal
     family = view.best.model.declared_family
     if paper is None:
         standard = family.name in PAPERS
-        paper = family.name if standard else "weibull" if view.is_averaged else "own"
+        paper = (
+            family.name if standard else "weibull" if view.is_averaged or view.part or not view.is_relied_on else "own"
+        )
     require_choice("paper", paper, PAPERS)
     if paper == "own":
-        fitted = view.unit.population if population else view.unit.distribution
-        return view.best.title, lambda p: np.log(fitted.ppf(p))
+        return view.best.title, lambda p: np.log(view.law(view.best, population).ppf(p))
     return ("Weibull", lambda p: np.log(-np.log1p(-p))) if paper == "weibull" else ("lognormal", special.ndtri)
 
 
@@ -38,24 +40,14 @@ def probability(view: FitView, axes: Axes, paper: str | None = None) -> None:
     """For a size-biased sample, everything is the population's."""
     population = view.is_biased and view.unit.has_population
     name, height = _scale(view, paper, population)
-    curve = view.unit.curves[population]
+    curve = view.observed(population)
     times, _, positions = thinned_steps(curve)
-    if curve.condition:
-        # Outside the range that could be seen, the fit supplies the shares.
-        ends = np.array([curve.start, curve.end])
-        real, shares = (ends > 0) & (ends < np.inf), np.array([0.0, 1.0])
-        shares[real] = view.estimates("cdf", ends[real], population)["estimate"]
-        positions = shares[0] + (shares[1] - shares[0]) * positions
+    before, until = view.unseen(curve, population)
+    positions = before + (until - before) * positions
     shown = (positions > 0) & (positions < 1 - 1e-9) & (times > 0)
     times, positions = times[shown], positions[shown]
-    low, high = (min(times.min(), view.times[0] or np.inf), max(times.max(), view.last)) if len(times) else view.limits
-    margin = max((high / low) ** 0.06, 1.02 if high > low else 2.0)
-    x = np.geomspace(low / margin, high * margin, 31)
-    band = view.estimates("cdf", x, population).clip(1e-300, 1 - 1e-15)
-    line, lower, upper = (height(band[column].to_numpy()) for column in band)
-    label = f"{percent(view.alpha)} band"
-    axes.fill_between(x, lower, upper, color=COLOURS[0], alpha=0.16, linewidth=0, label=label)
-    axes.plot(x, line, label=capital(view.name), **pen(0))
+    x, band = view.band("cdf", population)
+    view.draw_band(axes, x, height(band.clip(1e-300, 1 - 1e-15)))
     source = "Data, corrected for the sampling" if population else "Data"
     if not population and view.curve.name != "Empirical":
         source += f" ({view.curve.name})"
@@ -63,11 +55,12 @@ def probability(view: FitView, axes: Axes, paper: str | None = None) -> None:
     axes.plot(times, height(positions), "o", label=source, **style)
 
     first, last = np.min(positions, initial=0.1), np.max(positions, initial=0.0)
-    top = min(max(last, min(band["estimate"].iloc[-1], (1 + last) / 2)), 1 - 1e-9)
+    top = min(max(last, min(np.nanmax(band[0], initial=0.0), (1 + last) / 2)), 1 - 1e-9)
     bottom, top = height(np.array([first / 2.5, min(1 - (1 - top) / 2.5, 2.5 * top)]))
     axes.set(xlim=x[[0, -1]], ylim=(bottom, top), xlabel=view.axis_name)
     axes.set_ylabel(f"{'Population below' if population else 'Share below'}, %")
-    axes.set_title(f"{capital(name)} paper", fontsize=8, color=INK, loc="right", pad=3)
+    among = f"; values {in_words(*view.part)}" if view.part else ""
+    axes.set_title(f"{capital(name)} paper{among}", fontsize=8, color=INK, loc="right", pad=3)
     log_axis(axes)
     marks: list[float] = []
     for mark in (*_MARKS[np.argsort(np.abs(np.log(_MARKS / 0.1)))], *_MINOR_MARKS):

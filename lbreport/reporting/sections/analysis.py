@@ -1,6 +1,10 @@
 """The statistics behind a report, each computed once and only if a section asks for it."""
 
+import os
+import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -11,7 +15,7 @@ from ...api import fit
 from ...comparison import Comparison, RatioTest, lr_test
 from ...comparison.answer import Answer
 from ...comparison.average import Average
-from ...comparison.question import Question
+from ...comparison.question import Question, Range
 from ...data import Sample, datasets
 from ...errors import DataError, FitError, RUnavailableError
 from ...families import Family, lookup
@@ -19,7 +23,7 @@ from ...inference.replication import notify
 from ...models import LifetimeResults
 from ...rbridge.check import Crosscheck, crosscheck_each
 from ..figures.fit_view import FitView
-from ..figures.plots import featured, leaders
+from ..figures.plots import featured
 
 #: The simpler family that readers will ask about.
 _SPECIAL_CASES = {
@@ -34,11 +38,11 @@ _SPECIAL_CASES = {
 }
 
 
-_MOST_REPLICATES = 499
+_MOST_REPLICATES, _DRAWN = 499, 3
 T = TypeVar("T")
 
 
-def _or_reason(compute: Callable[..., T], *args: Any, **options: Any) -> T | str:
+def or_reason(compute: Callable[..., T], *args: Any, **options: Any) -> T | str:
     """The result, or the reason why there is none."""
     try:
         return compute(*args, **options)
@@ -49,12 +53,14 @@ def _or_reason(compute: Callable[..., T], *args: Any, **options: Any) -> T | str
 @dataclass(frozen=True, eq=False)
 class Analysis:
     comparison: Comparison
-    top: int
+    top: int | None
     question: Question
     n_boot: int | None
     seed: int
     check_r: bool
     n_jobs: int | None = 1
+    #: The answer, where it has been worked out with those of other groups.
+    known: Answer | None = None
 
     @property
     def alpha(self) -> float:
@@ -66,10 +72,6 @@ class Analysis:
         return {**count, "seed": self.seed, "n_jobs": self.n_jobs}
 
     @property
-    def interval_options(self) -> dict[str, Any]:
-        return {"alpha": self.alpha, "seed": self.seed, "exog": self.question.exog, **self.question.intervals}
-
-    @property
     def replicates(self) -> str:
         return str(self.n_boot or f"up to {_MOST_REPLICATES}")
 
@@ -79,68 +81,95 @@ class Analysis:
 
     @cached_property
     def leaders(self) -> dict[str, LifetimeResults]:
-        return featured(self.comparison, self.top)
+        """The fits to describe, test and check. Of families that nobody named, the heaviest stands for the rest."""
+        return featured(self.comparison, self.top or (_DRAWN if self.comparison.named else 1))
 
     @cached_property
     def average(self) -> Average | str:
         """The fits behind the answer, or the reason why there is none."""
-        return _or_reason(lambda: self.comparison.average)
+        return or_reason(lambda: self.comparison.average)
 
     @cached_property
     def answer(self) -> Answer:
-        return self.comparison.answer_to(self.question, next(iter(self.goodness.values())))
+        return self.known or self.comparison.answer_to(self.question, self.goodness(self.best))
+
+    @property
+    def is_modelled(self) -> bool:
+        return self.answer.basis in ("average", "given")
+
+    @property
+    def is_of_sizes(self) -> bool:
+        return bool(self.answer.table.attrs.get("kind", self.question.kind) == "size")
+
+    @property
+    def part(self) -> Range | None:
+        """The part of the population that the answer leads with."""
+        part: Range | None = self.answer.table.attrs.get("between")
+        return part
 
     @cached_property
     def view(self) -> FitView | str:
         average = None if isinstance(self.average, str) else self.average
-        return _or_reason(FitView, self.leaders, self.alpha, self.seed, average)
+        drawn = featured(self.comparison, self.top or _DRAWN)
+        if average is not None and not (average.named or self.top):
+            drawn = {name: fit for name, fit in drawn.items() if average.weights[name] >= 0.05}
+        return or_reason(FitView, drawn, self.alpha, self.seed, average, self.answer, self.question.exog)
 
     @property
     def best(self) -> LifetimeResults:
-        return self.comparison.best
+        """The fit with most weight in the answer."""
+        return next(iter(self.leaders.values()))
+
+    def deserves_profiles(self, fit: LifetimeResults) -> bool:
+        """The parameters of a family that was rejected, and that nobody asked about, are not worth the work."""
+        return fit.method == "mle" and not fit.sample.are_shares and (self.is_modelled or self.comparison.named)
 
     @property
     def is_biased(self) -> bool:
         return self.comparison.sampling.distorts
 
     @cached_property
-    def goodness(self) -> dict[str, pd.DataFrame | str]:
-        """The tests of each leading fit, or the reason why there are none."""
-        if self.n_boot is None:
-            return {name: self.comparison.goodness(result) for name, result in self.leaders.items()}
-        options = self._bootstrap | {"resolution": self.comparison.resolution}
-        return {name: _or_reason(result.gof, **options) for name, result in self.leaders.items()}
+    def _goodness(self) -> dict[LifetimeResults, pd.DataFrame | str]:
+        return {}
 
-    @cached_property
-    def population(self) -> pd.DataFrame | str:
-        if self.answer.basis == "none":
-            return self.answer.sentences[0]
-        return _or_reason(lambda: self.comparison.average.population_table(**self.interval_options))
+    def goodness(self, fit: LifetimeResults) -> pd.DataFrame | str:
+        """The tests of one fit, or the reason why there are none."""
+        if self.n_boot is None:
+            return self.comparison.goodness(fit)
+        if fit not in self._goodness:
+            self._goodness[fit] = or_reason(fit.gof, **self._bootstrap, resolution=self.comparison.resolution)
+        return self._goodness[fit]
 
     def _refit(self, family: str | Family, **changes: Any) -> LifetimeResults:
         model = self.best.model
         return fit(model.sample, family, **{"bias": model.bias, "design": model.design, **changes})
 
     def _questions(self) -> Iterator[tuple[str, Callable[[], tuple[LifetimeResults, LifetimeResults]]]]:
-        """What the best fit invites a reader to ask, each with the null and alternative that answer it."""
+        """What the leading fit invites a reader to ask, each with the null and alternative that answer it."""
         best, model = self.best, self.best.model
         family, simpler = model.declared_family, _SPECIAL_CASES.get(model.declared_family.name)
-        if family.population is None and family.recipe and family.special_cases and not family.custom:
+        is_named = self.comparison.named
+        if is_named and family.population is None and family.recipe and family.special_cases and not family.custom:
             simpler = family.recipe[1].name
         if model.sample.exog_names:
             without = dict.fromkeys(model.sample.exog_names, 0.0) | model.fixed
             yield "Do the covariates matter?", lambda: (self._refit(family, fixed=without), best)
+        if not (is_named or self.is_modelled):
+            return
         if simpler and not model.fixed:
             yield f"Would {lookup(simpler).title} do?", lambda: (self._refit(simpler), best)
         unconstrained = not (model.sampling.distorts or model.fixed or model.design)
+        if not is_named:
+            # Only a plain sample raises the question of a bias that nobody stated.
+            unconstrained &= best.df_model <= 2 and not (model.sample.observed_as or model.observations.is_truncated)
         if family.order_name is None and best.family.order_name:
             yield "Is there any size bias?", lambda: (self._refit(family, bias=None, fixed=model.fixed), best)
         elif unconstrained and family.population:
             yield "Is the sample size-biased?", lambda: (self._refit(family.root), best)
         elif unconstrained and not model.sample.is_censored:
             yield "Is the sample length-biased?", lambda: (best, self._refit(family.size_biased(1)))
-        if len(ranked := leaders(self.comparison, min(self.top, 2))) > 1:
-            name, rival = list(ranked.items())[1]
+        if len(self.leaders) > 1:
+            name, rival = list(self.leaders.items())[1]
             if name in (simpler, family.root.name, f"lb_{family.name}"):
                 return
             if rival.df_model <= best.df_model:
@@ -151,17 +180,39 @@ class Analysis:
     @cached_property
     def tests(self) -> list[tuple[str, RatioTest | str]]:
         """Each question with its test, or the reason why there is none."""
+        if self.sample.are_shares:
+            return []
         if self.best.method != "mle":
             return [("Likelihood-ratio tests", "They need maximum-likelihood fits.")]
-        return [(question, _or_reason(self._test, pair)) for question, pair in self._questions()]
+        return [(question, or_reason(self._test, pair)) for question, pair in self._questions()]
 
     def _test(self, pair: Callable[[], tuple[LifetimeResults, LifetimeResults]]) -> RatioTest:
         return lr_test(*pair(), **self._bootstrap)
 
     @cached_property
+    def r_run(self) -> Future[list[Crosscheck] | str]:
+        """R's check, begun in the background. Rscript is a process of its own, so it works while this one draws."""
+        future, fits = Future[list[Crosscheck] | str](), list(self.leaders.values())
+
+        def check() -> None:
+            try:
+                future.set_result(or_reason(crosscheck_each, fits, os.environ.get("LBREPORT_R_ENGINE") or "rscript"))
+            except BaseException as error:
+                future.set_exception(error)
+
+        if self.check_r:
+            threading.Thread(target=copy_context().run, args=(check,), daemon=True).start()
+        else:
+            future.set_result("It was switched off for this report.")
+        return future
+
+    @cached_property
     def r_checks(self) -> dict[str, Crosscheck] | str:
         """R's check of each leading fit, or the reason why it was not run."""
-        if not self.check_r:
-            return "It was switched off for this report."
-        notify("Checking in R", 0, 1)
-        return _or_reason(lambda: dict(zip(self.leaders, crosscheck_each(self.leaders.values()), strict=True)))
+        # Waiting in short spells lets Ctrl-C and a watcher's Cancel through.
+        while self.check_r:
+            notify("Checking in R", 0, 1)
+            if wait([self.r_run], 0.2).done:
+                break
+        checks = self.r_run.result()
+        return checks if isinstance(checks, str) else dict(zip(self.leaders, checks, strict=True))

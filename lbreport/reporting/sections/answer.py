@@ -1,90 +1,81 @@
-"""The sections of a report that give the answer: its first page, the population, and quantiles and reliability."""
+"""A report's first page: the answer, what limits it, and one figure."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-
-from ...models.post_estimation.population import average_covariates
-from ...notes import code_of, serious
+from ...comparison.wording import unit_of
+from ...data import Sample
+from ...models.post_estimation.requests import in_words
+from ...notes import Note, code_of, serious
 from .. import tables
 from ..document import Blocks, Callout, Figure, Gallery, Table
+from ..figures.fit_plots import PANELS
+from ..figures.fit_view import FitView
 from ..figures.plots import single_panel
-from ..figures.probability import probability
-from .analysis import Analysis
-
-_SHARES = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
+from .analysis import Analysis, or_reason
 
 
 def finding(analysis: Analysis) -> Blocks:
-    answer, checks = analysis.answer, analysis.r_checks
-    sentences, warnings = list(answer.sentences), [*answer.limits, *serious(analysis.sample.notes)]
-    if isinstance(checks, str):
-        sentences.append("The fits were not checked in R.")
-    elif all(check.agrees for check in checks.values()):
-        scope = "" if all(check.independent for check in checks.values()) else ", as far as the optimiser goes"
-        sentences.append(f"R confirms the {'leading fits' if len(checks) > 1 else 'fit'}{scope}.")
-    else:
-        warnings[:0] = [check.heading for check in checks.values() if not check.agrees]
-    yield Callout(tuple(sentences))
+    answer, view = analysis.answer, analysis.view
+    # Drawn first, while R is at work.
+    figure = "" if answer.basis == "none" or isinstance(view, str) else or_reason(_figure, analysis, view)
+    effects = _effects(analysis) if analysis.sample.exog_names and answer.basis != "none" else None
+    checks = analysis.r_checks
+    failures = [] if isinstance(checks, str) else [check.heading for check in checks.values() if not check.agrees]
+    warnings = dict.fromkeys([*failures, *answer.limits, *serious(analysis.sample.notes)])
+    sentences = list(answer.sentences)
+    if answer.basis != "none":
+        sentences += independence(analysis.sample)
+    if analysis.is_modelled and not failures:
+        sentences.append(_confirmation(analysis))
+    yield Callout(tuple(line for line in dict.fromkeys(sentences) if line not in warnings))
     if warnings:
         yield Callout(tuple(warnings), warning=True)
-    if answer.basis != "none" and not isinstance(view := analysis.view, str):
-        line = "the average over families" if view.is_averaged else f"the {view.name} fit"
-        reading = "They stray from it, so do not rely on it" if answer.basis == "nonparametric" else ""
-        reading = reading or "Points that follow the line mean a good fit"
-        caption = f"Probability plot: the data against {line}, with a pointwise band. {reading}."
-        if analysis.best.model.sampling.selection.distorts:
-            caption += " The lowest fall short, as such a sample misses the smallest values."
-        yield Gallery((Figure(caption, single_panel(probability, view, wide=True)),), wide=True)
+    if effects:
+        yield effects
+    if isinstance(figure, Figure):
+        yield Gallery((figure,), wide=True)
 
 
-def _source(analysis: Analysis) -> str:
-    average = analysis.comparison.average
-    source = "averaged over families" if len(average.fits) > 1 else f"under the {average.leader.title} family"
-    given = "the covariates asked for" if analysis.question.exog is not None else "average covariates"
-    return source if analysis.sample.exog is None else f"{source}, at {given}"
+def independence(sample: Sample) -> Iterator[str]:
+    if sample.plan is None and not sample.are_shares:
+        yield Note("independent", "The rows are taken as independent of one another.")
+        yield from (note for note in sample.notes if code_of(note) == "possible-cluster")
 
 
-def _interval_table(key: str, caption: str, frame: pd.DataFrame, analysis: Analysis, *extra: str) -> Table:
-    """Rows beyond the data get a mark, in place of the warning that the first page has given."""
-    far, frame = frame.attrs["beyond_data"], frame.copy()
-    frame.attrs["notes"] = [note for note in frame.attrs["notes"] if code_of(note) != "beyond-data"]
-    notes = list(extra)
-    if any(far):
-        notes.append("* Few or no data lie there, so the families' tails decide.")
-    if analysis.answer.basis == "nonparametric":
-        notes.append("The fit is poor: see the finding before using these.")
-    table = tables.interval_table(key, caption, frame, " ".join(notes))
-    rows = ((f"{row[0]} *", *row[1:]) if out else row for row, out in zip(table.rows, far, strict=True))
-    return replace(table, rows=tuple(rows))
+def _confirmation(analysis: Analysis) -> str:
+    if isinstance(checks := analysis.r_checks, str):
+        return "The fits were not checked in R."
+    scope = "" if all(check.independent for check in checks.values()) else ", as far as the optimiser goes"
+    fits = "leading fits" if len(checks) > 1 else "leading fit" if analysis.answer.basis == "average" else "fit"
+    return f"R confirms the {fits}{scope}."
 
 
-def population(analysis: Analysis) -> Blocks:
-    if analysis.is_biased and not isinstance(analysis.population, str):
-        extra = "'As sampled' ignores the bias. The nonparametric estimate removes it, and assumes no family."
-        caption = f"The population's mean and quantiles, {_source(analysis)}"
-        yield _interval_table("population", caption, analysis.population, analysis, extra)
+def _effects(analysis: Analysis) -> Table:
+    frame = analysis.comparison.effects(alpha=analysis.alpha, **analysis.question.intervals).rename_axis("Covariate")
+    kind, what = ("Size", "size") if analysis.is_of_sizes else ("Time", "lifetime")
+    meaning = f"Each is the factor on every {what} for one more unit of the covariate, or for that level."
+    if not analysis.is_modelled:
+        meaning += " They rest on the fitted families, which fit badly."
+    return tables.interval_table("effects", f"{kind} ratios", frame, meaning)
 
 
-def reliability(analysis: Analysis) -> Blocks:
-    if analysis.answer.basis == "none":
-        return
-    question, average = analysis.question, analysis.comparison.average
-    exog = average_covariates(analysis.sample) if question.exog is None else question.exog
-    options: dict[str, Any] = analysis.interval_options | {"exog": exog}
-    whose = f"{' of the population' if analysis.is_biased else ''}, {_source(analysis)}"
-    shares = sorted({*_SHARES, *question.quantiles})
-    mean, quantiles = average.interval("mean", **options), average.interval("quantile", shares, **options)
-    rows = ["Mean", *(f"{100 * share:g}% quantile" for share in shares)]
-    frame = pd.DataFrame(np.vstack([mean, quantiles]), rows, mean.columns)
-    frame.attrs.update(mean.attrs, beyond_data=mean.attrs["beyond_data"] + quantiles.attrs["beyond_data"])
-    yield _interval_table("quantiles", f"Mean and quantiles{whose}", frame, analysis)
-    marks = quantiles["estimate"][list(_SHARES[1:-1])].to_numpy()
-    marks = marks[(marks > 0) & (marks < np.inf)]
-    digits = next((d for d in range(2, 12) if len({f"{t:.{d}g}" for t in marks}) == len(marks)), 12)
-    if times := sorted(question.times or {float(f"{t:.{digits}g}") for t in marks}):
-        survival = average.interval("survival", times, **options).rename_axis("Time")
-        caption = f"Reliability{whose}: the chance of exceeding each value"
-        yield _interval_table("reliability", caption, survival, analysis)
+def _figure(analysis: Analysis, view: FitView) -> Figure:
+    among = ""
+    if view.part:
+        among = f", among values {in_words(*view.part)}"
+        among += f" ({unit})" if (unit := unit_of(analysis.sample)) else ""
+    if analysis.is_of_sizes:
+        caption = f"Histogram of the sizes{among}."
+        if analysis.is_biased or view.is_weighted:
+            caption = f"Histogram of the population and of the sample{among}. The bars undo the way it was drawn."
+        return Figure(caption, single_panel(PANELS["histogram"], view, wide=True))
+    line = "the average over families" if view.is_averaged else f"the {view.name} fit"
+    caption = f"Probability plot: the data against {line}{among}"
+    caption += ", with a pointwise band." if view.has_bands else "."
+    if not analysis.is_modelled:
+        caption += " The answer comes from the points, and not from the line."
+    elif analysis.best.model.sampling.selection.distorts and not view.part:
+        caption += " Points that follow the line mean a good fit. The lowest can fall short, as small values are rare."
+    else:
+        caption += " Points that follow the line mean a good fit."
+    return Figure(caption, single_panel(PANELS["probability"], view, wide=True))

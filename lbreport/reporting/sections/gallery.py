@@ -14,10 +14,10 @@ _CAPTIONS = {
     "cdf": "Fitted and observed distribution functions.",
     "qq": "Q-Q plot. Points on the line mean a good fit; the ends show the tails.",
     "pp": "P-P plot. Points on the line mean a good fit; it is most sensitive in the middle.",
-    "survival": "Survival, with a pointwise band, beside the data's own curve.",
-    "hazard": "The hazard, with a pointwise band.",
+    "survival": "Survival{banded}, beside the data's own curve.",
+    "hazard": "The hazard{banded}.",
     "ttt": "Total time on test. A curve above the diagonal means a rising hazard.",
-    "population": "The population behind the sample, and the sample as drawn.",
+    "population": "The population behind the sample, and the sample as drawn.{unseen}",
 }
 
 
@@ -26,14 +26,23 @@ def figures(analysis: Analysis) -> Blocks:
     if isinstance(view, str):
         yield Paragraph(view)
         return
-    best = view.best
-    has_population = analysis.is_biased and not isinstance(analysis.population, str)
+    best, is_biased = view.best, analysis.is_biased
+    suits = {
+        "survival": not analysis.is_of_sizes,
+        "hazard": not analysis.is_of_sizes and analysis.is_modelled,
+        "ttt": not (analysis.is_of_sizes or is_biased or view.curve.end < np.inf),
+        "population": is_biased and analysis.is_modelled and view.unit.has_population,
+    }
+    banded = ", with a pointwise band" if view.has_bands else ""
+    unseen = " Outside the range that could be seen, both are extrapolations." if view.curve.condition else ""
     drawn = [
-        Figure(caption, single_panel(fit_plots.PANELS[kind], view))
+        Figure(caption.format(banded=banded, unseen=unseen), single_panel(fit_plots.PANELS[kind], view))
         for kind, caption in _CAPTIONS.items()
-        if kind != "population" or (has_population and view.unit.has_population)
+        if suits.get(kind, True)
     ]
-    if best.method == "mle" and best.status != "unidentified":
+    # A family with more parameters takes long to profile, and does not stand for the average.
+    is_simple = analysis.comparison.named or len(free_parameters(best)) <= 2
+    if is_simple and analysis.deserves_profiles(best) and best.status != "unidentified":
         names = [name for name in free_parameters(best) if not best.uncertainty.region.is_far(best.model.keys[name])]
         for name in names:
             profile = single_panel(fit_plots.profile, best, name, alpha=analysis.alpha)
@@ -42,9 +51,15 @@ def figures(analysis: Analysis) -> Blocks:
         if len(drawn) % 2 and _has_contour(best):
             contour = single_panel(fit_plots.contour, best, tuple(names))
             drawn.append(Figure(f"Joint likelihood regions under {best.title}.", contour))
-    if analysis.is_biased:
-        remark = "Unless marked as the population's, the curves are those of the size-biased sample."
-        yield Paragraph(remark, small=True)
+    remarks = (
+        ["Unless marked as the population's, the curves are those of the size-biased sample."] if is_biased else []
+    )
+    if view.is_weighted:
+        remarks.append("The data carry their sampling weights.")
+    if view.curve.condition:
+        remarks.append(f"The data and the fits are compared among values {view.curve.condition}, which could be seen.")
+    if remarks:
+        yield Paragraph(" ".join(remarks), small=True)
     yield Gallery(tuple(drawn))
 
 
@@ -55,4 +70,5 @@ def study_figure(study: Study, kind: str, parameter: str) -> Figure:
 
 def _has_contour(fit: LifetimeResults) -> bool:
     regular = fit.status == "ok" and bool(np.isfinite(fit.bse.drop(list(fit.model.fixed))).all())
-    return regular and len(free_parameters(fit)) == 2 and not fit.sample.exog_names
+    # Its levels are those of independent rows.
+    return regular and len(free_parameters(fit)) == 2 and not fit.sample.exog_names and fit.sample.plan is None

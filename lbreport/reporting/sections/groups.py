@@ -1,42 +1,107 @@
 """The report on several groups."""
 
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...comparison.groups import Groups, Result
-from ...comparison.question import Question
+import numpy as np
+import pandas as pd
+
+from ...comparison import Answer, Comparison
+from ...comparison.contrast import COLUMNS, correlation, ratios
+from ...comparison.groups import Groups
+from ...comparison.question import Question, among
+from ...comparison.wording import unit_of
 from ...notes import serious
-from ..document import Block, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
-from ..figures.group_curves import MOST_CURVES
+from .. import tables
+from ..document import Block, Blocks, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
+from ..figures.group_curves import MOST_CURVES, survival_curves
+from ..figures.plots import single_panel
+from .answer import independence
 
 
 def groups_document(
     groups: Groups,
     question: Question,
+    answers: Mapping[str, Answer],
     title: str | None,
-    describe: Callable[[Result], Document],
-    figure: Callable[..., Figure],
+    described: Mapping[str, Sequence[Section]],
 ) -> Document:
-    """`describe` gives one group's own report, whose sections become headings under that group."""
-    sample, alpha = groups.sample, question.alpha
-    answers = groups.answers_to(question)
-    limits = [*groups.limits(answers), *serious(sample.notes)]
-    shown = f" The first {MOST_CURVES} groups are shown." if len(groups.results) > MOST_CURVES else ""
-    table = Table.of("groups", groups.caption(alpha), groups.brief(answers))
-    opening: list[Block] = [
-        Callout(tuple(groups.verdict(alpha, answers))),
-        replace(table, data=groups.tabulate(answers).reset_index(allow_duplicates=True)),
-        *([Callout(tuple(limits), warning=True)] if limits else []),
-        Gallery((figure(f"Each group's leading fit, over the steps of its nonparametric curve.{shown}"),), wide=True),
-        Paragraph(" ".join(line for line in sample.describe() if line not in limits), small=True),
-    ]
-    sections = [Section("finding", "Finding", tuple(opening))]
-    for number, (name, result) in enumerate(groups.results.items(), 1):
+    """`described` has the sections of each group's own report, which become headings under that group."""
+    sample, sections = groups.sample, [Section("finding", "Finding", tuple(_finding(groups, question, answers)))]
+    for number, (name, own) in enumerate(described.items(), 1):
         blocks: list[Block] = []
-        for section in describe(result).sections:
+        for section in own:
             if section.key not in ("finding", "fits"):
                 blocks.append(Heading(section.title))
             blocks += [replace(b, key=f"group{number}_{b.key}") if isinstance(b, Table) else b for b in section.blocks]
         sections.append(Section(f"group{number}", f"{sample.group_name}: {name}", tuple(blocks)))
     subtitle = f"{sample.nobs:,} observations in {len(sample.split())} groups"
     return Document(title or f"Distribution of {sample.name} by {sample.group_name}", subtitle, tuple(sections))
+
+
+def _finding(groups: Groups, question: Question, answers: Mapping[str, Answer]) -> Blocks:
+    sample, alpha = groups.sample, question.alpha
+    limits = list(dict.fromkeys([*groups.limits(answers), *serious(sample.notes)]))
+    sentences = [line for line in (*groups.verdict(alpha, answers), *independence(sample)) if line not in limits]
+    yield Callout(tuple(sentences))
+    if limits:
+        yield Callout(tuple(limits), warning=True)
+    shown = {
+        name: replace(found, table=_leading_rows(found)) for name, found in answers.items() if found.basis != "none"
+    }
+    first = next(iter(shown.values()), None)
+    caption = groups.caption(alpha) + (
+        f", among values{among(first.table.attrs['between'])[1:]}" if first and first.table.attrs["between"] else ""
+    )
+    notes = [f"Sizes and times are in {unit}."] if (unit := unit_of(sample)) else []
+    notes += [
+        f"The figures for {name} assume no family." for name, one in shown.items() if one.basis == "nonparametric"
+    ]
+    table = Table.of("groups", caption, groups.brief(shown), note=" ".join(notes))
+    yield replace(table, data=groups.tabulate(answers).reset_index(allow_duplicates=True))
+    if len(shown) > 1:
+        yield _contrasts(groups, question, shown)
+    caption = "Each group's leading fit, over the steps of its nonparametric curve."
+    if any(found.basis == "nonparametric" for found in shown.values()):
+        caption += " A fit that was rejected is not drawn."
+    if len(groups.results) > MOST_CURVES:
+        caption += f" The first {MOST_CURVES} groups are shown."
+    canvas = single_panel(survival_curves, groups, answers=answers, exog=question.exog, wide=True)
+    yield Gallery((Figure(caption, canvas),), wide=True)
+    yield Paragraph(" ".join(line for line in sample.describe() if line not in (*limits, *sentences)), small=True)
+
+
+def _leading_rows(answer: Answer) -> pd.DataFrame:
+    """Those for the part that it leads with, by their plain names. Sizes have no B10 or reliability."""
+    attrs = answer.table.attrs
+    rows = dict.fromkeys(row for asked in attrs["requests"] for row in asked.rows)
+    table = answer.table.loc[list(rows)].rename(index=lambda row: row.removesuffix(among(attrs["between"])))
+    if attrs["kind"] == "size":
+        return table.drop("B10").rename(index=lambda row: row.replace("reliability at", "share above"))
+    return table
+
+
+def _contrasts(groups: Groups, question: Question, answers: Mapping[str, Answer]) -> Table:
+    """As `Groups.contrast`, from the limits that the answers already hold."""
+    (base, first), *others = answers.items()
+    fits = {
+        name: result.average.leader if isinstance(result, Comparison) else result
+        for name in answers
+        for result in [groups[name]]
+    }
+    rows = {}
+    for name, later in others:
+        for what, at in (("mean", None), ("median", None), ("B10", 0.1)):
+            if what in first.table.index:
+                asked = {
+                    "what": what if at is None else "quantile",
+                    "at": at,
+                    "population": None,
+                    "exog": question.exog,
+                }
+                shared = correlation(fits[name], fits[base], asked | {"between": first.table.attrs["between"]})
+                rows[name, what] = ratios(later.table.loc[[what]], first.table.loc[[what]], shared)[0]
+    index = pd.MultiIndex.from_tuples(list(rows), names=[groups.sample.group_name, "Ratio of"])
+    frame = pd.DataFrame(np.array(list(rows.values())), index, COLUMNS)
+    frame.attrs = {"alpha": question.alpha, "method": "Zou-Donner"}
+    return tables.interval_table("contrasts", f"Ratios to {groups.sample.group_name} {base}", frame)

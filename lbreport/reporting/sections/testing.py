@@ -57,9 +57,8 @@ def _remarks(test: RatioTest) -> list[str]:
 
 
 def gof(analysis: Analysis) -> Blocks:
-    done = {
-        analysis.leaders[name].title: table for name, table in analysis.goodness.items() if not isinstance(table, str)
-    }
+    found = {fit.title: analysis.goodness(fit) for fit in analysis.leaders.values()}
+    done = {title: table for title, table in found.items() if not isinstance(table, str)}
     if done:
         yield _bootstrap_table(done)
     printed = {
@@ -74,8 +73,12 @@ def gof(analysis: Analysis) -> Blocks:
         )
         frame = pd.DataFrame.from_dict(printed, orient="index").rename_axis("Family")
         yield Table.of("gof_literature", "Figures used in the literature", frame, {_KNOWN: p_value}, note=note)
-    for reason in dict.fromkeys(table for table in analysis.goodness.values() if isinstance(table, str)):
+    for reason in dict.fromkeys(table for table in found.values() if isinstance(table, str)):
         yield Paragraph(f"Not tested. {reason}")
+
+
+def is_by_sign_flips(table: pd.DataFrame) -> bool:
+    return bool(table.attrs["method"].startswith("sign-flip"))
 
 
 def _bootstrap_table(done: dict[str, pd.DataFrame]) -> Table:
@@ -84,9 +87,11 @@ def _bootstrap_table(done: dict[str, pd.DataFrame]) -> Table:
         frame[label] = [table["statistic"][key] for table in done.values()]
         frame[f"{label} p"] = [table["pvalue"][key] for table in done.values()]
     frame["Samples"] = [table.attrs["n_boot"] for table in done.values()]
+    is_flipped = all(is_by_sign_flips(table) for table in done.values())
+    source = "so many random flips of the residuals' signs" if is_flipped else "refitting so many simulated samples"
     notes = [
         "Kolmogorov-Smirnov, Cram\u00e9r-von Mises and Anderson-Darling. "
-        "Each p-value comes from refitting so many simulated samples; a small one means a bad fit."
+        f"Each p-value comes from {source}; a small one means a bad fit."
     ]
     for key, what in (("boundary", "ended on an edge"), ("failed", "failed, and were left out")):
         counts = [f"{table.attrs[key]} for {name}" for name, table in done.items() if table.attrs[key]]
