@@ -1,5 +1,6 @@
 """Commands that work on a sample."""
 
+import re
 from argparse import Namespace
 from dataclasses import asdict, replace
 from functools import cache
@@ -12,17 +13,19 @@ import lbreport as lb
 
 from .. import atomic, models
 from ..comparison import Answer, Comparison, Groups
+from ..comparison.question import Question, among
 from ..data import Sample, read_sample
 from ..designs.stationarity import stationarity_test
 from ..errors import DataError, FitError
 from ..families import lookup
 from ..inference.replication import settle_seed
 from ..models import LifetimeResults
+from ..models.post_estimation.requests import range_of
 from ..models.summary import FitSummary
 from ..notes import severity_of
 from ..roles import ROLES
 from ..saving import dumps, load, to_record
-from ..typography import percent, significant
+from ..typography import capital, percent, significant
 from . import idle, options
 from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code
 from .remedies import with_flags
@@ -73,16 +76,24 @@ def _covariates(args: Namespace) -> dict[str, Any] | None:
 
 def _asked(args: Namespace) -> dict[str, Any]:
     quantiles, times = options.numbers(args.quantile, "--quantile"), options.numbers(args.survival, "--survival")
-    return {"quantiles": quantiles, "times": times, "alpha": args.alpha}
+    between, classes = options.numbers(args.between, "--between"), options.numbers(args.classes, "--classes")
+    # A comma within brackets, as in D[3,2], separates nothing.
+    ask = [word.strip() for text in args.ask or () for word in re.split(r",(?![^(\[]*[)\]])", text) if word.strip()]
+    further = {"between": between or None, "classes": classes or None, "ask": ask or None, "kind": args.kind}
+    return {"quantiles": quantiles, "times": times, "alpha": args.alpha, **further}
 
 
 def _quantities(args: Namespace, result: LifetimeResults) -> dict[str, pd.DataFrame]:
-    at = _covariates(args)
+    question = Question.of(**_asked(args))
     shared = {"alpha": args.alpha, "method": args.interval, "resampling": args.resampling, **_random(args)}
-    found = {"mean": result.interval("mean", exog=at, **shared)} if args.mean else {}
+    where = {"exog": _covariates(args), "between": question.between, **shared}
+    found = {"mean": result.interval("mean", **where)} if args.mean else {}
     for name in ("quantile", "survival", "hazard"):
         if points := options.numbers(getattr(args, name), f"--{name}"):
-            found[name] = result.interval(name, points, exog=at, **shared)
+            found[name] = result.interval(name, points, **where)
+    for asked in question.asked:
+        table = result.interval(asked.what, asked.at, **where).set_axis(list(asked.rows))
+        found[asked.what if len(table) > 1 else asked.rows[0]] = table
     if args.function:
         found["function"] = result.interval(options.arithmetic(args.function), **shared)
     return found
@@ -142,7 +153,9 @@ def fit(args: Namespace) -> None:
     if not (document or args.gof):
         idle.mention(args, "only --gof and reports use it", "resolution")
     if not (document or quantities.keys() - {"function"}):
-        idle.mention(args, "no --mean, --quantile, --survival or --hazard was asked for", "at")
+        idle.mention(args, "no --mean, --quantile or other quantity was asked for", "at", "between")
+    if not document:
+        idle.mention(args, "only a report uses it", "kind")
     if document:
         idle.mention(args, "a report has no place for it; it is printed here", "hazard", "function")
 
@@ -156,7 +169,8 @@ def fit(args: Namespace) -> None:
         parts = [*lines, FitSummary(summary.title, summary.grids, with_flags(summary.notes)).as_text()]
         for name, table in quantities.items():
             whose = " of the population" if table.attrs["population"] else ""
-            heading = f"{name.capitalize()}{whose}, with {percent(args.alpha)} intervals: {table.attrs['method']}"
+            part = "" if name == "function" else among(range_of(_asked(args)["between"]))
+            heading = f"{capital(name)}{whose}{part}, with {percent(args.alpha)} intervals: {table.attrs['method']}"
             parts.append("\n".join([heading, _shown(table), *with_flags(table.attrs["notes"])]))
         return "\n\n".join(parts + ([] if goodness is None else [_gof_text(goodness)]))
 
@@ -208,8 +222,11 @@ def report(args: Namespace) -> int:
         subject = load(args.data)
         if not isinstance(subject, (Comparison, LifetimeResults, Groups)):
             shaping = ("sections", "top", "no_r", "alpha", "quantile", "survival", "at", "resolution", "interval")
-            idle.mention(args, "this report is not about fits", *shaping, "n_boot", "seed", "n_jobs")
+            further = ("between", "classes", "ask", "kind")
+            idle.mention(args, "this report is not about fits", *shaping, *further, "n_boot", "seed", "n_jobs")
     else:
+        # A bad question is refused before any long work.
+        Question.of(**_asked(args))
         subject = _comparison(args, options.sample(args))
     settings = {name: getattr(args, name) for name in ("title", "top", "resolution", "interval", "templates")}
     settings |= _asked(args) | _random(args) | {"seed": 1 if args.seed is None else args.seed}
@@ -221,7 +238,7 @@ def report(args: Namespace) -> int:
     )
     if isinstance(subject, Groups):
         errors = [line for line in finding if severity_of(line) == "error"]
-        finding = [subject.text(_answers(args, subject), args.alpha), *errors]
+        finding = [subject.text({name: _worded(found) for name, found in made.answers.items()}, args.alpha), *errors]
     described = subject.sample.describe() if hasattr(subject, "sample") and not isinstance(subject, Groups) else []
     if args.json:
         print(dumps(to_record(subject, False) | {"finding": finding, "output": args.output}))

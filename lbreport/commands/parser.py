@@ -118,6 +118,14 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
         "--function", metavar="EXPRESSION", help="also give this function of the parameters, such as 'shape/rate'"
     )
     _repeatable(parser, "--at", "NAME=VALUE", "covariate values for those quantities")
+    _further_questions(parser)
+
+
+def _further_questions(group: Any) -> None:
+    _repeatable(group, "--between", "LOW,HIGH", "answer for this part of the population, such as 10,inf")
+    _repeatable(group, "--classes", "EDGES", "the share of each class, such as 10,20,30,inf")
+    _repeatable(group, "--ask", "QUANTITIES", "such as 'gini,qmd,D[3,2],restricted_mean(365)'")
+    group.add_argument("--kind", choices=("size", "lifetime"), help="for wording and figures (default: by the design)")
 
 
 def _question(parser: argparse.ArgumentParser) -> None:
@@ -126,6 +134,7 @@ def _question(parser: argparse.ArgumentParser) -> None:
     _repeatable(group, "--quantile", "P", "such as 0.01,0.99", "--quantiles")
     _repeatable(group, "--survival", "TIMES", "the reliability at these times", "--times")
     _repeatable(group, "--at", "NAME=VALUE", "covariate values (default: their averages)")
+    _further_questions(group)
 
 
 def _report_options(parser: argparse.ArgumentParser) -> None:
@@ -133,7 +142,7 @@ def _report_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--interval", choices=_INTERVALS, help="the kind of interval (default profile)")
     parser.add_argument("--title")
     _repeatable(parser, "--sections", "NAMES", "such as finding,comparison,figures")
-    parser.add_argument("--top", type=int, help="how many families to describe (default 3; 1 for each group)")
+    parser.add_argument("--top", type=int, help="how many families to describe (default: 3 of those named, or else 1)")
     parser.add_argument("--no-r", action="store_true", help="leave out the check in R")
     parser.add_argument("--templates", metavar="FOLDER", help="your own templates")
 
@@ -237,7 +246,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--kind",
         action="append",
-        help="density, cdf, qq, pp, probability, survival, hazard, ttt, population, profile or contour",
+        help="density, histogram, cdf, qq, pp, probability, survival, hazard, ttt, population, profile or contour",
     )
     sub.add_argument("--paper", choices=("weibull", "lognormal", "own"), help="for the probability plot")
     sub.add_argument("-o", "--output", metavar="FILE", default="plot.png", help=".png, .svg or .pdf (default plot.png)")

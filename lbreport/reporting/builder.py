@@ -156,7 +156,7 @@ def report(
     described = {
         name: _sections(analysis, _GROUP_SECTIONS if sections is None else keys) for name, analysis in analyses.items()
     }
-    return Report(groups_document(subject, question, answers, title, described), subject, templates)
+    return Report(groups_document(subject, question, answers, title, described), subject, templates, answers)
 
 
 def _fits_document(analysis: Analysis, keys: Sequence[str], title: str | None) -> Document:

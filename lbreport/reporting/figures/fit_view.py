@@ -158,7 +158,7 @@ class FitView:
         return max(first / margin, low + inset if low else 0.0), min(last * margin, high - inset)
 
     def band(self, what: str, population: bool) -> tuple[Array, Array]:
-        """Values over the `span`; and there the "cdf" or the "hazard", with its lower and upper limits if it has any."""
+        """Values over the `span`; and there the "cdf" or the "hazard", with any lower and upper limits."""
         if (what, population) not in self._bands:
             x = np.geomspace(*self.span, 200)
             self._bands[what, population] = x, self._lines(what, population, x)

@@ -3,13 +3,15 @@
 import hashlib
 import re
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from ... import atomic, saving
 from ...atomic import PathLike
+from ...comparison import Answer
 from ...errors import DataError
 from ...typography import csv_text
 from ..document import Document, Table
@@ -43,6 +45,8 @@ class Report:
     document: Document
     subject: Any
     templates: PathLike | None = None
+    #: In a report on groups, that of each.
+    answers: Mapping[str, Answer] = field(default_factory=dict)
 
     @property
     def tables(self) -> dict[str, Table]:
