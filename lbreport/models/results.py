@@ -156,7 +156,12 @@ class LifetimeResults(GenericLikelihoodModelResults):
         return self.summarise(self.conf_int(alpha, method), yname, xname, title)
 
     def summarise(
-        self, ends: pd.DataFrame, yname: str | None = None, xname: Sequence[str] | None = None, title: str | None = None
+        self,
+        ends: pd.DataFrame,
+        yname: str | None = None,
+        xname: Sequence[str] | None = None,
+        title: str | None = None,
+        with_population: bool = True,
     ) -> FitSummary:
         """The same, with these intervals from `conf_int`."""
         model, alpha = self.model, ends.attrs["alpha"]
@@ -167,7 +172,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         ]
         opening = f"Standard errors: {self.errors_from}. Intervals: {percent(alpha)} {ends.attrs['method']}."
         notes = [opening, *ends.attrs["notes"], *self.fit_notes]
-        if model.sampling.distorts and not self.sample.exog_names:
+        if with_population and model.sampling.distorts and not self.sample.exog_names:
             try:
                 table = self.population_table((0.25, 0.5, 0.75), alpha, seed=self.plan.seed)
                 grid, more = population_grid(table, self.unit().curves[1].name, model.sampling.describe())

@@ -166,6 +166,8 @@ def _fits_document(analysis: Analysis, keys: Sequence[str], title: str | None) -
         subtitle += f", {sample.n_ended:,.10g} of them ended"
     if sampling.distorts:
         subtitle += f", sampled {sampling.describe()}"
+    if sample.plan is not None:
+        subtitle += f", with {sample.plan.describe()}"
     return Document(title or f"Distribution of {sample.name}", subtitle, _sections(analysis, keys))
 
 

@@ -65,9 +65,8 @@ def weights_table(average: Average, is_used: bool) -> Table:
     fits = [average.fits[name] for name in shown.index]
     frame = pd.DataFrame({"Family": [capital(fit.title) for fit in fits], "Weight": shown.array})
     frame["Log-lik."] = [fit.llf for fit in fits]
-    frame["Estimates"] = [
-        ", ".join(f"{name} = {significant(fit.params[name])}" for name in fit.family.param_names) for fit in fits
-    ]
+    if not average.leader.sample.exog_names:
+        frame["Estimates"] = [", ".join(f"{k} = {significant(v)}" for k, v in fit.params.items()) for fit in fits]
     note = "These are the families that you named, each model counted once."
     if not average.named:
         note = (
@@ -78,7 +77,7 @@ def weights_table(average: Average, is_used: bool) -> Table:
         note += f" Another {len(average.weights) - len(shown)} had under 0.5% each."
     formats: dict[str, Any] = {"Weight": "{:.0%}".format, "Log-lik.": decimals}
     caption = "The families behind the answer" if is_used else "The families that were tried, and are not relied on"
-    return replace(Table.of("weights", caption, frame, formats, note=note), align="lrrp")
+    return replace(Table.of("weights", caption, frame, formats, note=note), align="lrrp"[: frame.shape[1]])
 
 
 def estimates_table(fit: LifetimeResults, alpha: float = 0.05, **options: Any) -> Table:

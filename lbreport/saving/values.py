@@ -12,12 +12,10 @@ import pandas as pd
 def plain(value: Any) -> Any:
     """`value` in JSON's own types. Infinities become "inf" and "-inf", and NaN becomes null."""
     if isinstance(value, pd.DataFrame):
-        return plain(
-            value.reset_index(
-                names=value.index.names if any(value.index.names) else "name",
-                drop=isinstance(value.index, pd.RangeIndex),
-            ).to_dict("records")
-        )
+        # Groups may come from a column called "shape" or "n", as a column of figures is.
+        names = ["name" if name in value.columns else name for name in value.index.names]
+        names = names if any(names) else ["name"]
+        return plain(value.reset_index(names=names, drop=isinstance(value.index, pd.RangeIndex)).to_dict("records"))
     if isinstance(value, (Mapping, pd.Series)):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():

@@ -51,6 +51,7 @@ VALUES = {
     **{"templates": "absent", "stress_column": "2", "kind": "qq", "param": "shape=3", "n": "25", "reps": "9"},
     **{"censoring": "0.3", "checkpoint": "kept.db", "show": "gini", "start": "t", "end": "t", "as_of": "2020-01-01"},
     **{"unit": "hours", "date_order": "day-first", "failure": "1", "rivals": "weibull"},
+    **{"between": "1,3", "classes": "1,2,3", "ask": "qmd"},
 }
 #: These must leave the result as it is, and have tests of their own.
 INVISIBLE = {"help", "n_jobs", "engine", "no_r"}

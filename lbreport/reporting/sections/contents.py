@@ -129,7 +129,9 @@ def r(analysis: Analysis) -> Blocks:
 
 
 def summary(analysis: Analysis) -> Blocks:
-    yield Verbatim(analysis.best.summary(alpha=analysis.alpha).as_text())
+    ends = analysis.best.conf_int(analysis.alpha, **_parameter_intervals(analysis, analysis.best))
+    # The population has a section of its own, which allows for the other families.
+    yield Verbatim(analysis.best.summarise(ends, with_population=False).as_text())
 
 
 def versions() -> str:

@@ -110,7 +110,7 @@ def _round_classes(analysis: Analysis) -> list[Request]:
     if len(curve.times) < 2:
         return []
     first, last = np.fmin(curve.quantile([0.02, 0.98]), curve.times[-1])
-    marks = [float(f"{mark:.10g}") for mark in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(first, last)]
+    marks = [float(f"{mark:.10g}") for mark in MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(first, last)]
     edges = [mark for mark in marks if first < mark < last]
     return [request(("share", [low, *edges, high]))] if edges else []
 

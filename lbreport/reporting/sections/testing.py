@@ -1,5 +1,6 @@
 """A report's sections on likelihood-ratio tests and goodness of fit."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -20,10 +21,12 @@ def tests(analysis: Analysis) -> Blocks:
     done = {question: test for question, test in analysis.tests if isinstance(test, RatioTest)}
     if done:
         yield _ratio_table(done)
+    said: dict[str, list[str]] = {}
     for question, test in analysis.tests:
-        remarks = [test] if isinstance(test, str) else _remarks(test)
-        if remarks:
-            yield Paragraph(" ".join([question, *remarks]), small=True)
+        said.setdefault(test if isinstance(test, str) else " ".join(_remarks(test)), []).append(question)
+    for remark, questions in said.items():
+        if remark:
+            yield Paragraph(" ".join([*questions, remark]), small=True)
 
 
 def _ratio_table(done: dict[str, RatioTest]) -> Table:
@@ -33,7 +36,7 @@ def _ratio_table(done: dict[str, RatioTest]) -> Table:
             "Null against alternative": f"{test.null} against {test.alternative}",
             "Statistic": test.statistic,
             "p": test.pvalue,
-            "Method": "bootstrap" if test.n_boot else test.method.split(",")[0].split(":")[0],
+            "Method": "bootstrap" if test.n_boot else re.split(r":|,(?![^(]*\))", test.method)[0],
             "Vuong p": test.vuong_pvalue,
         }
         for question, test in done.items()
