@@ -81,16 +81,17 @@ class Table:
             frame = frame.reset_index(
                 names=[name or " " * (i + 1) for i, name in enumerate(frame.index.names)], allow_duplicates=True
             )
-        columns, align = [], ""
-        for name, column in frame.items():
-            numeric = column.dtype.kind in "iuf"
-            show = (formats or {}).get(str(name), significant if column.dtype.kind == "f" else str)
+        columns, align, header = [], "", []
+        # Groups may come from a column with the name of a later one, whose format and heading are not theirs.
+        for (name, column), is_namesake in zip(frame.items(), frame.columns.duplicated(keep="last"), strict=True):
+            numeric, key = column.dtype.kind in "iuf", "" if is_namesake else str(name)
+            show = (formats or {}).get(key, significant if column.dtype.kind == "f" else str)
+            header.append(printable((headings or {}).get(key, name)).strip())
             missing = "-" if numeric else ""
             cells = [missing if pd.isna(cell) else printable(show(cell)) for cell in column]
             columns.append(cells)
             align += "r" if numeric else "p" if any(len(cell) > 38 for cell in cells) else "l"
-        header = tuple(printable((headings or {}).get(str(name), name)).strip() for name in frame.columns)
-        return cls(key, caption, header, tuple(zip(*columns, strict=True)), align, frame, **more)
+        return cls(key, caption, tuple(header), tuple(zip(*columns, strict=True)), align, frame, **more)
 
     @property
     def widths(self) -> list[int]:

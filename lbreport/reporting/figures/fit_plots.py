@@ -127,7 +127,7 @@ def survival(view: FitView, axes: Axes) -> None:
     curve = view.observed(view.of_population)
     view.draw_empirical(axes, curve, survival=True)
     if (curve.start, curve.end) == (view.part or (0, np.inf)):
-        x, band = view.band("cdf", view.of_population)
+        x, band = view.smooth_band("cdf", view.of_population)
         view.draw_band(axes, x, 1 - band)
     else:
         fitted = cdf_within(view.law(view.best, view.of_population), (curve.start, curve.end), view.grid())
@@ -146,7 +146,7 @@ def hazard(view: FitView, axes: Axes) -> None:
             axes.plot(x, y, label=name, **{**pen(index), "linewidth": 1.1})
         tallest = max(tallest, np.nanmax(y[10:][np.isfinite(y[10:])], initial=0.0))
     # Each family keeps the colour that it has in the other plots.
-    view.draw_band(axes, *view.band("hazard", view.of_population), INK if view.is_averaged else COLOURS[0])
+    view.draw_band(axes, *view.smooth_band("hazard", view.of_population), INK if view.is_averaged else COLOURS[0])
     axes.set_ylim(0, min(axes.get_ylim()[1], 1.7 * tallest or np.inf))
     view.finish(axes, "Population's hazard" if view.of_population else "Hazard")
 

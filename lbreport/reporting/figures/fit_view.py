@@ -24,8 +24,8 @@ from ...typography import capital, percent
 from .canvas import COLOURS, GREY, label, legend, log_axis, pen
 
 _MOST_POINTS = 300
-#: Bands are interpolated between so many points for each parameter, on scales where they are nearly straight.
-_BAND_POINTS = 6
+#: For each of the family's parameters.
+_BAND_POINTS = 7
 
 
 def thinned_steps(curve: Curve) -> tuple[Array, Array, Array]:
@@ -159,32 +159,39 @@ class FitView:
         return max(first / margin, low + inset if low else 0.0), min(last * margin, high - inset)
 
     def band(self, what: str, population: bool) -> tuple[Array, Array]:
-        """Values over the `span`; and there the "cdf" or the "hazard", with any lower and upper limits."""
-        if (what, population) not in self._bands:
-            x = np.geomspace(*self.span, 200)
-            self._bands[what, population] = x, self._lines(what, population, x)
-        return self._bands[what, population]
-
-    def _lines(self, what: str, population: bool, x: Array) -> Array:
+        """A few values over the `span`; and there the "cdf" or the "hazard", with any lower and upper limits."""
+        x = np.geomspace(*self.span, 200)
         if not self.has_bands:
             law = self.law(self.best, population)
-            return np.array([cdf_within(law, self.part, x) if what == "cdf" else law.hazard(x)])
-        low, count = self.part[0] if self.part else 0.0, _BAND_POINTS * max(len(self.best.family.parameters), 2)
-        # Half of the points follow the data, where the curve bends, and the others spread evenly.
-        places, times = np.log(x - low), self.times[(self.times > x[0]) & (self.times < x[-1])]
-        progress = (places - places[0]) / np.ptp(places) + np.searchsorted(times, x) / max(len(times), 1)
-        chosen = np.unique(np.searchsorted(progress, np.linspace(0, progress[-1], count)).clip(0, len(x) - 1))
-        options: dict[str, Any] = {"alpha": self.alpha, "seed": self.seed, "exog": self.exog}
-        options |= {"families_alone": True} if self.is_averaged else {}
-        options |= {"between": self.part} if what == "cdf" else {}
-        found = self.source.interval(what, x[chosen], population=population, **options).to_numpy().T
+            return x, np.array([cdf_within(law, self.part, x) if what == "cdf" else law.hazard(x)])
+        if (what, population) not in self._bands:
+            # Half of the points follow the data, where the curve bends, and the others spread evenly.
+            places, times = self._places(x), self.times[(self.times > x[0]) & (self.times < x[-1])]
+            progress = (places - places[0]) / np.ptp(places) + np.searchsorted(times, x) / max(len(times), 1)
+            marks = np.linspace(0, progress[-1], _BAND_POINTS * max(len(self.best.family.parameters), 2))
+            x = np.unique(x[np.searchsorted(progress, marks).clip(0, len(x) - 1)])
+            options: dict[str, Any] = {"alpha": self.alpha, "seed": self.seed, "exog": self.exog}
+            options |= {"families_alone": True} if self.is_averaged else {}
+            options |= {"between": self.part} if what == "cdf" else {}
+            found = self.source.interval(what, x, population=population, **options)
+            self._bands[what, population] = x, found.to_numpy().T
+        return self._bands[what, population]
+
+    def _places(self, x: Array) -> Array:
+        return np.asarray(np.log(x - (self.part[0] if self.part else 0.0)))
+
+    def smooth_band(self, what: str, population: bool) -> tuple[Array, Array]:
+        """The same, interpolated on scales where it is nearly straight."""
+        (known, found), x = self.band(what, population), np.geomspace(*self.span, 200)
         to_working, back = SCALES["cdf" if what == "cdf" else "log"]
         working = to_working(found.clip(1e-300, 1 - 1e-15 if what == "cdf" else 1e300))
-        lines = np.full((3, len(x)), np.nan)
-        for line, known in zip(lines, working, strict=True):
-            if np.sum(real := np.isfinite(known)) > 1:
-                line[:] = PchipInterpolator(places[chosen][real], known[real], extrapolate=False)(places)
-        return back(lines)
+        lines = np.full((len(found), len(x)), np.nan)
+        for line, heights in zip(lines, working, strict=True):
+            if np.sum(real := np.isfinite(heights)) > 1:
+                line[:] = PchipInterpolator(self._places(known[real]), heights[real], extrapolate=False)(
+                    self._places(x)
+                )
+        return x, back(lines)
 
     def observed(self, population: bool) -> Curve:
         """The nonparametric curve of the part described."""
