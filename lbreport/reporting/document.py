@@ -84,9 +84,9 @@ class Table:
         columns, align, header = [], "", []
         # Groups may come from a column with the name of a later one, whose format and heading are not theirs.
         for (name, column), is_namesake in zip(frame.items(), frame.columns.duplicated(keep="last"), strict=True):
-            numeric, key = column.dtype.kind in "iuf", "" if is_namesake else str(name)
-            show = (formats or {}).get(key, significant if column.dtype.kind == "f" else str)
-            header.append(printable((headings or {}).get(key, name)).strip())
+            numeric, known = column.dtype.kind in "iuf", "" if is_namesake else str(name)
+            show = (formats or {}).get(known, significant if column.dtype.kind == "f" else str)
+            header.append(printable((headings or {}).get(known, name)).strip())
             missing = "-" if numeric else ""
             cells = [missing if pd.isna(cell) else printable(show(cell)) for cell in column]
             columns.append(cells)

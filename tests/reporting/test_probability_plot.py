@@ -34,7 +34,9 @@ def test_positions_allow_for_size_bias():
     (at, line), (_, y) = drawn(ranked, paper="lognormal")
     masses = 1 / X / np.sum(1 / X)
     assert stats.norm.cdf(y) == pytest.approx(np.cumsum(masses) - masses / 2)
-    assert stats.norm.cdf(line) == pytest.approx(ranked.interval("cdf", at)["estimate"].to_numpy())
+    assert stats.norm.cdf(line) == pytest.approx(
+        ranked.average.interval("cdf", at, families_alone=True)["estimate"].to_numpy()
+    )
 
 
 def test_positions_allow_for_late_entry():
