@@ -32,7 +32,7 @@ from .sections.contents import NEEDING_R, SECTIONS, versions
 from .sections.gallery import study_figure
 from .sections.groups import groups_document
 
-_GROUP_SECTIONS = ("finding", "population", "reliability", "fits")
+_GROUP_SECTIONS = ("finding", "population", "fits", "reliability")
 
 
 @known_keywords

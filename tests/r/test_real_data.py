@@ -55,4 +55,5 @@ def test_fits_equal_rs(number, folder):
 @pytest.mark.parametrize("number", REPORTED.index, ids=REPORTED["name"].tolist())
 def test_a_default_report_is_whole(number, folder):
     page = lb.report(folder / f"{number}.csv", **options(number)).html()
-    assert "could not be made" not in page and "R confirms" in page
+    assert "could not be made" not in page and "FAILED" not in page and "was not run" not in page
+    assert ("R confirms" in page) != ("No family can be relied on" in page)

@@ -58,6 +58,9 @@ def within(curve: Curve, part: Range | None) -> Curve:
 def chance(law: Distribution, low: float, high: Array | float) -> Array:
     """Of lying between the two, from the tail that keeps its digits."""
     entered = law.sf(low)
+    if np.all(high == np.inf):
+        # That includes units that never end.
+        return np.asarray(entered)
     return np.asarray(entered - law.sf(high) if entered < 0.5 else law.cdf(high) - law.cdf(low))
 
 

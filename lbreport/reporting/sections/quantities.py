@@ -1,4 +1,4 @@
-"""A report's tables of means, quantiles, shares and reliability, each beside the figure that assumes no family."""
+"""A report's tables of means, quantiles, shares and reliability."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -66,8 +66,8 @@ def _compared(analysis: Analysis, asked: Request) -> pd.DataFrame:
     return frame
 
 
-def _frame(analysis: Analysis, requests: Sequence[Request], part: Range | None) -> pd.DataFrame:
-    parts = [_compared(analysis, asked.within(part)) for asked in requests]
+def _frame(analysis: Analysis, requests: Sequence[Request], part: Range | None, compared: bool = True) -> pd.DataFrame:
+    parts = [(_compared if compared else _ours)(analysis, asked.within(part)) for asked in requests]
     for each in parts:
         each.attrs = {}
     frame = pd.concat(parts).rename(index=lambda row: row.removesuffix(among(part)))
@@ -123,17 +123,16 @@ def population(analysis: Analysis) -> Blocks:
     shown = analysis.answer.table.attrs["requests"][len(list(question.usual())) :]
     further = [replace(asked, rows=tuple(row.removesuffix(among(part)) for row in asked.rows)) for asked in shown]
     classes = [asked for asked in further if asked.what == "share"]
-    further = [asked for asked in further if asked.what != "share"]
-    shares = QUARTILES
+    requests = list(question.usual())
+    if analysis.is_biased or analysis.is_of_sizes:
+        requests[1] = _quantiles([*QUARTILES, *question.quantiles])
     if analysis.is_of_sizes:
-        shares, classes = (*shares, *question.quantiles), classes or _round_classes(analysis)
-        if question.times:
-            further.append(Request(tuple(f"share above {t:g}" for t in question.times), "survival", question.times))
+        classes = classes or _round_classes(analysis)
+        requests[2:] = [replace(r, rows=tuple(f"share above {t:g}" for t in question.times)) for r in requests[2:]]
     has_whole = part is not None and analysis.is_modelled
-    if analysis.is_biased or analysis.is_of_sizes or part or further:
-        frame = _frame(analysis, [_MEAN, _quantiles(shares), *further], part)
-        subject = f"The population's mean and quantiles{_in_unit(analysis)}"
-        yield _table(analysis, "part" if has_whole else "population", subject, frame, part)
+    frame = _frame(analysis, [*requests, *(asked for asked in further if asked.what != "share")], part)
+    subject = f"The population's mean and quantiles{_in_unit(analysis)}"
+    yield _table(analysis, "part" if has_whole else "population", subject, frame, part)
     if classes:
         frame = _frame(analysis, classes, part).rename(index=lambda row: row.removeprefix("share "))
         figures = frame.columns.drop("far")
@@ -144,7 +143,8 @@ def population(analysis: Analysis) -> Blocks:
     if has_whole:
         subject = f"The whole population{_in_unit(analysis)}"
         subject += ": an extrapolation" if question.between is None else ""
-        yield _table(analysis, "population", subject, _frame(analysis, [_MEAN, _quantiles(QUARTILES)], None), None)
+        frame = _frame(analysis, [_MEAN, _quantiles(QUARTILES)], None)
+        yield _table(analysis, "population", subject, frame, None)
 
 
 def reliability(analysis: Analysis) -> Blocks:
@@ -152,13 +152,13 @@ def reliability(analysis: Analysis) -> Blocks:
         return
     question, part = analysis.question, analysis.part
     whose = " of the population" if analysis.is_biased else ""
-    frame = _frame(analysis, [_MEAN, _quantiles([*_SHARES, *question.quantiles], " quantile")], part)
+    frame = _frame(analysis, [_MEAN, _quantiles([*_SHARES, *question.quantiles], " quantile")], part, compared=False)
     subject = f"Mean and quantiles{whose}{_in_unit(analysis)}"
     yield _table(analysis, "quantiles", subject, frame.rename(index={"mean": "Mean"}), part)
     marks = frame["estimate"][list(_quantiles(_SHARES[1:-1], " quantile").rows)].to_numpy()
     marks = marks[(marks > 0) & (marks < np.inf)]
     digits = next((d for d in range(2, 12) if len({f"{t:.{d}g}" for t in marks}) == len(set(marks))), 12)
     if times := sorted(question.times or {float(f"{t:.{digits}g}") for t in marks}):
-        frame = _frame(analysis, [Request(tuple(map(repr, times)), "survival", times)], part)
+        frame = _frame(analysis, [Request(tuple(map(repr, times)), "survival", times)], part, compared=False)
         subject = f"Reliability{whose}: the chance of exceeding each value"
         yield _table(analysis, "reliability", subject, frame.set_axis(pd.Index(times, name="Time")), part)
