@@ -25,7 +25,7 @@ def survival_curves(groups: Groups, axes: Axes, answers: Mapping[str, Answer] | 
     Given `answers`, they are for the part that those describe, and a fit that they reject is left out.
     """
     at, answers = average_covariates(groups.sample) if exog is None else exog, answers or {}
-    attrs = next((found.table.attrs for found in answers.values() if found.basis != "none"), {})
+    attrs: Mapping[Any, Any] = next((found.table.attrs for found in answers.values() if found.basis != "none"), {})
     part, values = attrs.get("between"), groups.sample.values[groups.sample.values > 0]
     low, high = part or (0.0, np.inf)
     logged, top = values.max() > 60 * np.median(values), min(max(values.max() * 1.05, 2 * low), high)

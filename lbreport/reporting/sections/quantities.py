@@ -109,7 +109,7 @@ def _round_classes(analysis: Analysis) -> list[Request]:
     curve = within(analysis.best.unit(analysis.question.exog).curves[1], analysis.part)
     if len(curve.times) < 2:
         return []
-    first, last = np.fmin(curve.quantile([0.02, 0.98]), curve.times[-1])
+    first, last = np.fmin(curve.quantile(np.array([0.02, 0.98])), curve.times[-1])
     marks = [float(f"{mark:.10g}") for mark in MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(first, last)]
     edges = [mark for mark in marks if first < mark < last]
     return [request(("share", [low, *edges, high]))] if edges else []
