@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
-.PHONY: demo check test lint docs lab bench calibrate tools
+.PHONY: demo check test lint docs lab bench calibrate oldest tools
 
 demo: .venv/.core
 	$(BIN)/lbreport report windshield -o windshield-report.html
@@ -40,6 +40,11 @@ calibrate: .venv/.core
 	$(ONE_THREAD) $(BIN)/python benchmarks/headline.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/designs.py
 	$(ONE_THREAD) $(BIN)/python benchmarks/calibration.py $(ARGS)
+
+# The lower bounds in pyproject.toml, which need the oldest Python that it allows.
+oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(ONE_THREAD) .venv-oldest/bin/python scripts/oldest.py
 
 tools:
 	@bash scripts/install-test-tools.sh
