@@ -13,9 +13,11 @@ from .commands import progress
 from .commands.parser import build_parser
 from .commands.remedies import with_flags
 from .errors import CrosscheckWarning, DataError, DataWarning, FitError, RUnavailableError
+from .typography import decoded
 
 #: Exit status for each kind of error. R contradicting a fit also gives 1.
 _STATUS = {FitError: 1, DataError: 2, RUnavailableError: 3}
+_PATHS = ("data", "datasets", "stress", "table", "output", "templates", "checkpoint")
 
 
 @contextmanager
@@ -37,6 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command is None:
         parser.print_help()
         return 2
+    for name, value in vars(args).items():
+        # A path must keep its bytes to be opened.
+        if name not in _PATHS and isinstance(value, (str, list)):
+            setattr(args, name, decoded(value) if isinstance(value, str) else list(map(decoded, value)))
     args.given = {name for name, value in vars(args).items() if value != args.default_of(name)}
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

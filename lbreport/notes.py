@@ -12,7 +12,12 @@ from .typography import capital
 #: "warning" for what can change the answer, and "error" for what makes it unusable.
 Severity = Literal["info", "warning", "error"]
 #: Codes of "info" notes on a guess that decides which rows failed, what a number means or which rows are dropped.
-GUESSES = frozenset({"limit-cells", "same-day"})
+GUESSES = frozenset(
+    {
+        *("limit-cells", "same-day", "unit", "date-order", "date-numbers", "decimal-comma", "one-sample", "as-of"),
+        *("status-codes", "other-modes", "several-states", "missing-words", "skipped-rows"),
+    }
+)
 
 
 class Note(str):

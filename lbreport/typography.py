@@ -138,3 +138,14 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(map(cell, row) for row in rows)
     return stream.getvalue()
+
+
+def decoded(text: str) -> str:
+    """A file's name or an argument, with the bytes that the locale could not decode read as UTF-8, or else Latin-1."""
+    try:
+        raw = text.encode(errors="surrogateescape")
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")
+    except UnicodeEncodeError:
+        return text.encode(errors="replace").decode()

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +11,10 @@ import pandas as pd
 
 from ..distributions.jets import Array
 from ..errors import DataError, suggestion
-from ..notes import warning
+from ..notes import Note
 from ..roles import ROLES
-from .numbers import NumberColumn, is_missing, is_number, is_spreadsheet_error, tidy
+from .levels import as_levels, holds_levels
+from .numbers import NumberColumn, tidy
 from .size_limit import check_count
 
 
@@ -44,23 +45,8 @@ def is_one_number(role: str, value: object, names: Sequence[object]) -> bool:
     kind, text = ROLES[role].kind, str(value) if np.isscalar(value) else ""
     if kind not in ("limit", "detection") or not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf", text):
         return False
-    counts_column = kind == "limit" and text.isdecimal() and 1 <= int(text) <= len(names)
-    return len(names) < 2 or (text not in map(str, names) and not counts_column)
-
-
-def numbered_limits(roles: Mapping[str, Any], names: Sequence[object]) -> list[str]:
-    """A warning for each limit that was taken as a column's number."""
-    return [
-        warning(
-            "limit-as-column",
-            f"{role}={value} was read as column {value}, {str(names[int(value) - 1])!r}. "
-            f"For the number itself, write {value}.0.",
-        )
-        for role, value in roles.items()
-        if is_one_number(role, value, ())
-        and not is_one_number(role, value, names)
-        and str(value) not in map(str, names)
-    ]
+    is_column = text in map(str, names) or (text.isdecimal() and 1 <= int(text) <= len(names))
+    return kind == "detection" or isinstance(value, float) or not is_column
 
 
 def listed(names: Iterable[object]) -> str:
@@ -115,7 +101,16 @@ def as_vector(data: Any, name: str) -> Array:
     if vector.ndim != 1:
         raise DataError(f"{name} must be one column of values, but has shape {vector.shape}. Select one column.")
     check_count(len(vector))
-    return vector
+    return require_cells(vector, name)
+
+
+def require_cells(column: Any, name: str) -> Any:
+    """The column, unless its rows hold lists or the like."""
+    if column.dtype == object and pd.api.types.infer_dtype(column) in ("mixed", "mixed-integer", "unknown-array"):
+        for row, cell in enumerate(column, 1):
+            if isinstance(cell, (list, tuple, set, dict, np.ndarray)):
+                raise DataError(f"Row {row} of {name} holds several values, {str(cell)[:40]}. Give one in each row.")
+    return column
 
 
 def as_numbers(data: Any, name: str, decimal: str | None = None) -> Array:
@@ -132,25 +127,6 @@ def as_numbers(data: Any, name: str, decimal: str | None = None) -> Array:
     return column.finish()[0]
 
 
-def as_levels(column: pd.Series, name: str, rows: Array | None) -> pd.Series:
-    """A category whose levels are text, in their own order if they have one."""
-    plain = column.dropna().unique()
-    for cell in filter(is_spreadsheet_error, plain):
-        place = int(np.argmax((column == cell).fillna(False).to_numpy(bool)))
-        raise DataError(
-            f"Row {place + 1 if rows is None else rows[place]} of {name} holds the error {cell}. Correct it."
-        )
-    words = {
-        cell: f"{cell:.15g}" if isinstance(cell, float) else tidy(str(cell)) for cell in plain if not is_missing(cell)
-    }
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        order = [words[cell] for cell in column.cat.categories if cell in words]
-    else:
-        counted = all(re.fullmatch(r"-?\d+(\.\d+)?", word) for word in words.values())
-        order = sorted(words.values(), key=float if counted else str)
-    return column.astype(object).map(words).astype(pd.CategoricalDtype(list(dict.fromkeys(order))))
-
-
 @dataclass(frozen=True)
 class Columns:
     """Some columns of one table. Joining them into a new one would take longer than a small fit."""
@@ -164,7 +140,21 @@ class Columns:
         return len(self.series[0])
 
 
-def as_covariates(exog: Any, rows: Array | None = None) -> tuple[Array, tuple[str, ...], dict[str, tuple[str, ...]]]:
+def as_covariate(column: pd.Series, rows: Array | None, notes: list[str]) -> pd.Series:
+    """Labels as a category, and numbers kept as text as numbers. A column of any other type stays as it is."""
+    if column.dtype.kind not in "OU":
+        return column
+    name, is_declared = f"the covariate {column.name!r}", isinstance(column.dtype, pd.CategoricalDtype)
+    if is_declared and not all(isinstance(level, str) for level in column.cat.categories):
+        return column.cat.remove_unused_categories()
+    if is_declared or holds_levels(require_cells(column, name).dropna().iloc[:200]):
+        return as_levels(column, name, rows, notes)
+    return pd.Series(as_numbers(column, repr(str(column.name))), column.index, name=column.name)
+
+
+def as_covariates(
+    exog: Any, rows: Array | None, notes: list[str]
+) -> tuple[Array, tuple[str, ...], dict[str, tuple[str, ...]]]:
     """A numeric matrix, its column names, and each category's levels.
 
     A text column becomes indicators against its first level.
@@ -179,16 +169,16 @@ def as_covariates(exog: Any, rows: Array | None = None) -> tuple[Array, tuple[st
         exog.columns = exog.columns if named else [f"x{j + 1}" for j in range(exog.shape[1])]
     names, parts, categories = [], [], {}
     for label, column in exog.items():
-        categorical = isinstance(column.dtype, pd.CategoricalDtype)
+        column = as_covariate(column, rows, notes)
         if column.dtype.kind == "b":
             column = column.astype("Float64")
-        if column.dtype.kind in "iufmM" or (not categorical and any(map(is_number, column[:200]))):
+        if column.dtype.kind == "m":
+            notes.append(Note("unit", f"The durations in {label!r} were counted in days."))
+        if not isinstance(column.dtype, pd.CategoricalDtype):
             names.append(str(label))
             parts.append(as_numbers(column, repr(str(label))))
             continue
-        if not categorical:
-            column = as_levels(column, f"the covariate {label!r}", rows)
-        levels = column.cat.remove_unused_categories().cat.categories
+        levels = column.cat.categories
         if not 1 < len(levels) <= 50:
             raise DataError(
                 f"The covariate {label!r} has {len(levels)} distinct values; as a category it needs 2 to 50."

@@ -11,12 +11,15 @@ import pandas as pd
 
 from ..distributions.jets import Array
 from ..errors import DataError
+from ..notes import Note
 from .numbers import is_missing, is_number, parse, tidy
 
 ORDERS = ("day-first", "month-first", "year-first")
 _EPOCH = datetime(1970, 1, 1)
-#: Excel's serial number for 1970-01-01, and the serials that a column's latest date can have: 1982 to 2119.
-_EXCEL_EPOCH, _EXCEL_RANGE = 25569, (30_000, 80_000)
+#: Excel's serial number for 1970-01-01, for a column's later dates (1982 to 2119), and for 9999-12-31.
+_EXCEL_EPOCH, _EXCEL_RANGE, _EXCEL_LAST = 25569, (30_000, 80_000), 2_958_465
+#: Dates beyond these stand for none: 9999-12-31, 0001-01-01, and the zero of SPSS in 1582.
+_EARLIEST, _LATEST = ((datetime(year, 1, 1) - _EPOCH).total_seconds() for year in (1583, 2900))
 _MONTHS = [
     "january januar janvier enero",
     "february februar février febrero",
@@ -37,7 +40,7 @@ _CLOCK = (
 )
 _NUMERIC = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)" + _CLOCK, re.IGNORECASE)
 _WORDED = re.compile(
-    r"(?:[a-z]{3,9}, )?(?:(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<name>[^\W\d]{3,10})\.?"
+    r"(?:[a-z]{3,9}, )?(?:(?P<day>\d{4}|\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<name>[^\W\d]{3,10})\.?"
     r"|(?P<name_first>[^\W\d]{3,10})\.?[-/ ](?P<day_after>\d\d?)(?:st|nd|rd|th)?(?=\D)),?[-/ ]?(?P<year>\d{4}|\d\d)"
     + _CLOCK,
     re.IGNORECASE,
@@ -68,6 +71,8 @@ def _moment(match: re.Match[str], year: str, month: str | int, day: str) -> tupl
 def readings(cell: Any) -> dict[str, tuple[float, float]]:
     """For each order that makes a date of the cell: seconds on the wall clock since 1970, and its zone's offset."""
     if isinstance(cell, date) and not pd.isna(cell):
+        if not 1 <= cell.year <= 9999:
+            return {}
         cell = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
         plain = datetime(cell.year, cell.month, cell.day, cell.hour, cell.minute, cell.second, cell.microsecond)
         offset = cell.utcoffset()
@@ -87,7 +92,11 @@ def readings(cell: Any) -> dict[str, tuple[float, float]]:
         name = (match["name"] or match["name_first"]).lower()
         months = [i for i, names in enumerate(_MONTHS, 1) if any(word.startswith(name) for word in names.split())]
         if len(months) == 1:
-            found = dict.fromkeys(ORDERS, _moment(match, match["year"], months[0], match["day"] or match["day_after"]))
+            first, last = match["day"] or "", match["year"]
+            year, day = (first, last) if len(first) == 4 else (last, first or match["day_after"])
+            found = dict.fromkeys(ORDERS, _moment(match, year, months[0], day))
+            if len(first) == len(last) == 2:
+                found["year-first"] = _moment(match, first, months[0], last)
     return {order: moment for order, moment in found.items() if moment is not None}
 
 
@@ -128,18 +137,21 @@ def read_dates(
                 raise DataError(f"{c.place(i)}, which is not a date. Write it as 2021-03-31, or leave it empty.")
     figures, notes = np.concatenate(list(numbers.values())), list[str]()
     figures = figures[np.isfinite(figures)]
-    compact = len(figures) > 0 and all(map(_compact, figures))
-    if not compact and not need_days and not any(map(any, moments.values())):
+    # Most of the numbers decide what they are, so that a mistyped one is named and does not change the rest.
+    compact = len(figures) > 0 and 2 * sum(bool(_compact(figure)) for figure in figures) >= len(figures)
+    serial = not compact and len(figures) > 0 and _EXCEL_RANGE[0] <= np.percentile(figures, 75) < _EXCEL_RANGE[1]
+    if not (compact or need_days or any(map(any, moments.values())) or (serial and _EXCEL_LAST in figures)):
         return {c.name: c.spread(numbers[c.name]) for c in columns}, False, notes
-    serial = not compact and len(figures) > 0 and _EXCEL_RANGE[0] <= figures.max() < _EXCEL_RANGE[1]
     for c in columns:
         for i in np.flatnonzero(np.isfinite(numbers[c.name])).tolist():
             number = numbers[c.name][i]
-            if not compact and not (serial and number > 2200):
+            if not (_compact(number) if compact else serial and 2200 < number <= _EXCEL_LAST):
                 raise DataError(f"{c.place(i)}, which is a number and not a date. Write it as 2021-03-31.")
-            moments[c.name][i] = _compact(number) or readings(_EPOCH + timedelta(number - _EXCEL_EPOCH))
+            moments[c.name][i] = _compact(number) if compact else readings(_EPOCH + timedelta(number - _EXCEL_EPOCH))
     if serial:
-        notes.append("Numbers among the dates were read as Excel's day numbers.")
+        notes.append(Note("date-numbers", "Numbers among the dates were read as Excel's day numbers."))
+    elif compact and figures.min() < 1e6:
+        notes.append(Note("date-numbers", "Numbers such as 202103 were read as the first day of that month."))
     chosen, said = _order(columns, moments, order)
     found = {
         c.name: np.array([m.get(chosen, (np.nan, np.nan)) for m in moments[c.name]]).reshape(-1, 2) for c in columns
@@ -148,8 +160,12 @@ def read_dates(
     zoned = all(np.array_equal(*np.isnan(pairs).T) for pairs in found.values())
     zoned = zoned and not are_whole_days(*(pairs[:, 0] for pairs in found.values()))
     for c in columns:
-        for i in np.flatnonzero(found[c.name][:, 0] > (datetime(2900, 1, 1) - _EPOCH).total_seconds()).tolist():
+        clock, offsets = found[c.name].T
+        for i in np.flatnonzero((clock > _LATEST) | (clock < _EARLIEST)).tolist():
             raise DataError(f"{c.place(i)}, which looks like a stand-in for no date. Leave it empty.")
+        if len(set(offsets[~np.isnan(offsets)])) > 1:
+            for i in np.flatnonzero(np.isnan(offsets) & ~np.isnan(clock)).tolist():
+                raise DataError(f"{c.place(i)}, with no time zone, among dates in several. Give it one.")
     seconds = {c.name: c.spread(found[c.name][:, 0] - (found[c.name][:, 1] if zoned else 0)) for c in columns}
     return seconds, True, notes + said
 
@@ -170,9 +186,14 @@ def _number(cell: Any) -> float:
 
 
 def _compact(number: float) -> dict[str, tuple[float, float]]:
-    """20210331 as a date."""
-    text = f"{number:.0f}"
-    return readings(f"{text[:4]}-{text[4:6]}-{text[6:]}") if 1.8e7 < number < 2.2e7 and number % 1 == 0 else {}
+    """20210331 as a date; also with a time after it, with the year last, or as the month 202103."""
+    text = f"{number:.0f}" if number % 1 == 0 else ""
+    if match := re.fullmatch(r"((?:18|19|2[01])\d\d)(\d\d)(?:(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?)?", text):
+        year, month, day, *clock = match.groups()
+        if found := readings(f"{year}-{month}-{day or 1} {':'.join(part or '00' for part in clock)}"):
+            return found
+    match = re.fullmatch(r"(\d\d?)(\d\d)((?:19|20)\d\d)", text)
+    return readings("/".join(match.groups())) if match else {}
 
 
 def _order(
@@ -181,7 +202,9 @@ def _order(
     """The one order that suits every cell of every column."""
     cells = [(c, i, m) for c in columns for i, m in enumerate(moments[c.name]) if m]
     # A year of two digits comes first only where dashes hint at it, or the user says so.
-    dashed = any("-" in str(c.cells[i]) and m.get("year-first") != m.get("day-first") for c, i, m in cells)
+    dashed = any(
+        re.search(r"\d-\d+-", str(c.cells[i])) and m.get("year-first") != m.get("day-first") for c, i, m in cells
+    )
     allowed, witness = [order] if order else list(ORDERS[: 2 + dashed]), ""
     for column, i, found in cells:
         left = [name for name in allowed if name in found]
@@ -197,4 +220,5 @@ def _order(
                 code="date-order-needed",
             )
     mattered = any(len({m.get(name, (None,))[0] for name in ORDERS}) > 1 for _, _, m in cells)
-    return allowed[0], [f"Dates were read {allowed[0]}."] if mattered else []
+    remark = Note("date-order", f"Dates were read {allowed[0]}.", remedy="If that is wrong, give {date_order}.")
+    return allowed[0], [remark] if mattered and not order else []

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -27,12 +27,20 @@ _SPELLINGS = {
 }
 _PART = re.compile(r"(\d[\d.,]*) ?([A-Za-z]+)\.?,? ?")
 _TEXT = re.compile(rf"(?P<parts>(?:{_PART.pattern})*)(?:(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?)?")
-#: Excel shows a duration of a day or more, unless it is formatted [h]:mm, as a date in the first weeks of 1900.
-_EXCEL_ZERO = datetime(1899, 12, 31)
+#: ISO 8601's form, in which ods keeps them.
+_ISO = re.compile(r"P(?=.*\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?")
+#: Unless it is formatted [h]:mm, Excel shows a duration of a day or more as a date in the first year of its calendar.
+_EXCEL_ZEROS = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 
 def unit_named(word: object) -> str | None:
     return _SPELLINGS.get(str(word).strip().lower())
+
+
+def as_timedeltas(seconds: Any) -> Array:
+    """What is too long for the type stays absurdly long, and so is noticed if it is used."""
+    whole = np.round(np.clip(np.nan_to_num(seconds), -4e12, 4e12) * 1e6).astype("int64")
+    return np.where(np.isnan(seconds), np.timedelta64("NaT", "us"), whole.view("timedelta64[us]"))
 
 
 def duration(cell: Any) -> tuple[float, str] | None:
@@ -41,8 +49,14 @@ def duration(cell: Any) -> tuple[float, str] | None:
         return None if pd.isna(cell) else (cell.total_seconds(), "hours")
     if isinstance(cell, time):
         return 3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6, "hours"
-    if isinstance(cell, datetime) and not pd.isna(cell) and cell.tzinfo is None and cell < datetime(1900, 3, 1):
-        return ((cell - _EXCEL_ZERO).total_seconds(), "hours") if cell > _EXCEL_ZERO else None
+    if isinstance(cell, date) and cell.year in _EXCEL_ZEROS and getattr(cell, "tzinfo", None) is None:
+        # Excel counts a 29 February in 1900.
+        leap = UNITS["days"] if cell.year == 1900 and cell.month > 2 else 0.0
+        return (pd.Timestamp(cell) - _EXCEL_ZEROS[cell.year]).total_seconds() + leap, "hours"
+    if isinstance(cell, str) and (iso := _ISO.fullmatch(cell.strip())):
+        return round(
+            sum(float(n or 0) * s for n, s in zip(iso.groups(), (86400, 3600, 60, 1), strict=True)), 6
+        ), "hours"
     match = _TEXT.fullmatch(tidy(cell)) if isinstance(cell, str) and len(cell) < 60 else None
     if not match or not match[0]:
         return None

@@ -1,19 +1,20 @@
 """The wanted columns of a table, as found, and what the user's options ask to be found."""
 
+import warnings
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..distributions.jets import Array
-from ..errors import DataError
+from ..errors import DataError, DataWarning
 from ..notes import warning
 from ..roles import ROLES, of_kind
 from .clusters import is_cluster_name
-from .columns import dates_needed, is_one_number, name_key
+from .columns import dates_needed, find_column, is_one_number, name_key
 from .dates import is_date
 
 _INDICATOR_NAMES = {"status", "event", "cens", "censor", "censored", "censoring", "delta", "failed", "dead", "died"}
@@ -24,6 +25,7 @@ class Extract:
     """`rows` are the file's row numbers, and `unit` is the one in which the source kept its durations.
 
     `sides` marks the values that were given as limits, and `clusters` holds unused columns named like clusters.
+    `is_column` is false once the values have been worked out from dates.
     """
 
     name: str
@@ -34,7 +36,20 @@ class Extract:
     notes: list[str] = field(default_factory=list)
     unit: str | None = None
     sides: Array | None = None
+    is_column: bool = True
     clusters: dict[str, Any] = field(default_factory=dict)
+
+    def take(self, places: Array) -> "Extract":
+        def part(column: Any) -> Any:
+            if isinstance(column, (pd.Series, pd.DataFrame)):
+                return column.iloc[places]
+            if np.shape(column)[:1] != (len(self.values),):
+                return column
+            return (column if isinstance(column, pd.Categorical) else np.asarray(column))[places]
+
+        parts = {name: part(getattr(self, name)) for name in ("values", "rows", "sides")}
+        parts |= {name: {k: part(v) for k, v in getattr(self, name).items()} for name in ("extras", "clusters")}
+        return replace(self, **parts)
 
 
 def constant(role: str, value: Any, names: Sequence[object]) -> Any:
@@ -42,6 +57,29 @@ def constant(role: str, value: Any, names: Sequence[object]) -> Any:
     if ROLES[role].kind in ("date", "limit") and is_date(value) and str(value) not in map(str, names):
         return value
     return float(value) if is_one_number(role, value, names) else None
+
+
+def with_numbers(
+    roles: Mapping[str, Any], column: object, names: Sequence[object], measured: Callable[[], Collection[int]]
+) -> tuple[dict[str, Any], list[str]]:
+    """A limit given as a whole number counts a column only if that one could hold limits, and then with a warning.
+
+    `measured` lists the columns of numbers, durations or dates.
+    """
+    roles, notes = dict(roles), list[str]()
+    for role, value in roles.items():
+        if is_one_number(role, value, ()) and not is_one_number(role, value, names):
+            place, usable = find_column(names, value), set(measured())
+            values = usable - {place} if column is None else {find_column(names, column)} - {place}
+            if place in usable and values:
+                text = (
+                    f"{value} was read as the column {str(names[place])!r}, and not as a limit of {value} for all rows."
+                )
+                notes.append(warning("limit-as-column", text, f"For the number itself, give {{{role}:{value}.0}}."))
+                warnings.warn(notes[-1], DataWarning, stacklevel=6)
+            else:
+                roles[role] = float(value)
+    return roles, notes
 
 
 def with_windows(roles: Mapping[str, Any], names: Sequence[object] = (), count: int | None = None) -> dict[str, Any]:

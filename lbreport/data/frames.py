@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError
+from ..notes import Note
 from ..roles import ROLES
-from .columns import Columns, as_numbers, dates_needed, find_column, numbered_limits, only_numeric_column
-from .extract import Extract, cluster_places, constant, is_dated, unused_indicator, with_windows
+from .columns import Columns, as_numbers, dates_needed, find_column, only_numeric_column
+from .dates import is_date
+from .extract import Extract, cluster_places, constant, is_dated, unused_indicator, with_numbers, with_windows
 from .limits import is_number_or_limit
 from .numbers import is_number
 from .r_files import read_r
@@ -31,7 +33,11 @@ def extract_frame(
         used.append(find_column(names, name))
         return at(used[-1])
 
-    roles = with_windows(roles, names, len(frame))
+    def measured() -> list[int]:
+        dated = "start" in roles
+        return [j for j in range(len(names)) if _holds_numbers(at(j)) or (dated and any(map(is_date, at(j).iloc[:20])))]
+
+    roles, notes = with_numbers(with_windows(roles, names, len(frame)), column, names, measured)
     extras, dated = {}, is_dated(column, roles)
     surv = None if dated else chosen_surv(frame, column)
     for role, value in roles.items():
@@ -42,7 +48,6 @@ def extract_frame(
             extras[role] = single
         else:
             extras[role] = named(value) if isinstance(value, (str, int)) else aligned(value, frame.index, role)
-    notes = numbered_limits(roles, names)
     clusters = {str(names[j]): at(j) for j in cluster_places(names, roles, used)}
     if surv is not None:
         values, own, remarks = surv.unpack(frame, {**roles, **({"failure": True} if picks_failures else {})})
@@ -57,6 +62,7 @@ def extract_frame(
         place = find_column(names, column) if column is not None else 0
     else:
         numeric = [j for j in range(len(names)) if j not in used and _holds_numbers(at(j))]
+        numeric = [j for j in numeric if names[j] not in frame.attrs.get("index", ())] or numeric
         dates = any(dtype.kind == "M" for dtype in frame.dtypes) and not numeric
         if dates:
             raise dates_needed("No column holds numbers.")
@@ -75,9 +81,14 @@ def _holds_numbers(column: pd.Series) -> bool:
     return any(map(is_number, cells)) and 2 * sum(map(is_number_or_limit, cells)) > len(cells)
 
 
-def aligned(value: Any, index: pd.Index, role: str) -> Any:
-    """A pandas object in the row order of the data; anything else is matched by position."""
+def aligned(value: Any, index: pd.Index | None, role: str) -> Any:
+    """A pandas object in the row order of the data. Anything else is read as data are, and matched by position."""
     if not isinstance(value, (pd.Series, pd.DataFrame)):
+        value = value if np.isscalar(value) else as_frame(value)
+        if isinstance(value, pd.DataFrame) and role != "exog" and value.shape[1] == 1:
+            value = value.iloc[:, 0].rename(None)
+        return value
+    if index is None:
         return value
     if value.index.equals(index) or len(value) != len(index):
         return value
@@ -113,23 +124,17 @@ def as_frame(data: Any) -> Any:
 
 
 def plain_columns(frame: pd.DataFrame, keep_categories: bool = True) -> tuple[pd.DataFrame, list[str]]:
-    """With only the dtypes that patsy knows, and no unused categories; and notes on any conversions."""
-    columns, notes = {}, []
+    """With only the dtypes that patsy knows; and notes on any conversions."""
+    columns, notes = {}, list[str]()
     for name, column in frame.items():
         if column.dtype.kind == "m":
             column = pd.Series(as_numbers(column, repr(name)), frame.index)
-            notes.append(f"The durations in {name!r} were counted in days.")
-        elif isinstance(column.dtype, pd.CategoricalDtype) and keep_categories:
-            column = column.cat.remove_unused_categories()
-        elif not isinstance(column.dtype, np.dtype):
-            whole = column.dtype.kind in "iub" and not column.hasnans
-            dtype = (
-                (bool if column.dtype.kind == "b" else int)
-                if whole
-                else float
-                if column.dtype.kind in "iuf"
-                else object
-            )
-            column = pd.Series(column.to_numpy(dtype, na_value=0 if whole else np.nan), frame.index, dtype)
+            notes.append(Note("unit", f"The durations in {name!r} were counted in days."))
+        elif not (isinstance(column.dtype, np.dtype) or (keep_categories and column.dtype == "category")):
+            is_whole = column.dtype.kind in "iub" and not column.hasnans
+            dtype: type = float if column.dtype.kind in "iuf" else object
+            if is_whole:
+                dtype = bool if column.dtype.kind == "b" else int
+            column = pd.Series(column.to_numpy(dtype, na_value=0 if is_whole else np.nan), frame.index, dtype)
         columns[name] = column
     return pd.DataFrame(columns, frame.index), notes

@@ -69,6 +69,9 @@ def as_sample(
         isinstance(data, Sample) or type(data).__name__ == "CensoredData"
     ):
         raise DataError(f"These data are already read, so {reading[0]}= cannot change them. Give it when reading.")
+    roles = {
+        role: aligned(value, data.index if isinstance(data, pd.Series) else None, role) for role, value in roles.items()
+    }
     if isinstance(data, Sample):
         return as_recorded(_extended(data, roles, zeros) if roles else data, settings)
     if type(data).__name__ == "CensoredData":
@@ -76,7 +79,6 @@ def as_sample(
     name, labels = "", None
     if isinstance(data, pd.Series):
         name, labels = name if data.name is None else str(data.name), data.index
-        roles = {role: aligned(value, data.index, role) for role, value in roles.items()}
     return to_sample(Extract(name, data, roles), settings, labels, zeros)
 
 

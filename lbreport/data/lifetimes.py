@@ -147,7 +147,7 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> bool:
         )
     if running.any():
         _censor(found, running, rows)
-        notes.append(f"Censored at as_of: {counted(int(running.sum()), 'row')} with no end date.")
+        notes.append(Note("as-of", f"Censored at as_of: {counted(int(running.sum()), 'row')} with no end date."))
     if has_windows:
         ended = _ended(found)
         if "end_by" not in dated:
@@ -158,7 +158,7 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> bool:
     # One date for all can precede a unit's start, which then was observed from the first.
     limits = {role: age for role, age in ages.items() if role not in of_kind("date")}
     extras |= {role: np.maximum(age, 0) if role == "entry" else age for role, age in limits.items()}
-    found.name = unit if are_dates else "lifetime"
+    found.name, found.is_column = unit if are_dates else "lifetime", False
     where = f"in {unit}" if are_dates else "in their own unit"
     found.notes += [Note("unit", f"Lifetimes run from start to end, {where}."), *notes]
     found.notes = [note for note in found.notes if code_of(note) != "unused-indicator" or not running.any()]
@@ -186,7 +186,8 @@ def _ended(found: Extract) -> Array:
     role = "censored" if "censored" in found.extras else "event"
     if role not in found.extras:
         return np.ones(len(found.values))
-    flags, remark = as_indicator(_cells(found.extras.pop(role), role, len(found.values)), role, found.rows)
+    flags, remark = as_indicator(found.extras.pop(role), role, found.rows)
+    flags = _cells(flags, role, len(found.values))
     found.notes += [remark] if remark else []
     return flags if role == "event" else 1 - flags
 

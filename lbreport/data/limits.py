@@ -18,7 +18,8 @@ SIGN = re.compile(
 )
 #: Nd is an element, and so a likely name for a column.
 NON_DETECT = re.compile(
-    r"(?<![\w.])(?!Nd\b)(?i:n[./]?d\.?|b\.?d\.?l\.?|bl[oq][dq]?|bql|bld|no[nt][- ]?detect(?:ed|able|s)?|undetect(?:ed|able)"
+    r"(?<![\w.])(?!Nd\b)(?i:n[./]?d\.?|b\.?d\.?l\.?|bl[oq][dq]?|bql|bld"
+    r"|no[nt][- ]?detect(?:ed|able|s)?|undetect(?:ed|able)"
     r"|(?:< ?|below )(?:l?lo[dqr]|[mi]?dl|m?rl|[lp]ql?|detection(?: limit)?))(?![\w.])"
 )
 

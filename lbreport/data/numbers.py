@@ -11,10 +11,12 @@ import pandas as pd
 
 from ..distributions.jets import Array
 from ..errors import DataError
+from ..notes import Note
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing", "-", "--", "\u2013", "\u2014", ".", "?"}
 )
+DECIMAL_COMMA = Note("decimal-comma", "Commas were read as decimal marks.")
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _STYLES = {
     ".": re.compile(

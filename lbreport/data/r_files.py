@@ -14,7 +14,8 @@ import pandas as pd
 from ..errors import DataError
 from . import survival_objects
 from .columns import listed, name_key
-from .durations import UNITS, unit_named
+from .durations import UNITS, as_timedeltas, unit_named
+from .levels import LABELS, with_labels
 from .survival_objects import Surv
 
 _NO_INTEGER = np.iinfo(np.int64).min
@@ -119,7 +120,7 @@ def read_r(raw: bytes, what: str, choice: str | int | None) -> tuple[pd.DataFram
         raise DataError(f"{what} holds no table that can be read. In R, save just the data with saveRDS().") from error
     if any(len(column) != len(frame) for _, column in table.columns):
         raise DataError(f"{what} holds a list whose parts differ in length. In R, save one of them with saveRDS().")
-    frame.attrs.update({survival_objects.KEY: table.survs, "units": table.units})
+    frame.attrs.update({survival_objects.KEY: table.survs, "units": table.units, LABELS: table.labels})
     return frame, matching[0] if is_workspace(raw) else None
 
 
@@ -130,6 +131,7 @@ class _Table:
         self.columns: list[tuple[str, Any]] = []
         self.survs: list[Surv] = []
         self.units: dict[str, str] = {}
+        self.labels: dict[str, dict[Any, str]] = {}
 
     def add(self, name: str, node: _Node, alone: bool = False) -> None:
         """The parts of an object that stands `alone` keep their own names; other parts start with its name."""
@@ -165,19 +167,18 @@ class _Table:
             return np.where(whole == _NO_INTEGER, np.nan, whole)
         if "Date" in classes or "POSIXct" in classes:
             seconds = np.where(np.isfinite(values), values, np.nan) * (86400 if "Date" in classes else 1)
-            moments = pd.Series(_microseconds(seconds).astype("timedelta64[us]") + np.datetime64(0, "us"))
+            moments = pd.Series(as_timedeltas(seconds) + np.datetime64(0, "us"))
             return moments if "Date" in classes else _in_zone(moments, node.words("tzone"))
         if "difftime" in classes:
             self.units[name] = str(unit_named(node.words("units")[0]))
-            return _microseconds(values * UNITS[self.units[name]])
+            return as_timedeltas(values * UNITS[self.units[name]])
         if node.kind == "LGL":
             return pd.array(values, "Float64").astype("boolean")
-        return _labelled(values, node) if "haven_labelled" in classes or "labelled" in classes else values
-
-
-def _microseconds(seconds: Any) -> Any:
-    whole = np.round(np.nan_to_num(seconds) * 1e6).astype("int64")
-    return np.where(np.isnan(seconds), _NO_INTEGER, whole).view("timedelta64[us]")
+        # A column can keep its labels and lose its class; foreign's read.spss calls them value.labels.
+        if labels := node.attribute("labels") or node.attribute("value.labels"):
+            self.labels[name] = dict(zip(labels.vector(), labels.words("names"), strict=False))
+        is_labelled = labels or "haven_labelled" in classes or "labelled" in classes
+        return with_labels(_without_missing_codes(values, node), self.labels.get(name, {})) if is_labelled else values
 
 
 def _in_zone(moments: pd.Series, zone: list[str]) -> pd.Series:
@@ -188,18 +189,10 @@ def _in_zone(moments: pd.Series, zone: list[str]) -> pd.Series:
         return universal
 
 
-def _labelled(values: Any, node: _Node) -> Any:
-    """A column from SPSS or Stata by way of haven, without the codes that it declares missing."""
-    codes, span, labels = (node.attribute(name) for name in ("na_values", "na_range", "labels"))
+def _without_missing_codes(values: Any, node: _Node) -> pd.Series:
+    """A column from SPSS or Stata by way of haven declares which of its codes are missing."""
+    codes, span = node.attribute("na_values"), node.attribute("na_range")
     missing = np.isin(values, codes.vector()) if codes else np.zeros(len(values), bool)
     if span:
         missing |= (values >= span.vector()[0]) & (values <= span.vector()[1])
-    column = pd.Series(values).mask(missing)
-    return with_labels(column, dict(zip(labels.vector(), labels.words("names"), strict=False)) if labels else {})
-
-
-def with_labels(column: pd.Series, labels: dict[Any, str]) -> pd.Series:
-    """A category, if every value has a label. Codes alone could be misread: 1 and 2 may be dead and alive."""
-    if not labels or not column.dropna().isin(list(labels)).all():
-        return column
-    return column.map(labels).astype(pd.CategoricalDtype(list(dict.fromkeys(labels.values()))))
+    return pd.Series(values).mask(missing)

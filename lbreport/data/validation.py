@@ -14,9 +14,10 @@ from ..notes import Note, code_of, warning
 from ..roles import ARRAYS, ROLES, of_kind
 from ..shortcuts import Shortcut
 from ..typography import counted
-from .columns import as_covariates, as_levels, as_numbers, as_vector
+from .columns import as_covariates, as_numbers, as_vector
 from .frames import as_frame
 from .indicators import as_indicator
+from .levels import as_levels
 from .limits import ABOVE, BELOW, UNDETECTED
 from .plan import SamplingPlan
 from .sample import Sample, check_covariates
@@ -142,23 +143,27 @@ def _columns(
     extras: Mapping[str, Any], count: int, row_numbers: Array | None
 ) -> tuple[dict[str, Array], dict[str, Any], list[str]]:
     """Each role's column as numbers, the covariates' names and levels, and remarks on how they were read."""
-    given, notes = {}, []
+    given, notes = {}, list[str]()
     described: dict[str, Any] = {}
     for role, column in extras.items():
         kind = ROLES[role].kind
         if kind == "covariates":
-            given[role], described["exog_names"], described["levels"] = as_covariates(as_frame(column), row_numbers)
-        elif kind == "groups":
-            column = column if isinstance(column, (pd.Series, pd.Categorical)) else as_vector(column, role)
-            groups = as_levels(pd.Series(column), "the column of groups", row_numbers)
-            described |= {"groups": groups.array, "group_name": str(getattr(column, "name", None) or "group")}
-            given[role] = np.where(groups.isna(), np.nan, 0.0)
-        elif kind == "label":
-            codes = as_levels(pd.Series(as_vector(column, role)), role, row_numbers).cat.codes.to_numpy()
-            given[role] = np.where(codes < 0, np.nan, codes)
+            given[role], described["exog_names"], described["levels"] = as_covariates(
+                as_frame(column), row_numbers, notes
+            )
+        elif kind in ("groups", "label"):
+            cells, name = as_vector(column, role), str(getattr(column, "name", None) or "group")
+            if not isinstance(column, pd.Series):
+                column = pd.Series(column if isinstance(column, (pd.Categorical, pd.Index)) else cells)
+            levels = as_levels(column, f"the column of {ROLES[role].label.lower()}", row_numbers, notes).array
+            given[role] = np.where(levels.isna(), np.nan, levels.codes)
+            if kind == "groups":
+                described |= {"groups": levels, "group_name": name}
         elif kind == "flag":
             given[role], remark = as_indicator(column, role, row_numbers)
             notes += [remark] if remark else []
+        elif getattr(getattr(column, "dtype", None), "kind", "") == "m":
+            raise DataError(f"{role} holds durations, which have no unit in common with the values. Give numbers.")
         else:
             given[role] = as_numbers(
                 np.full(count, column) if kind in ("limit", "detection") and np.isscalar(column) else column, role
@@ -221,10 +226,10 @@ def _truncated(
         rows.refuse(beyond & used, limit, rule, "A value that had not ended by its limit would not be in the data.")
         upper = None if upper is None else np.minimum(upper, limit)
     if np.any(idle & used):
+        # In a prevalent cohort, having lasted until entry is itself an observation.
+        worth = "" if np.any(lower[idle & used] > 0) else ", and so carried no information"
         count = counted(int((idle & used).sum()), "row")
-        notes.append(
-            Note("idle-rows", f"{count} had no follow-up, and so carried no information: {rows.of(idle & used)}.")
-        )
+        notes.append(Note("idle-rows", f"{count} had no follow-up{worth}: {rows.of(idle & used)}."))
     return {"lower": lower, "upper": upper}
 
 

@@ -113,10 +113,10 @@ def run_jobs(
     results: Iterator[T] = (job() for job in jobs)
     if n_jobs != 1 and jobs:
         results = _in_parallel([partial(_as_here, shortcuts.are_enabled(), job) for job in jobs], n_jobs)
-    done, total, silent = 0, sum(sizes), not progress or _watcher.get() is not None
-    # In a log file, every refresh stays.
-    pause = 0.1 if sys.stderr and sys.stderr.isatty() else 2.0
-    with tqdm(total=total, desc=label, unit="fit", delay=2, mininterval=pause, leave=False, disable=silent) as bar:
+    # In a log file, every refresh would stay. A notebook redraws the line, though it is no terminal.
+    is_seen = sys.stderr is not None and (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel"))
+    done, total, silent = 0, sum(sizes), not (progress and is_seen) or _watcher.get() is not None
+    with tqdm(total=total, desc=label, unit="fit", delay=2, leave=False, disable=silent) as bar:
         notify(label, 0, total)
         for result, size in zip(results, sizes, strict=True):
             yield result

@@ -1,7 +1,7 @@
 """New covariates, in the columns of a fitted model."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ import pandas as pd
 from ..data import Sample
 from ..data.columns import as_numbers, find_column, listed
 from ..data.frames import as_frame
-from ..data.numbers import parse, tidy
+from ..data.levels import level_name
+from ..data.numbers import parse
 from ..distributions.core import numbers
 from ..distributions.jets import Array
 from ..errors import DataError
@@ -55,10 +56,13 @@ def new_covariates(exog: Any, sample: Sample, formula: Formula | None) -> Array:
     return matrix
 
 
-def _key(level: object) -> object:
-    """What makes two levels the same: 2, 2.0 and "2" are."""
-    number = parse(str(level), ".")
-    return tidy(str(level)) if number is None else number
+def _level(cell: object, known: Sequence[str]) -> str:
+    """The known level that the cell names: 2, 2.0 and "2" are the same, unless the levels tell them apart."""
+    for word in (level_name(cell, True), level_name(cell)):
+        if word in known:
+            return word
+    number = parse(str(cell), ".")
+    return next((level for level in known if number is not None and parse(level, ".") == number), str(cell))
 
 
 def _column(frame: pd.DataFrame, name: str, sample: Sample) -> Array:
@@ -69,8 +73,9 @@ def _column(frame: pd.DataFrame, name: str, sample: Sample) -> Array:
     cells = frame.iloc[:, find_column(list(frame), level[1])]
     others = [found[2] for found in map(_LEVEL.fullmatch, terms_of(sample)[level[1]]) if found]
     known = sample.levels.get(level[1], others)
-    unknown = list(dict.fromkeys(str(cell) for cell in cells if _key(cell) not in map(_key, known)))
+    named = [_level(cell, known) for cell in cells]
+    unknown = [word for word in dict.fromkeys(named) if word not in known]
     # Files of the first release do not name the baseline, so one unlisted level must be taken for it.
     if len(unknown) > (level[1] not in sample.levels):
         raise DataError(f"{level[1]!r} has no level {listed(unknown)}. Its levels are {listed(known)}.")
-    return np.array([_key(cell) == _key(level[2]) for cell in cells], float)
+    return np.array([word == level[2] for word in named], float)

@@ -3,21 +3,25 @@
 import ast
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..data import Sample, as_sample
-from ..data.columns import find_column, is_one_number
-from ..data.frames import aligned, as_frame, plain_columns
-from ..data.readers.files import read_frame
-from ..data.recording import RECORDING
+from ..data import Sample
+from ..data.columns import as_covariate, is_one_number, listed
+from ..data.extract import Extract
+from ..data.frames import aligned, as_frame, extract_frame, plain_columns
+from ..data.levels import level_name
+from ..data.lifetimes import to_sample
+from ..data.readers.files import read_chosen, with_reading
+from ..data.survival_objects import KEY as SURV
 from ..designs.registry import design_class
 from ..errors import DataError
-from ..roles import ROLES, SETTINGS, of_kind
+from ..roles import ROLES, SETTINGS, given_roles, given_settings
 
+#: Stands for the column of values until the left of a formula is worked out.
+_PENDING = "(the response)"
 #: All that a saved formula may call.
 _HARMLESS = {
     *("C", "I", "Q", "Treatment", "Sum", "Poly", "Helmert", "Diff", "center", "standardize", "scale", "bs", "cr"),
@@ -41,68 +45,100 @@ def read_formula(
     for name in ("column", "exog"):
         if options.get(name) is not None:
             raise DataError(f"The formula already says what {name}= would. Leave it out.")
-    for name in (*of_kind("date"), "unit", "date_order"):
-        if options.get(name) is not None:
-            raise DataError(f"A formula takes its lifetimes from a column, so {name}= cannot apply. Use exog= instead.")
-    columns = {role: value for role, value in options.items() if role in ROLES and value is not None}
-    found: dict[str, Any] = {}
+    left, right = _sides(text)
+    response = _names(left)[0] if len(left) == 1 and _is_column(left[0]) else None
+    # A whole number given as a limit has never counted a column here.
+    roles = {k: float(v) if is_one_number(k, v, ()) else v for k, v in given_roles(options).items()}
+    if bool(left) == ("start" in roles):
+        raise DataError(
+            "The lifetimes come either from the left of the formula or from dates.",
+            remedy="Write 'time ~ load'; or write '~ load', and give {start} and {end}.",
+        )
+    wanted = list(dict.fromkeys(_names(right if response else [*left, *right])))
+    found, index, what = _extract(data, response, _names(left), wanted, roles, options.get("failure") is not None)
+    if subset is not None:
+        places = pd.Series(np.arange(len(index)), index).loc[subset]
+        found, index = found.take(places.to_numpy()), places.index
+    columns = {name: as_covariate(cells, found.rows, found.notes) for name, cells in found.extras.pop("exog").items()}
+    used, notes = plain_columns(pd.DataFrame({k: v.array for k, v in columns.items()}, range(len(index))))
+    found.notes += notes
+    formula = Formula(text, used, depth + 1, tuple(dropped or ()))
+    if left and (response is None or found.name == _PENDING):
+        found.name, found.values, found.sides = *formula.response(depth + 1), None
+        if "upper" in roles and (found.values.isna() & pd.notna(np.asarray(found.extras["upper"]))).any():
+            raise DataError("With a formula, give a left-censored row the lower bound 0 rather than a missing value.")
+    if (exog := formula.covariates()).shape[1]:
+        found.extras["exog"] = exog
+    zeros = design_class(options.get("design")).starts_at_zero
+    sample = to_sample(found, given_settings(options), index, zeros)
+    rest = {name: value for name, value in options.items() if name not in (*ROLES, *SETTINGS, "column")}
+    return with_reading(sample, found, what) if what else sample, formula, rest
+
+
+def _extract(
+    data: Any, response: str | None, on_left: list[str], wanted: list[str], roles: dict[str, Any], picks_failures: bool
+) -> tuple[Extract, pd.Index, str]:
+    """The columns, found as for any other call, with those of the formula as exog; the rows' labels; and the source."""
+    values = {role: value for role, value in roles.items() if role not in ("start", "end") and np.ndim(value)}
+
+    def choose(header: list[str]) -> tuple[str | None, dict[str, Any]]:
+        column = next((name for name in on_left if name in header), None)
+        if on_left and column is None:
+            raise DataError(f"There is none of the columns {listed(on_left)}. The columns are {listed(header)}.")
+        named = {role: value for role, value in roles.items() if role not in values}
+        return column, named | {"exog": [name for name in wanted if name in header]}
+
     if isinstance(data, (str, os.PathLike)):
-        data, found = read_frame(data, [*_names(text), *(v for v in columns.values() if isinstance(v, str))])
+        found, what = read_chosen(data, [*on_left, *wanted], choose, picks_failures)
+        index = pd.RangeIndex(len(found.values))
+        found.extras |= {role: aligned(value, index, role) for role, value in values.items()}
+        exog = found.extras.get("exog", {})
+        found.extras["exog"] = pd.DataFrame(dict(exog.items()) if hasattr(exog, "items") else {}, index)
+        return found, index, what
+    data = as_frame(data)
     try:
-        frame = pd.DataFrame(as_frame(data))
+        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
     except (TypeError, ValueError):
         raise DataError("A formula needs a table with named columns: a DataFrame, a dict or a file.") from None
-    if subset is not None:
-        for role, value in columns.items():
-            if not isinstance(value, str) and np.shape(value)[:1] == (len(frame),):
-                columns[role] = pd.Series(value, frame.index).loc[subset]
-        frame = frame.loc[subset]
-    used, notes = plain_columns(frame[[name for name in frame if name in _names(text)]])
-    formula = Formula(text, used, depth + 1, tuple(dropped or ()))
-    given = {
-        role: frame.iloc[:, find_column(list(frame), value)]
-        if isinstance(value, str) and not is_one_number(role, value, ())
-        else float(value)
-        if isinstance(value, str)
-        else aligned(value, frame.index, role)
-        for role, value in columns.items()
-    }
-    sample = formula.sample(
-        given | {name: options.get(name) for name in ("failure", *RECORDING)},
-        design_class(options.get("design")).starts_at_zero,
-    )
-    found["notes"] = (*found.get("notes", ()), *notes, *sample.notes)
-    sample = replace(sample, **found)
-    return (
-        sample,
-        formula,
-        {name: value for name, value in options.items() if name not in (*ROLES, *SETTINGS, "column")},
-    )
+    survs = [surv.name for surv in frame.attrs.get(SURV, ())]
+    if on_left and response not in (*frame, *survs):
+        # The left is an expression, or one of the caller's own variables, which patsy will work out.
+        found = extract_frame(frame.assign(**{_PENDING: np.nan}), _PENDING, roles, picks_failures)
+    else:
+        found = extract_frame(frame, response, roles, picks_failures)
+    found.extras["exog"] = frame[[name for name in frame if name in wanted]]
+    found.clusters = {name: cells for name, cells in found.clusters.items() if name not in wanted}
+    return found, frame.index, ""
 
 
-def _trees(text: str) -> list[ast.Expression]:
-    """The Python expression of each factor, the response first."""
+def _sides(text: str) -> tuple[list[ast.Expression], list[ast.Expression]]:
+    """The Python expression of each factor, on the left and on the right."""
     import patsy
 
     try:
         description = patsy.ModelDesc.from_formula(text)
-        terms = (*description.lhs_termlist, *description.rhs_termlist)
-        return [ast.parse(factor.code, mode="eval") for term in terms for factor in term.factors]
+        left, right = (
+            [ast.parse(factor.code, mode="eval") for term in terms for factor in term.factors]
+            for terms in (description.lhs_termlist, description.rhs_termlist)
+        )
     except (patsy.PatsyError, SyntaxError) as error:
         raise DataError(f"The formula {text!r} cannot be used: {getattr(error, 'message', error)}") from error
+    return left, right
 
 
-def _names(text: str) -> list[str]:
-    """Every name in the formula that could be a column's."""
-    nodes = [node for tree in _trees(text) for node in ast.walk(tree)]
-    quoted = [
-        node.args[0] for node in nodes if isinstance(node, ast.Call) and ast.unparse(node.func) == "Q" and node.args
-    ]
-    return [
-        str(node.id if isinstance(node, ast.Name) else getattr(node, "value", ""))
-        for node in nodes
-        if isinstance(node, ast.Name) or node in quoted
-    ]
+def _is_quoted(node: ast.AST) -> bool:
+    return isinstance(node, ast.Call) and ast.unparse(node.func) == "Q" and bool(node.args)
+
+
+def _is_column(tree: ast.Expression) -> bool:
+    return isinstance(tree.body, ast.Name) or _is_quoted(tree.body)
+
+
+def _names(trees: list[ast.Expression]) -> list[str]:
+    """Every name in them that could be a column's."""
+    nodes: list[Any] = [node for tree in trees for node in ast.walk(tree)]
+    quoted = [str(getattr(node.args[0], "value", "")) for node in nodes if _is_quoted(node)]
+    return [*quoted, *(node.id for node in nodes if isinstance(node, ast.Name))]
 
 
 class Formula:
@@ -111,28 +147,23 @@ class Formula:
         import patsy
 
         self.text, self.frame, self.dropped = text, frame, dropped
-        self._built: Any = None if depth is None else self._build(patsy.EvalEnvironment.capture(depth + 1))
+        self._built = None if depth is None else self._build(patsy.EvalEnvironment.capture(depth + 1))
 
-    def _build(self, environment: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _build(self, environment: Any, is_left: bool = False) -> pd.DataFrame:
         import patsy
 
         try:
             description = patsy.ModelDesc.from_formula(self.text)
             # The family's scale is the intercept, so factors are always coded against one.
             terms = [patsy.INTERCEPT, *(term for term in description.rhs_termlist if term != patsy.INTERCEPT)]
-            description = patsy.ModelDesc(description.lhs_termlist, terms)
+            side = patsy.ModelDesc([], description.lhs_termlist if is_left else terms)
             numbered = self.frame.reset_index(drop=True)
-            response, design = patsy.dmatrices(
-                description, numbered, environment.with_outer_namespace({"np": np}), return_type="dataframe"
-            )
+            return patsy.dmatrix(side, numbered, environment.with_outer_namespace({"np": np}), return_type="dataframe")
         except patsy.PatsyError as error:
             raise DataError(f"The formula {self.text!r} cannot be used: {error.message}") from error
-        if response.shape[1] != 1:
-            raise DataError("The left of the formula must be one numeric column. Give censoring with event=.")
-        return response, design
 
     @property
-    def _matrices(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _design(self) -> pd.DataFrame:
         import patsy
 
         if self._built is None:
@@ -144,26 +175,29 @@ class Formula:
         # patsy's design objects cannot be pickled, so they are rebuilt on demand.
         return {**self.__dict__, "_built": None}
 
-    def sample(self, columns: Mapping[str, Any], zeros: bool) -> Sample:
+    def response(self, depth: int) -> tuple[str, pd.Series]:
+        import patsy
+
+        response = self._build(patsy.EvalEnvironment.capture(depth + 1), is_left=True)
+        if response.shape[1] != 1:
+            raise DataError("The left of the formula must be one numeric column. Give censoring with event=.")
+        return str(response.columns[0]), response.iloc[:, 0].reindex(range(len(self.frame)))
+
+    def covariates(self) -> pd.DataFrame:
         # Rows that patsy drops come back as missing, so that they are counted and stay aligned.
-        response, design = (
-            matrix.reindex(range(len(self.frame))).set_axis(self.frame.index) for matrix in self._matrices
-        )
-        exog = design.drop(columns=["Intercept", *self.dropped], errors="ignore")
-        lower = self.frame.get(self.text.split("~")[0].strip())
-        if "upper" in columns and lower is not None and (lower.isna() & pd.notna(np.asarray(columns["upper"]))).any():
-            raise DataError("With a formula, give a left-censored row the lower bound 0 rather than a missing value.")
-        return as_sample(response.iloc[:, 0], exog=exog if exog.shape[1] else None, **columns, zeros=zeros)
+        return self._design.reindex(range(len(self.frame))).drop(columns=["Intercept", *self.dropped], errors="ignore")
 
     def terms(self) -> dict[str, list[str]]:
-        info = self._matrices[1].design_info
+        info = self._design.design_info
         return {term: info.column_names[place] for term, place in info.term_name_slices.items() if term != "Intercept"}
 
     def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The model's columns for new rows."""
         import patsy
 
-        info, plain = self._matrices[1].design_info, plain_columns(frame, keep_categories=False)[0]
+        info, plain = self._design.design_info, plain_columns(frame, keep_categories=False)[0]
+        for name in (name for name in plain if name in self.frame and self.frame[name].dtype == "category"):
+            plain[name] = plain[name].map(lambda cell: level_name(cell, True) if isinstance(cell, str) else cell)
         try:
             return patsy.build_design_matrices([info], plain, NA_action="raise", return_type="dataframe")[0]
         except patsy.PatsyError as error:
@@ -178,7 +212,7 @@ def _require_plain_formula(text: str) -> None:
             return ast.unparse(node.func) in _HARMLESS and all(map(is_plain, [*node.args, *node.keywords]))
         return isinstance(node, _PLAIN_NODES) and all(map(is_plain, ast.iter_child_nodes(node)))
 
-    if not all(map(is_plain, _trees(text))):
+    if not all(map(is_plain, _sides(text)[1])):
         raise DataError(
             f"The saved formula {text!r} calls code that is not rebuilt on loading. "
             "Pass new covariates as an array in the model's columns."

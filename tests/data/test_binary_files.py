@@ -61,7 +61,7 @@ def test_r_files(tmp_path):
         lb.read_sample(tmp_path / "surv.rds", "time", event="status"),
     ):
         assert (sample.values.tolist(), sample.event.tolist()) == ([4, 9, 2], [True, False, True])
-    for name, message in (("both.rda", "--sheet"), ("code.rds", "R")):
+    for name, message in (("both.rda", "sheet="), ("code.rds", "R")):
         with pytest.raises(lb.DataError, match=message):
             lb.read_sample(tmp_path / name)
 

@@ -58,7 +58,7 @@ def test_columns_of_every_class(tmp_path):
         assert lb.read_sample(path, **options).values.tolist() == t
     assert lb.read_sample(path, "coded").values.tolist() == t[:-1]
     for name in ("ended", "off"):
-        with pytest.raises(lb.DataError, match="holds dates.*--start"):
+        with pytest.raises(lb.DataError, match="holds dates.*start="):
             lb.read_sample(path, name)
 
 

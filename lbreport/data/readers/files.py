@@ -9,7 +9,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Unpack
@@ -18,17 +18,15 @@ import numpy as np
 import pandas as pd
 
 from ...errors import DataError, require_choice, suggestion
-from ...notes import Note, code_of
+from ...notes import Note
 from ...roles import GroupedOptions, given_roles, given_settings, known_keywords
-from ...typography import counted
+from ...typography import counted, decoded
 from .. import datasets
-from ..columns import listed
-from ..durations import duration, mostly_durations
 from ..extract import Extract, constant, wanted_names, with_windows
 from ..frames import extract_frame
 from ..lifetimes import to_sample
 from ..limits import split_limits
-from ..numbers import NumberColumn, is_missing
+from ..numbers import DECIMAL_COMMA, NumberColumn
 from ..r_files import is_r_file, object_names
 from ..sample import Sample
 from ..size_limit import check_bytes, check_count, read_limited
@@ -90,13 +88,16 @@ def read_sample(
     raw, what = _load(source)
     found, what = _extract(raw, name or what, column, roles, sheet, decimal, delimiter, encoding, "failure" in settings)
     del raw
-    place = f"column {found.name!r} of " if found.name and "start" not in roles else ""
-    sample = to_sample(found, settings, None, zeros)
+    sample = with_reading(to_sample(found, settings, None, zeros), found, what)
+    return datasets.credited(sample) if isinstance(source, str) and source in datasets.names() else sample
+
+
+def with_reading(sample: Sample, found: Extract, what: str) -> Sample:
+    place = f"column {found.name!r} of " if found.name and found.is_column else ""
     skipped = [counted(count, f"{kind} row") for kind, count in found.skipped.items()]
     skipped += [f"{counted(sample.n_missing, 'row')} with missing values"] if sample.n_missing else []
     reading = f"Read {counted(len(sample), 'value')} from {place}{what}; skipped {', '.join(skipped) or 'no rows'}."
-    sample = replace(sample, source=what, reading=reading)
-    return datasets.credited(sample) if isinstance(source, str) and source in datasets.names() else sample
+    return replace(sample, source=what, reading=reading)
 
 
 def _load(source: Source) -> tuple[bytes, str]:
@@ -108,7 +109,7 @@ def _load(source: Source) -> tuple[bytes, str]:
             print("Reading numbers from the keyboard; end with Ctrl-D.", file=sys.stderr)
         return _load(source)[0], "standard input"
     if hasattr(source, "read"):
-        what = Path(str(getattr(source, "name", "the text"))).name
+        what = decoded(Path(str(getattr(source, "name", "the text"))).name)
         return (source.read().encode() if isinstance(source.read(0), str) else read_limited(source, what)), what  # type: ignore[arg-type]
     if not isinstance(source, (str, os.PathLike)):
         raise DataError(f"Expected a file's path, an open file or text, not {type(source).__name__}.")
@@ -121,7 +122,7 @@ def _load(source: Source) -> tuple[bytes, str]:
     try:
         check_bytes(path.stat().st_size, path.name)
         with path.open("rb") as stream:
-            return read_limited(stream, path.name), path.name
+            return read_limited(stream, path.name), decoded(path.name)
     except (FileNotFoundError, ValueError) as error:
         if isinstance(error, DataError):
             raise
@@ -148,7 +149,18 @@ def _unpacked(raw: bytes, what: str) -> bytes:
                 raw = read_limited(opener(io.BytesIO(raw)), f"{what}, once unpacked,")
             except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
                 raise DataError(f"{what} is compressed and damaged ({error}). Save or copy it again.") from error
+    if raw.lstrip()[:5] == b"%PDF-":
+        raise DataError(
+            f"{what} is a PDF, which keeps no table. Copy the numbers from it, and paste or save them as text."
+        )
     return raw
+
+
+def read_text(source: Source) -> str | None:
+    """None unless the source is plain text."""
+    raw, what = _load(source)
+    raw = _unpacked(raw, what)
+    return None if open_workbook(raw, what) or read_binary_table(raw, what, None) else decode(raw, None, what)[0]
 
 
 def sheet_names(source: Source) -> list[str]:
@@ -237,26 +249,17 @@ def _extract_list(listing: Listing, decimal: str | None) -> Extract:
         advice = "If they are a table, choose a column with {column}."
         found.notes.append(Note("one-sample", "All the numbers were taken as one sample.", remedy=advice))
     if mark == "," and not decimal:
-        found.notes.append("Commas were read as decimal marks.")
+        found.notes.append(DECIMAL_COMMA)
     return found
 
 
-def read_frame(source: Source, wanted: Sequence[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Those `wanted` columns that a file has, the first of them numeric; and a Sample's account of the reading."""
+def read_chosen(
+    source: Source,
+    wanted: Sequence[str],
+    choose: Callable[[list[str]], tuple[Column, dict[str, Any]]],
+    picks_failures: bool,
+) -> tuple[Extract, str]:
+    """The column and the roles that `choose` picks once it knows the header, which holds some `wanted` name."""
     raw, what = _load(source)
     header = list(map(str, read_table(raw, wanted, rows=HEAD).columns))
-    names = [name for name in dict.fromkeys(wanted) if name in header]
-    if not names:
-        raise DataError(f"{what} has none of the columns {listed(wanted)}. Its columns are {listed(header)}.")
-    found, what = _extract(raw, what, names[0], {"exog": names[1:]} if names[1:] else {}, None, None, None, None)
-    frame = pd.DataFrame(found.extras.get("exog", {})).assign(**{names[0]: found.values})
-    if mostly_durations(frame[names[0]][:HEAD]):
-        frame[names[0]] = pd.to_timedelta([(duration(cell) or [np.nan])[0] for cell in frame[names[0]]], unit="s")
-    skipped = ", ".join(counted(count, f"{kind} row") for kind, count in found.skipped.items())
-    notes = [note for note in found.notes if code_of(note) != "unused-indicator"]
-    reading = f"Read {counted(len(frame), 'row')} from {what}; skipped {skipped or 'no rows'}."
-    return frame.map(lambda cell: None if is_missing(cell) else cell), {
-        "source": what,
-        "reading": reading,
-        "notes": notes,
-    }
+    return _extract(raw, what, *choose(header), None, None, None, None, picks_failures)

@@ -12,12 +12,24 @@ import pandas as pd
 
 from ...distributions.jets import Array
 from ...errors import DataError
+from ...notes import Note
 from ...roles import ROLES, of_kind
-from ..columns import dates_needed, find_column, listed, name_key, numbered_limits, only_numeric_column
+from ...typography import counted
+from ..columns import dates_needed, find_column, listed, name_key, only_numeric_column
 from ..durations import mostly_durations, unit_named
-from ..extract import Extract, cluster_places, constant, is_dated, unused_indicator, wanted_names, with_windows
+from ..extract import (
+    Extract,
+    cluster_places,
+    constant,
+    is_dated,
+    unused_indicator,
+    wanted_names,
+    with_numbers,
+    with_windows,
+)
+from ..levels import holds_levels
 from ..limits import is_number_or_limit, split_limits
-from ..numbers import NumberColumn, decimal_evidence, is_number, parse, tidy
+from ..numbers import DECIMAL_COMMA, NumberColumn, decimal_evidence, is_number, parse, tidy
 from ..size_limit import check_count
 from .layout import (
     HEAD,
@@ -35,6 +47,8 @@ from .layout import (
 from .summaries import summary_rows
 
 CHUNK = 100_000
+#: Kinds of row that are left out although they could hold a value.
+_LIKE_DATA = ("summary", "total or rule", "footer")
 _NUMERIC_KINDS = ("time", "limit", "detection", "count", "weight")
 _SUMMARY = re.compile(
     r"(?:grand |sub-?)?totals?|sum|summe|gesamt|mean|average|median|std\.? ?dev\.?|count", re.IGNORECASE
@@ -54,7 +68,12 @@ def extract(
     layout = find_layout(head, wanted_names(column, roles), dated)
     body = [row for row in head[layout.start :] if any(map(layout.is_value, row)) and not is_comment(row)]
     names = _names(layout, body)
-    roles = with_windows(roles, names)
+    roles, notes = with_numbers(
+        with_windows(roles, names),
+        column,
+        names,
+        lambda: [j for j in range(len(names)) if mostly(layout.is_value, _cells(body, j))],
+    )
     constants = {
         r: found for r, value in roles.items() if r != "exog" and (found := constant(r, value, names)) is not None
     }
@@ -70,7 +89,11 @@ def extract(
     numeric = {main, *(j for role, j in places.items() if ROLES[role].kind in _NUMERIC_KINDS)}
     numeric -= {j for role, j in places.items() if ROLES[role].kind == "date"}
     numeric = {j for j in numeric if not _holds_times(_cells(body, j))}
-    numeric |= {j for j in set(covariates) & set(layout.numeric) if mostly(is_number, _cells(body, j))}
+    numeric |= {
+        j
+        for j in set(covariates) & set(layout.numeric)
+        if mostly(is_number, _cells(body, j)) and not holds_levels(_cells(body, j))
+    }
     numbers = {j: NumberColumn(f"column {names[j]!r}", decimal) for j in sorted(numeric)}
     beside = [main + 1] if main + 1 not in used and _names_units(main + 1, layout, names, body) else []
     clusters = cluster_places(names, roles, {main, *used})
@@ -96,13 +119,15 @@ def extract(
     found = {j: values for j, (values, _) in finished.items()} | {
         j: np.array(cells, object) for j, cells in others.items()
     }
-    kept, notes = np.concatenate(kept_rows), unused_indicator(names, roles) + numbered_limits(roles, names)
+    kept, notes = np.concatenate(kept_rows), unused_indicator(names, roles) + notes
     if main in finished:
         skipped["summary"] += (extra := summary_rows(found[main], kept))[0]
         kept, found = kept[: len(kept) - extra[0]], {j: cells[: len(kept) - extra[0]] for j, cells in found.items()}
         notes += extra[1]
         if finished[main][1] == "," and not decimal:
-            notes.append("Commas were read as decimal marks.")
+            notes.append(DECIMAL_COMMA)
+    if guessed := [counted(skipped[kind], f"{kind} row") for kind in _LIKE_DATA if skipped[kind]]:
+        notes.append(Note("skipped-rows", f"Left out, as no observations: {', '.join(guessed)}."))
     for j in beside:
         _require_one_unit(found[j])
     extras: dict[str, Any] = {role: found[j] for role, j in places.items()} | constants

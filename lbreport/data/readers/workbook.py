@@ -8,7 +8,7 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...errors import DataError
@@ -23,7 +23,8 @@ _STRICT_NAMES = {
 }
 _AGGREGATE = re.compile(
     r"\b(?:AVERAGE|SUM|SUBTOTAL|AGGREGATE|STDEV|VAR|MEDIAN|MODE|MIN|MAX|COUNT|GEOMEAN|HARMEAN|TRIMMEAN|PERCENTILE|"
-    r"QUARTILE|SKEW|KURT|LARGE|SMALL|CONFIDENCE)[\w.]*\([^()]*?(?:(?<![!\w$])\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)|\[[^@\]]+\])"
+    r"QUARTILE|SKEW|KURT|LARGE|SMALL|CONFIDENCE)[\w.]*\([^()]*?"
+    r"(?:(?<![!\w$])\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)|(?<![\w.\[])(?P<table>[\w.]*)\[[^@\]]+\](?![\w ]*'?!))"
 )
 #: Rows by number from 1, and a column from 0.
 Merge = tuple[int, int, int]
@@ -116,11 +117,11 @@ class Workbook:
 
 class _Calamine(Workbook):
     def __init__(self, raw: bytes, what: str) -> None:
-        from python_calamine import CalamineWorkbook
+        from python_calamine import CalamineWorkbook, SheetTypeEnum
 
         self.what = what
         self.book = self._guarded(CalamineWorkbook.from_filelike, io.BytesIO(raw))
-        self.titles = list(self.book.sheet_names)
+        self.titles = [sheet.name for sheet in self.book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
     def _guarded(self, action: Any, *args: Any) -> Any:
         try:
@@ -181,15 +182,27 @@ class _Xlsx(Workbook):
             (int(top), int(end), column_index_from_string(left.decode()) - 1) for left, top, end in found if top != end
         ]
 
+    def _tables(self, title: str) -> dict[str, tuple[int, int, int, int]]:
+        """The first column and row, and the last, of each named table on the sheet."""
+        from openpyxl.packaging.relationship import get_dependents, get_rels_path
+        from openpyxl.utils import range_boundaries
+
+        with zipfile.ZipFile(io.BytesIO(self.raw)) as archive:
+            links = get_rels_path(self.book[title]._worksheet_path)
+            parts = get_dependents(archive, links) if links in archive.namelist() else ()
+            found = [archive.read(part.target).decode() for part in parts if part.Type.endswith("/table")]
+        pairs = ([re.findall(rf' {key}="([^"]*)"', text)[0] for key in ("displayName", "ref")] for text in found)
+        return {name.upper(): range_boundaries(cells) for name, cells in pairs}
+
     def _values(self, title: str) -> Iterator[Row]:
-        computed, summaries = None, set[str]()
+        computed, summaries, tables = None, set[str](), self._tables(title)
         for index, row in enumerate(self._cells(self.book, title)):
             if computed is None and any(map(_is_formula, row)):
                 computed = itertools.islice(self._cells(self._open(computed=True), title), index, None)
             if computed is not None:
                 pairs = enumerate(itertools.zip_longest(next(computed, ()), row))
                 row = [
-                    _result(value, cell, index + 1, j, summaries) if _is_formula(cell) else value
+                    _result(value, cell, index + 1, j, summaries, tables) if _is_formula(cell) else value
                     for j, (value, cell) in pairs
                 ]
             yield row
@@ -199,7 +212,9 @@ def _is_formula(cell: Any) -> bool:
     return cell.startswith("=") if isinstance(cell, str) else type(cell).__name__.endswith("Formula")
 
 
-def _result(value: Any, formula: Any, row: int, column: int, summaries: set[str]) -> Any:
+def _result(
+    value: Any, formula: Any, row: int, column: int, summaries: set[str], tables: Mapping[str, Sequence[int]]
+) -> Any:
     """`summaries` gathers the cells that sum up a column, or are worked out from those alone."""
     from openpyxl.utils import get_column_letter
 
@@ -207,8 +222,9 @@ def _result(value: Any, formula: Any, row: int, column: int, summaries: set[str]
     letter, used = get_column_letter(column + 1), set(re.findall(r"\b[A-Z]{1,3}\d+\b(?!\()", text.replace("$", "")))
     # A running total, or a value less the mean, uses its own row too.
     alone = not re.search(rf"[A-Z]\$?{row}\b|@|This Row", text)
-    sums = any(m[1] is None or (m[1] == letter and m[2] != m[3]) for m in _AGGREGATE.finditer(text.upper()))
-    if alone and (sums or (used and used <= summaries)):
+    above = {"", *(name for name, (left, top, right, _) in tables.items() if left <= column + 1 <= right and top < row)}
+    sums = any(m["table"] in above or (m[1] == letter and m[2] != m[3]) for m in _AGGREGATE.finditer(text.upper()))
+    if alone and (sums or (used and used <= summaries and "!" not in text)):
         summaries.add(f"{letter}{row}")
         return Summary()
     # A formula that was never calculated stays as text, so it is a bad cell and not a gap.
