@@ -87,7 +87,3 @@ def severity_of(text: str) -> Severity:
 
 def serious(notes: Iterable[str]) -> list[str]:
     return [note for note in notes if severity_of(note) != "info"]
-
-
-#: Codes of the notes that say a guess decided which rows failed, what a number means, or which rows were dropped.
-GUESSES = frozenset[str]()

@@ -138,16 +138,18 @@ def read_dates(
     figures, notes = np.concatenate(list(numbers.values())), list[str]()
     figures = figures[np.isfinite(figures)]
     # Most of the numbers decide what they are, so that a mistyped one is named and does not change the rest.
-    compact = len(figures) > 0 and 2 * sum(bool(_compact(figure)) for figure in figures) >= len(figures)
-    serial = not compact and len(figures) > 0 and _EXCEL_RANGE[0] <= np.percentile(figures, 75) < _EXCEL_RANGE[1]
+    form = max((_year_first, _year_last), key=lambda form: sum(bool(form(figure)) for figure in figures[:2000]))
+    compact = len(figures) > 0 and np.mean([bool(form(figure)) for figure in figures[:2000]]) >= 0.5
+    small = figures[figures < _EXCEL_RANGE[1]]
+    serial = not compact and 2 * len(small) > len(figures) and small.max() >= _EXCEL_RANGE[0]
     if not (compact or need_days or any(map(any, moments.values())) or (serial and _EXCEL_LAST in figures)):
         return {c.name: c.spread(numbers[c.name]) for c in columns}, False, notes
     for c in columns:
         for i in np.flatnonzero(np.isfinite(numbers[c.name])).tolist():
             number = numbers[c.name][i]
-            if not (_compact(number) if compact else serial and 2200 < number <= _EXCEL_LAST):
+            if not (form(number) if compact else serial and 2200 < number < _EXCEL_RANGE[1]):
                 raise DataError(f"{c.place(i)}, which is a number and not a date. Write it as 2021-03-31.")
-            moments[c.name][i] = _compact(number) if compact else readings(_EPOCH + timedelta(number - _EXCEL_EPOCH))
+            moments[c.name][i] = form(number) if compact else readings(_EPOCH + timedelta(number - _EXCEL_EPOCH))
     if serial:
         notes.append(Note("date-numbers", "Numbers among the dates were read as Excel's day numbers."))
     elif compact and figures.min() < 1e6:
@@ -159,11 +161,12 @@ def read_dates(
     # Time zones count only if every date has one, and some a time of day; otherwise all are taken on the wall clock.
     zoned = all(np.array_equal(*np.isnan(pairs).T) for pairs in found.values())
     zoned = zoned and not are_whole_days(*(pairs[:, 0] for pairs in found.values()))
+    zones = {offset for pairs in found.values() for offset in pairs[:, 1].tolist() if not np.isnan(offset)}
     for c in columns:
         clock, offsets = found[c.name].T
         for i in np.flatnonzero((clock > _LATEST) | (clock < _EARLIEST)).tolist():
             raise DataError(f"{c.place(i)}, which looks like a stand-in for no date. Leave it empty.")
-        if len(set(offsets[~np.isnan(offsets)])) > 1:
+        if len(zones) > 1 and not np.isnan(offsets).all():
             for i in np.flatnonzero(np.isnan(offsets) & ~np.isnan(clock)).tolist():
                 raise DataError(f"{c.place(i)}, with no time zone, among dates in several. Give it one.")
     seconds = {c.name: c.spread(found[c.name][:, 0] - (found[c.name][:, 1] if zoned else 0)) for c in columns}
@@ -185,14 +188,18 @@ def _number(cell: Any) -> float:
     return float((parse(cell, ",") or 0.0) if value is None else value)
 
 
-def _compact(number: float) -> dict[str, tuple[float, float]]:
-    """20210331 as a date; also with a time after it, with the year last, or as the month 202103."""
-    text = f"{number:.0f}" if number % 1 == 0 else ""
-    if match := re.fullmatch(r"((?:18|19|2[01])\d\d)(\d\d)(?:(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?)?", text):
-        year, month, day, *clock = match.groups()
-        if found := readings(f"{year}-{month}-{day or 1} {':'.join(part or '00' for part in clock)}"):
-            return found
-    match = re.fullmatch(r"(\d\d?)(\d\d)((?:19|20)\d\d)", text)
+def _year_first(number: float) -> dict[str, tuple[float, float]]:
+    """20210331 as a date; also with a time after it, or as the month 202103."""
+    match = re.fullmatch(r"((?:18|19|2[01])\d\d)(\d\d)(?:(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?)?", f"{number:.15g}")
+    if not match:
+        return {}
+    year, month, day, *clock = match.groups()
+    return readings(f"{year}-{month}-{day or 1} {':'.join(part or '00' for part in clock)}")
+
+
+def _year_last(number: float) -> dict[str, tuple[float, float]]:
+    """31032021, which as a number may have lost a leading zero."""
+    match = re.fullmatch(r"(\d\d?)(\d\d)((?:19|20)\d\d)", f"{number:.15g}")
     return readings("/".join(match.groups())) if match else {}
 
 

@@ -70,7 +70,9 @@ class _Node:
     def vector(self) -> Any:
         if self.kind == "STR":
             return np.array([item.text for item in self.items], object)
-        return np.ma.filled(np.ma.asarray(self.raw.value).astype(float), np.nan)
+        numbers = np.ma.filled(np.ma.asarray(self.raw.value).astype(float), np.nan)
+        # R's NA is a NaN that makes arithmetic warn.
+        return np.where(np.isnan(numbers), np.nan, numbers)
 
     @property
     def is_data(self) -> bool:

@@ -12,7 +12,7 @@ from scipy import optimize
 
 from ..api.fitting import fit
 from ..data import Sample
-from ..data.numbers import decimal_evidence
+from ..data.numbers import decimal_evidence, parse
 from ..distributions.core import quiet
 from ..errors import DataError, FitError
 from ..families import Family
@@ -133,29 +133,63 @@ def audit(
     implied = joined(f"{n:.0f}" for n in table["implied_n"].dropna().unique())
     mismatch = f"The printed BIC and AIC imply a sample of {implied}, but these data have {sample.nobs:g} values."
     notes = [mismatch] if implied else []
-    ranked = table.dropna(subset=["printed_aic", "best_aic"])
-    if len(ranked) < 2:
+    return AuditResult(table, notes, sample) if len(table) < 2 else _with_winner(table, claims, decimal, notes, sample)
+
+
+def _printed(claim: Claim, key: str, decimal: str) -> float:
+    """A figure with the sign that makes less better; NaN if it is missing or unreadable."""
+    value = parse(claim.figures.get(key), decimal)
+    return np.nan if value is None else value * _FACTORS.get(key, 1)
+
+
+def _claimed_place(table: pd.DataFrame, claims: list[Claim], decimal: str) -> int | None:
+    """The row that the table itself puts first, whether or not it could be fitted."""
+    aics = table["printed_aic"].to_numpy(float)
+    place = None if np.isnan(aics).all() else int(np.nanargmin(aics))
+    # A family that we lack has an unknown number of parameters, so only like figures can be compared.
+    for other in np.flatnonzero(np.isnan(aics)).tolist():
+        for key in sorted(LABELS, key=lambda key: key in _FACTORS):
+            theirs = _printed(claims[other], key, decimal)
+            best = np.inf if place is None else _printed(claims[place], key, decimal)
+            if not np.isnan(theirs - best):
+                place = other if theirs < best else place
+                break
+    return place
+
+
+def _with_winner(
+    table: pd.DataFrame, claims: list[Claim], decimal: str, notes: list[str], sample: Sample
+) -> AuditResult:
+    ranked, place = table.dropna(subset=["best_aic"]), _claimed_place(table, claims, decimal)
+    if place is None:
         return AuditResult(table, notes, sample)
-    claimed, true = (ranked.iloc[int(ranked[column].to_numpy().argmin())] for column in ("printed_aic", "best_aic"))
-    gap = claimed["best_aic"] - true["best_aic"]
-    if gap < 1e-6:
-        tied = [
-            name for name in ranked["family"][ranked["best_aic"] < true["best_aic"] + 1e-6] if name != claimed["family"]
-        ]
-        close = int((ranked["best_aic"] < true["best_aic"] + 2).sum()) - 1 - len(tied)
-        finding = f"The claimed winner, {claimed['family']}, still wins" + (
-            f", tied with {joined(tied)}" if tied else ""
-        )
-        finding += f"; {close} more of the table's families are within 2 of its AIC." if close else "."
+    claimed, least = table.iloc[place], ranked["best_aic"].min()
+    name, gap = claimed["family"], claimed["best_aic"] - least
+    leader = ranked["family"].iloc[int(ranked["best_aic"].to_numpy().argmin())] if len(ranked) else None
+    opening, unchecked = f"The claimed winner, {name},", table["family"][table["verdict"] == "not checked"]
+    holds: bool | None = bool(gap < 1e-6)
+    if claimed["verdict"] == "not checked":
+        holds, finding = None, f"{opening} could not be checked. If its family is unknown here, define it with "
+        finding += "lbreport.define_family and audit again."
+        if leader:
+            finding += f" To win, it has to beat the AIC of {leader}, {decimals(least, 2)}."
+    elif np.isnan(gap):
+        finding = f"{opening} has no maximum-likelihood fit to these data, so it cannot win."
+    elif not holds:
+        finding = f"{opening} no longer wins: fitted properly, {leader} has an AIC lower by {gap:.3g}."
+    elif len(ranked) < 2:
+        holds, finding = None, f"{opening} has no rival here that could be fitted."
     else:
-        finding = (
-            f"The claimed winner, {claimed['family']}, no longer wins: fitted properly, "
-            f"{true['family']} has an AIC lower by {gap:.3g}."
-        )
-    holds = bool(gap < 1e-6)
-    return AuditResult(
-        table, [finding, *notes], sample, claimed["family"], (claimed if holds else true)["family"], holds
-    )
+        tied = [other for other in ranked["family"][ranked["best_aic"] < least + 1e-6] if other != name]
+        close = int((ranked["best_aic"] < least + 2).sum()) - 1 - len(tied)
+        finding = f"{opening} still wins"
+        if len(unchecked):
+            finding += f" among the rows that could be checked, which leaves out {joined(unchecked)}"
+        if tied:
+            finding += f", tied with {joined(tied)}"
+        finding += f"; {close} more of the table's families are within 2 of its AIC." if close else "."
+    winner = None if holds is None else name if holds else leader
+    return AuditResult(table, [finding, *notes], sample, name, winner, holds)
 
 
 @quiet

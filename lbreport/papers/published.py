@@ -14,10 +14,10 @@ import pandas as pd
 
 from ..data.columns import listed, name_key
 from ..data.numbers import is_missing, parse, tidy
-from ..data.readers.files import read_table
+from ..data.readers.files import read_table, read_text
 from ..errors import DataError
 from ..families import Family, lookup
-from ..typography import joined
+from ..typography import counted, joined
 
 _FAMILY_HEADINGS = ("family", "model", "models", "distribution", "distributions", "dist", "name")
 _LIKELIHOOD = re.compile(r"(-?)(2?)(?:l|ll|llf|lnl|logl|loglik|loglikelihood|ell|lhat)")
@@ -55,6 +55,11 @@ _SHORT_PREFIXES = {
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _ESTIMATE = re.compile(
     rf"(?:(?P<name>[^\W\d]\w*)\s*[=:]\s*)?(?P<value>{_NUMBER})(?:\s*(?:[(\[]\s*|\u00b1\s*)(?P<error>{_NUMBER})\s*[)\]]?)?"
+)
+#: In a row parted by spaces: a number with any name before it and any bracket after it; a bracket; or a dash.
+_CELL = re.compile(
+    rf"(?<!\S)(?:(?:\w+ ?= ?)?<?{_NUMBER}\*?"
+    rf"(?: ?\(<?{_NUMBER}\)| ?\u00b1 ?{_NUMBER})?|\({_NUMBER}\)|-+)[,;]?(?!\S)"
 )
 
 
@@ -142,9 +147,12 @@ def _expanded(short: str) -> list[str]:
     return [name for name in found if name != "lb_inverse_gamma"]
 
 
-def _frame(published: Any) -> pd.DataFrame:
-    if isinstance(published, (str, bytes, os.PathLike, io.IOBase)):
-        published = read_table(_as_columns(published), _FAMILY_HEADINGS)
+def _frame(published: Any, figures: set[str]) -> pd.DataFrame:
+    if isinstance(published, io.IOBase):
+        published = published.read()
+    if isinstance(published, (str, bytes, os.PathLike)):
+        text = read_text(published)
+        published = read_table(published if text is None else _as_columns(text, figures).encode(), _FAMILY_HEADINGS)
     try:
         frame = pd.DataFrame(published)
     except (TypeError, ValueError):
@@ -159,9 +167,9 @@ def _frame(published: Any) -> pd.DataFrame:
     return frame
 
 
-def _as_columns(published: Any) -> Any:
-    """Pasted LaTeX, and columns set apart by runs of spaces, as tab-separated text."""
-    if not isinstance(published, str) or "\n" not in published or "\t" in published:
+def _as_columns(published: str, figures: set[str]) -> str:
+    """Pasted LaTeX, and columns set apart by spaces, as tab-separated text."""
+    if "\n" not in published or "\t" in published:
         return published
     if "&" in published and "\\\\" in published:
         lines = (re.sub(r"\\\\.*|\\(?:hline|\w+rule)", "", line) for line in published.splitlines() if "&" in line)
@@ -170,7 +178,42 @@ def _as_columns(published: Any) -> Any:
     is_spaced = (
         len(lines_of[0]) > 1 and not re.search(r"[,;|]", "".join(lines_of[0])) and len(set(map(len, lines_of))) == 1
     )
-    return "".join("\t".join(cells) + "\n" for cells in lines_of) if is_spaced else published
+    if not is_spaced:
+        lines_of = _split_at_numbers([_plain(line) for line in published.splitlines() if line.strip()], figures)
+    return "".join("\t".join(cells) + "\n" for cells in lines_of) or published
+
+
+def _split_at_numbers(lines: list[str], figures: set[str]) -> list[list[str]]:
+    """A table whose cells are parted by single spaces, as a PDF gives it. Empty if the lines are no such table."""
+    top = next((i for i, line in enumerate(lines) if heading_key([*line.split(), ""][0]) == "family"), None)
+    if top is None or " " not in lines[top] or re.search(r'[,;|"]', re.sub(r"\(.*?\)", "", lines[top])):
+        return []
+    words, header = re.findall(r"\S+(?: \([^)]*\))?", lines[top]), list[str]()
+    known = {*figures, *_HEADINGS.values(), "pvalue"}
+    while words:
+        # The longest run of words that is a heading, such as "-2 log L".
+        size = next((n for n in (4, 3, 2) if heading_key(" ".join(words[:n])) in known), 1)
+        header, words = [*header, " ".join(words[:size])], words[size:]
+    keys = [heading_key(name) for name in header]
+    first = next((j for j, key in enumerate(keys) if key in figures), len(keys))
+    rows = [[*header, "estimates"]]
+    for line in lines[top + 1 :]:
+        start = _CELL.search(line)
+        name = line[: start.start()].strip() if start else line
+        cells = [match[0] for match in _CELL.finditer(line)]
+        spare = len(cells) - (len(keys) - first)
+        if name and len(cells) == len(keys) - 1:
+            rows.append([name, *cells])
+        elif not name or (first > 1 and spare >= 0):
+            # Families differ in how many estimates they have, so the figures are counted from the right.
+            estimates, rest = (cells[:spare], cells[spare:]) if name else (cells, [""] * (len(keys) - first))
+            rows.append([name, *[""] * (first - 1), *rest, " ".join(estimates)])
+        elif cells:
+            raise DataError(
+                f"The row {line[:60]!r} has {counted(len(cells), 'number')} under {len(keys) - 1} headings. Part the "
+                "cells with tabs, or write a dash in each empty one."
+            )
+    return rows
 
 
 def read_claims(published: Any, figures: set[str]) -> tuple[list[Claim], pd.Index | None]:
@@ -178,7 +221,7 @@ def read_claims(published: Any, figures: set[str]) -> tuple[list[Claim], pd.Inde
 
     A row with no family continues the one above, with more parameters or with errors in brackets.
     """
-    frame, claims = _frame(published), list[Claim]()
+    frame, claims = _frame(published, figures), list[Claim]()
     keys = [heading_key(name) for name in frame.columns]
     for row in frame.itertuples(index=False):
         cells = [(key, cell) for key, cell in zip(keys, row, strict=True) if not is_missing(cell)]

@@ -24,6 +24,16 @@ from .source import bundled, family_definitions, literal
 
 OPTIMISERS = ("optim", "nlminb", "nlm")
 AGREES, LOWER, BETTER, DIFFERENT = "agrees", "R stopped lower", "R found better", "densities differ"
+_OWN_COLUMNS = (
+    "verdict",
+    "llf",
+    "our_llf",
+    "difference",
+    "own_starts",
+    "own_starts_llf",
+    "log-likelihood",
+    "optimiser",
+)
 
 
 def _tolerance(llf: float) -> float:
@@ -75,12 +85,12 @@ class Crosscheck:
     @property
     def side_by_side(self) -> pd.DataFrame:
         """Ours and R's, as text."""
-        result = self.result
-        ours = {"llf": result.llf, **result.params, **result.bse.add_suffix("_se")}
+        result, keys = self.result, _keys(self.result.model.names)
+        ours = {"llf": result.llf, **result.params.rename(keys), **result.bse.rename(keys).add_suffix("_se")}
         rows = {"lbreport": ours | {"verdict": "", "own_starts": ""}}
         shown = {}
         for source, row in (rows | self.table.to_dict("index")).items():
-            cells = {name: with_error(row[name], row[f"{name}_se"], 6, 4) for name in result.model.names}
+            cells = {key: with_error(row[key], row[f"{key}_se"], 6, 4) for key in keys.values()}
             shown[source] = {
                 **cells,
                 "log-likelihood": decimals(row["llf"], 6),
@@ -146,7 +156,8 @@ def _judge(problem: Problem, model: dict[str, Any], answer: Array, version: str,
     ours = np.array([problem.loglike(point) for point in model["points"]])
     if model["starts"] == 1:
         ours[0] = result.llf
-    table, notes = _tabulate(problem, runs), []
+    runs, discounted = _verified(problem, runs)
+    table, keys, notes = _tabulate(problem, runs), _keys(result.model.names), []
     # R declines points whose terms cancel too heavily; those say nothing either way.
     comparable = ~np.isnan(theirs) & np.isfinite(ours)
     gaps = np.where(comparable, np.abs(theirs - ours), 0.0)
@@ -168,11 +179,12 @@ def _judge(problem: Problem, model: dict[str, Any], answer: Array, version: str,
         notes.append("The maximum is on an edge, which R can only approach; its estimates stop on the way there.")
     elif result.status == "unidentified":
         notes.append("The likelihood is flat, so only the log-likelihoods are comparable.")
+    notes += discounted
     if not comparable.any():
         notes.append("R could not evaluate its density at our estimates, so the densities were not compared.")
     best = table.iloc[int(np.argmax(table["llf"].to_numpy()))]
     for name in result.model.names if verdict == AGREES and result.errors_from == "observed information" else ():
-        if abs(best[f"{name}_se"] / result.bse[name] - 1) > 0.01:
+        if abs(best[f"{keys[name]}_se"] / result.bse[name] - 1) > 0.01:
             notes.append(f"R's finite-difference standard error of {name} differs from ours by more than 1%.")
     if problem.family_code is None:
         notes.append(
@@ -180,6 +192,25 @@ def _judge(problem: Problem, model: dict[str, Any], answer: Array, version: str,
             "not the density."
         )
     return Crosscheck(result, table, verdict, notes, engine, version, problem.family_code is not None)
+
+
+def _verified(problem: Problem, runs: Array) -> tuple[Array, list[str]]:
+    """A height above ours counts only if our likelihood also has it at R's point. Far out, R's can be an underflow."""
+    runs, notes, ceiling = runs.copy(), list[str](), problem.result.llf + _tolerance(problem.result.llf)
+    for optimiser, run in zip(OPTIMISERS, runs, strict=True):
+        if run[0] > ceiling and not (height := problem.loglike(run[2 : 2 + len(problem.result.params)])) > ceiling:
+            notes.append(
+                f"R's {optimiser} reported a log-likelihood of {run[0]:.6g} at a point where ours is {height:.6g}, "
+                "so that run was not counted as better."
+            )
+            run[:2] = np.where(run[:2] > ceiling, np.nan_to_num(height, nan=-np.inf, neginf=-np.inf), run[:2])
+    return runs, notes
+
+
+def _keys(names: Sequence[str]) -> dict[str, str]:
+    """Each parameter's column: its name, marked if a covariate has taken the name of another column."""
+    taken = {*_OWN_COLUMNS, *(f"{name}_se" for name in names), *(f"our_{name}" for name in names)}
+    return {name: f"{name} (coefficient)" if name in taken else name for name in names}
 
 
 def _ask_r(requests: Sequence[tuple[Problem, dict[str, Any]]], engine: str) -> list[tuple[Array, str]]:
@@ -221,12 +252,12 @@ def _tabulate(problem: Problem, runs: Array) -> pd.DataFrame:
             "own_starts": judge(own),
             "own_starts_llf": own,
         }
-        for name, value, error in zip(result.model.names, values, errors, strict=True):
+        for (name, key), value, error in zip(_keys(result.model.names).items(), values, errors, strict=True):
             row |= {
-                name: value,
-                f"{name}_se": error,
-                f"our_{name}": result.params[name],
-                f"our_{name}_se": result.bse[name],
+                key: value,
+                f"{key}_se": error,
+                f"our_{key}": result.params[name],
+                f"our_{key}_se": result.bse[name],
             }
         rows.append(row)
     return pd.DataFrame(rows, pd.Index(OPTIMISERS, name="optimiser"))

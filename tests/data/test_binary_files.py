@@ -1,5 +1,4 @@
 import gzip
-import subprocess
 import zipfile
 from datetime import date, timedelta
 
@@ -8,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
-from support.tools import program, run_r
+from support.tools import resaved, run_r
 
 import lbreport as lb
 from lbreport.data import size_limit
@@ -84,23 +83,6 @@ def test_too_many_values_are_refused_before_they_are_copied():
 
 
 HOURS = [round(50 + 37.3 * ((7 * i) % 20), 1) for i in range(20)]
-
-
-def resaved(path, suffix):
-    """By LibreOffice, which works out every formula."""
-    profile = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}"
-    command = [
-        program("soffice"),
-        profile,
-        "--headless",
-        "--convert-to",
-        suffix,
-        "--outdir",
-        path.parent / "saved",
-        path,
-    ]
-    subprocess.run(command, check=True, capture_output=True)
-    return path.parent / "saved" / f"{path.stem}.{suffix}"
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods", "csv"])

@@ -81,3 +81,33 @@ def test_latex_with_errors_beneath():
     table = lb.audit("windshield", latex).table
     assert table["verdict"].tolist() == ["refuted", "not checked"]
     assert "theta" in table["reason"][0] and "square" in table["reason"][0] and "lindley or lomax" in table["reason"][1]
+
+
+def test_a_winner_that_could_not_be_checked():
+    for key, penalty in (("AIC", 0), ("BIC", 2)):
+        rows = [("Zeghdoudi Special", 36.10), ("gamma", 39.64), ("exponential", 67.67)]
+        found = lb.audit("relief_times", [{"Model": name, key: f"{value + penalty:.2f}"} for name, value in rows])
+        assert (found.claimed_winner, found.winner, found.winner_holds) == ("Zeghdoudi Special", None, None)
+        assert all(part in found.notes[0] for part in ("could not be checked", "define_family", "gamma, 39.64"))
+    found = lb.audit("relief_times", "Model,AIC\nZeghdoudi Special,46.1\ngamma,39.64\nexponential,67.67\n")
+    assert found.winner_holds and "leaves out Zeghdoudi Special" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Model AIC BIC\nGamma 39.64 41.63\nPower Lindley 44.86 46.86\nExponential 67.67 68.67\n",
+        "Table 2\nModel MLEs -2 log L AIC\nGamma 9.669 (3.006) 5.089 (1.624) 35.64 39.64\n"
+        "Power Lindley 40.86 44.86 \nExponential 0.526 (0.118) 65.67 67.67\n",
+        "Distribution shape rate AIC K-S\nGamma 9.669 5.089 39.64 0.173 (0.58)\n(3.006) (1.624)\n"
+        "Power Lindley - - 44.86 -\nExponential - 0.526 67.67 0.440 (<0.01)\n",
+    ],
+)
+def test_a_table_parted_by_single_spaces(text, tmp_path):
+    (tmp_path / "table.txt").write_text(text)
+    for source in (text, tmp_path / "table.txt"):
+        table = lb.audit("relief_times", source).table
+        assert table["family"].tolist() == ["Gamma", "Power Lindley", "Exponential"]
+        assert table["verdict"].tolist() == ["confirmed"] * 3
+    with pytest.raises(lb.DataError, match="'Gamma 39.64' has 1 number"):
+        lb.audit("relief_times", "Model AIC BIC\nGamma 39.64\nExponential 67.67 68.67\n")

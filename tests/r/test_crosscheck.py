@@ -8,11 +8,12 @@ import pandas as pd
 import pytest
 from scipy import special, stats
 from support.formulas import example
-from support.tools import ROOT, program
+from support.tools import ROOT, program, public_data
 
 import lbreport as lb
 from lbreport.distributions import gamma_mix
 from lbreport.estimation.shortcuts import closed_forms
+from lbreport.rbridge import check as checking
 from lbreport.rbridge import engines
 from lbreport.rbridge.doctor import diagnose
 
@@ -150,3 +151,30 @@ def test_r_confirms_a_large_censored_sample_from_its_own_start(family):
     assert (table["own_starts"] == "agrees").all() and table["difference"].abs().max() < 1e-6
     for name, error in fit.bse.items():
         np.testing.assert_allclose(table[f"{name}_se"], error, rtol=1e-3)
+
+
+def test_an_underflow_in_r_is_no_better_fit():
+    aids = pd.read_csv(public_data("aids_right_truncated.csv"))
+    check = lb.crosscheck(lb.fit(aids, "powered_inverse_rayleigh", column="INDTime", right_truncation="V"))
+    assert check.agrees and check.table["llf"].max() == pytest.approx(check.result.llf)
+
+
+def test_a_height_that_rs_point_does_not_have_is_not_counted(monkeypatch):
+    ask = checking._ask_r
+
+    def boasting(requests, engine):
+        ((answer, version),) = ask(requests, engine)
+        answer[len(requests[0][1]["points"])] = 0.0
+        return [(answer, version)]
+
+    monkeypatch.setattr(checking, "_ask_r", boasting)
+    check = lb.crosscheck(lb.fit(X, "gamma"))
+    assert check.verdict == "agrees" and "optim reported a log-likelihood of 0" in check.notes[0]
+
+
+def test_covariates_named_like_the_tables_own_columns():
+    names = ["verdict", "llf", "shape_se"]
+    exog = pd.DataFrame(np.random.default_rng(0).normal(size=(len(X), 3)), columns=names)
+    check = lb.crosscheck(fit := lb.fit(X, "weibull", exog=exog))
+    assert check.verdict == "agrees" and "verdict (coefficient)" in repr(check)
+    assert check.table["llf (coefficient)"].tolist() == pytest.approx([fit.params["llf"]] * 3, rel=1e-3)

@@ -65,3 +65,11 @@ def r_vector(values):
 
 def r_frame(expression):
     return pd.read_csv(io.StringIO(run_r(f"write.csv({expression}, row.names = FALSE)")))
+
+
+def resaved(path, suffix):
+    """By LibreOffice, which works out every formula."""
+    profile, folder = f"-env:UserInstallation={(path.parent / 'profile').as_uri()}", path.parent / "saved"
+    command = [program("soffice"), profile, "--headless", "--convert-to", suffix, "--outdir", folder, path]
+    subprocess.run(command, check=True, capture_output=True)
+    return folder / f"{path.stem}.{suffix}"

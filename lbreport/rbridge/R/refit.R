@@ -108,8 +108,9 @@ pool_rows <- function(model, data, cells = 200) {
 # Returns R's log-likelihood at each, and for each optimiser its best log-likelihood, its best from R's
 # own starts alone, its estimates and their standard errors.
 refit <- function(family, model, data, loglik = NULL) suppressWarnings({
-  few <- if (is.null(loglik)) pool_rows(model, data)
-  if (is.null(loglik)) loglik <- make_loglik(family, model, data)
+  is_own <- is.null(loglik)
+  few <- if (is_own) pool_rows(model, data)
+  if (is_own) loglik <- make_loglik(family, model, data)
   free <- is.na(model$fixed)
   stretch <- model$stretch[free]
   in_range <- to_range(model$lower[free], model$upper[free])
@@ -125,6 +126,10 @@ refit <- function(family, model, data, loglik = NULL) suppressWarnings({
     height <- if (all(is.finite(u)) && allowed(u)) tryCatch(loglik(values(u)), error = function(e) NA) else NA
     if (is.finite(height)) min(-height, 1e100) else 1e100
   }
+  # Truncation divides one tiny chance by another. Where their logs are huge, the difference is rounding noise.
+  whole <- data[setdiff(names(data), c("entry", "right_truncation"))]
+  untruncated <- if (is_own && length(whole) < length(data)) make_loglik(family, model, whole)
+  is_noise <- function(u) !is.null(untruncated) && abs(cost_by(untruncated)(u)) > 1e9 + 1e3 * abs(cost_by(loglik)(u))
   at_points <- apply(model$points, 1, function(point) as.numeric(loglik(point)))
   # The optimisers climb on pooled rows if those give the same likelihood, but every height reported is of all rows.
   pooled <- if (!is.null(few)) make_loglik(family, model, few)
@@ -139,7 +144,7 @@ refit <- function(family, model, data, loglik = NULL) suppressWarnings({
       if (!any(free) || cost(start) >= 1e100) start else tryCatch(ordered(optimiser(start, cost)), error = function(e) NA * start)
     })
     heights <- -vapply(ends, cost_by(loglik), 0)
-    heights[heights <= -1e100] <- -Inf
+    heights[heights <= -1e100 | vapply(ends, is_noise, TRUE)] <- -Inf
     best <- ends[[which.max(heights)]]
     slope <- (in_range(best / stretch + 1e-5) - in_range(best / stretch - 1e-5)) / 2e-5
     errors <- if (model$regular && any(free)) tryCatch(line_errors(cost, best) / stretch * slope, error = function(e) NA) else NA

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
@@ -22,6 +23,7 @@ _DASHES = ("-", "--", "-.", ":")
 INK, GREY, PALE = "#22272e", "#6a737d", "#d5dae0"
 PANEL, WIDE_PANEL = (3.9, 2.85), (6.6, 3.3)
 TICK_SIZE, LABEL_SIZE = 8, 9
+_UNDRAWN = "value"
 #: Matplotlib's text layout is not thread-safe, and widgets draw from several threads.
 DRAWING = threading.RLock()
 _NO_DATE: dict[str, dict[str, Any]] = {
@@ -61,6 +63,13 @@ def pen(index: int) -> dict[str, Any]:
 
 
 def legend(axes: Axes, **options: Any) -> None:
+    """A label that could not be drawn, or looks like another, gives its pen's number: the order of the tables."""
+    handles, texts = axes.get_legend_handles_labels()
+    for handle, text in zip(handles, texts, strict=True):
+        if isinstance(handle, Line2D) and (text == _UNDRAWN or texts.count(text) > 1):
+            for index in range(len(COLOURS) * len(_DASHES)):
+                if (pen(index)["color"], pen(index)["linestyle"]) == (handle.get_color(), handle.get_linestyle()):
+                    handle.set_label(f"group {index + 1}" if text == _UNDRAWN else f"{index + 1}: {text}")
     axes.legend(
         **{"fontsize": 7.5, "framealpha": 0.8, "edgecolor": "none", "handlelength": 2.2, "borderpad": 0.3, **options}
     )
@@ -87,11 +96,13 @@ def _glyphs() -> frozenset[int]:
     return frozenset(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
 
 
-def label(text: str, fallback: str = "value") -> str:
+def label(text: str, fallback: str = _UNDRAWN) -> str:
     """A user's text for an axis: never read as mathematics, and replaced if the font lacks it."""
     text = printable(text)
     if not all(ord(char) in _glyphs() for char in text):
         return fallback
+    # A legend leaves out a label that starts with an underscore, unless a space of no width comes first.
+    text = "\u200b" + text if text.startswith("_") else text
     return (text if len(text) <= 44 else text[:43] + "\u2026").replace("$", r"\$")
 
 
