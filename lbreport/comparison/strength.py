@@ -21,6 +21,7 @@ from ..inference.delta import delta_errors
 from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import bias_corrected, bootstrap, choose_scheme
 from ..inference.wald import critical_z
+from ..models.post_estimation.caveats import require_count
 from ..models.results import LifetimeResults
 
 
@@ -67,6 +68,8 @@ def stress_strength(
         raise DataError(
             "Stress-strength reliability is not offered for fits with covariates. Fit each group separately."
         )
+    for fit in fits:
+        require_count(fit.sample)
     regular = all(fit.method == "mle" and fit.status == "ok" for fit in fits)
     method = method or ("delta" if regular and not resampling else "bootstrap")
     require_choice("interval method", method, ("delta", "bootstrap") if regular else ("bootstrap",))
@@ -76,12 +79,13 @@ def stress_strength(
     estimate, z = distributions.stress_strength(*sides), critical_z(alpha)
     details: dict[str, Any]
     if method == "delta":
-        errors = [
+        reaches = [
             delta_errors(fit.estimates, partial(_logits, fit, sides[1 - i]), fit.uncertainty.source())[0]
+            * fit.uncertainty.student(np.array(z))
             for i, fit in enumerate(fits)
         ]
         centre = _logit(*sides)
-        ends, details = special.expit(centre + z * np.hypot(*errors) * np.array([-1, 1])), {"method": "delta method"}
+        ends, details = special.expit(centre + np.hypot(*reaches) * np.array([-1, 1])), {"method": "delta method"}
     else:
         plan = BootstrapPlan.of(n_boot, seed, n_jobs, progress)
         schemes = [choose_scheme(fit.estimates, resampling) for fit in fits]

@@ -77,6 +77,7 @@ def stationarity_test(
     ----------
     data
         The whole durations, in any form that `fit` takes, or a fit of them. `entry` is each one at recruitment.
+        The variances allow for any sampling plan that a sample or a fit has.
 
     Returns
     -------
@@ -91,14 +92,15 @@ def stationarity_test(
     sample = as_sample(data, column, entry=entry, event=event, censored=censored, weights=weights)
     if sample.groups is not None:
         raise DataError("The test is of one cohort. Leave out by=, or test each of sample.split() in turn.")
-    if sample.entry is None or sample.right_truncation is not None or set(sample.counts) - {"exact", "right-censored"}:
+    is_vague = sample.start_window is not None or set(sample.counts) - {"exact", "right-censored"}
+    if sample.entry is None or sample.right_truncation is not None or is_vague:
         raise DataError(
             "The test needs exact or right-censored durations, with each one's age at recruitment (entry=)."
         )
     if sample.n_ended < _FEWEST:
         raise DataError(f"The test needs at least {_FEWEST} durations that were seen to end.")
     before, after, ended = sample.entry, sample.lower - sample.entry, sample.event * 1.0
-    counts = np.ones(len(sample)) if sample.weights is None else sample.weights
+    counts = np.ones(len(sample)) if sample.row_weights is None else sample.row_weights
 
     def below(times: Array, points: Array, marks: Array | float = 1.0, side: Any = "left") -> Array:
         """How many `times` lie below each point; with side="right", at or below."""
@@ -122,5 +124,13 @@ def stationarity_test(
 
     first = ranks(after, before, ended) - (sample.nobs - ranks(after, before))
     both = first + ended * (sample.nobs - ranks(before, after)) - ranks(before, after)
-    calibrated = counts @ first / np.sqrt(counts @ (both - np.average(both, weights=counts)) ** 2 + 1e-300)
-    return StationarityTest(*(float(v) for z in (published, calibrated) for v in (z, 2 * special.ndtr(-abs(z)))))
+    both -= np.average(both, weights=counts)
+    spread = independent = np.sqrt(counts @ both**2 + 1e-300)
+    if sample.plan is not None:
+        spread = np.sqrt(np.sum(sample.plan.deviations((counts * both)[:, None]) ** 2) + 1e-300)
+
+    def with_pvalue(z: float) -> tuple[float, float]:
+        tail = special.ndtr(-abs(z)) if sample.plan is None else special.stdtr(sample.plan.df, -abs(z))
+        return float(z), float(2 * tail)
+
+    return StationarityTest(*with_pvalue(published * (independent / spread)), *with_pvalue(counts @ first / spread))

@@ -73,7 +73,7 @@ class BaseModel(GenericLikelihoodModel):
         self.data.xnames, self.data.ynames = list(self.names), sample.name
         self.nparams = len(self.names)
         self.df_model = self.nparams - len(self.fixed)
-        self.df_resid = sample.nobs - self.df_model
+        self.df_resid = sample.nobs - self.df_model if sample.plan is None else sample.plan.df
         if sample.exog is not None and not any(p.unit for p in self.family.parameters if p.name in self.fixed):
             self.measure_from(covariate_origin(sample.exog, sample.row_weights))
 

@@ -19,6 +19,7 @@ from ..distributions.core import quiet
 from ..distributions.jets import Array
 from ..errors import DataError, FitError
 from ..estimation import Estimates, Estimator
+from ..estimation.covariance import Covariance
 from ..families import Family
 from ..families.panel import Candidate
 from ..inference import goodness
@@ -87,7 +88,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         self.method, self.status, self.llf = estimator.method, str(estimates.status[0]), float(estimates.llf[0])
         self.endog, self.exog, self.nobs = model.endog, model.exog, model.sample.nobs
         self.df_model, self.df_resid, self.k_constant = model.df_model, model.df_resid, 0
-        self.scale, self._use_t = 1.0, False
+        self.scale, self._use_t = 1.0, model.sample.plan is not None
         self.mle_retvals = {"converged": True, "status": self.status}
         self._cache: dict[Any, Any] = {}
         if information == "expected":
@@ -214,12 +215,17 @@ class LifetimeResults(GenericLikelihoodModelResults):
         return super().cov_params(r_matrix, column, None, full, other)
 
     normalized_cov_params = property(lambda self: self.cov_params())
-    covjac = property(lambda self: self.uncertainty.covariance("outer").full[0])
+    covjac = property(lambda self: self._outer_covariance().full[0])
     covjhj = property(lambda self: self.uncertainty.covariance("sandwich").full[0])
-    bsejac = property(lambda self: self.uncertainty.covariance("outer").errors[0])
+    bsejac = property(lambda self: self._outer_covariance().errors[0])
     bsejhj = property(lambda self: self.uncertainty.covariance("sandwich").errors[0])
     score_obsv = property(lambda self: self.model.score_obs(self.estimates.params[0]))
     hessv = property(lambda self: self.model.hessian(self.estimates.params[0]))
+
+    def _outer_covariance(self) -> Covariance:
+        if self.sample.plan is not None:
+            raise DataError("The outer product of the scores ignores the sampling plan. Use bse or cov_params().")
+        return self.uncertainty.covariance("outer")
 
     @quiet
     def bootstrap(
@@ -235,6 +241,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
         n_jobs: int | None = 1,
     ) -> tuple[Array, Array, Array]:
         """Mean, standard deviation and replicates of the estimates. A failed replicate is a row of NaN."""
+        require_count(self.sample)
         plan = BootstrapPlan.of(nrep, rng if seed is None else seed, n_jobs)
         found = refit(choose_scheme(self.estimates, resampling), self.estimator, parameters, plan)
         rows = np.vstack([found.values, np.full((found.failed, len(self.params)), np.nan)])
@@ -441,8 +448,9 @@ class LifetimeResults(GenericLikelihoodModelResults):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided, for each coefficient."""
-        return self._series(2 * special.ndtr(-np.abs(self.tvalues.to_numpy())))
+        """Two-sided, for each coefficient. Under a sampling plan they come from t, on its degrees of freedom."""
+        sizes = -np.abs(self.tvalues.to_numpy())
+        return self._series(2 * (special.stdtr(self.df_resid, sizes) if self.use_t else special.ndtr(sizes)))
 
     def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
         """A Wald test of each linear hypothesis, such as "shape = 1"."""

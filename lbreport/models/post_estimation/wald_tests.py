@@ -11,6 +11,7 @@ from statsmodels.stats.contrast import WaldTestResults
 from ...distributions.jets import Array
 from ...errors import DataError
 from ..base import BaseModel
+from .caveats import require_count
 from .uncertainty import Uncertainty
 
 
@@ -18,6 +19,7 @@ def prepared(model: BaseModel, fit: Uncertainty, r_matrix: Any) -> tuple[Any, tu
     """Plain statsmodels results, and the hypothesis as matrices."""
     import patsy
 
+    require_count(model.sample)
     names = model.names
     try:
         constraint = patsy.DesignInfo(list(names)).linear_constraint(r_matrix)
@@ -29,7 +31,7 @@ def prepared(model: BaseModel, fit: Uncertainty, r_matrix: Any) -> tuple[Any, tu
         raise DataError(f"{lacking[0]} has no standard error here, so it has no Wald test. Use lb.lr_test with fixed=.")
     spread = np.where(np.outer(used, used), fit.covariance().full[0], 0.0)
     plain = LikelihoodModelResults(model, np.where(used, fit.estimates.params[0], 0.0), spread)
-    plain.df_resid = model.df_resid
+    plain.df_resid, plain.use_t = model.df_resid, model.sample.plan is not None
     return plain, (constraint.coefs, constraint.constants)
 
 
@@ -60,6 +62,9 @@ def term_tests(
             raise DataError(f"No term's name holds {part!r}. The terms are {', '.join(terms)}.")
     hypotheses = [*((term, np.eye(len(index))[index.isin(names)]) for term, names in groups), *extra]
     tests = [joint_test(model, fit, hypothesis, None, None, None, None, scalar) for _, hypothesis in hypotheses]
-    rows = [(test.statistic, float(test.pvalue), int(test.df_denom)) for test in tests]
+    is_f = model.sample.plan is not None
+    rows = [(test.statistic, float(test.pvalue), int(test.df_num if is_f else test.df_denom)) for test in tests]
     table = pd.DataFrame(rows, [name for name, _ in hypotheses], ["statistic", "pvalue", "df_constraint"])
-    return WaldTestResults(None, "chi2", None, table=table)
+    if is_f:
+        table["df_denom"] = model.df_resid
+    return WaldTestResults(None, "F" if is_f else "chi2", None, table=table)
