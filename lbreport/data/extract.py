@@ -108,10 +108,20 @@ def cluster_places(names: Sequence[object], roles: Mapping[str, Any], used: Cont
     return [j for j, name in enumerate(names) if j not in used and is_cluster_name(name)]
 
 
+def is_several(role: str, value: object) -> bool:
+    """Whether this could name several columns that together make one label."""
+    return role in of_kind("label") and isinstance(value, (list, tuple)) and {type(name) for name in value} == {str}
+
+
 def wanted_names(column: object, roles: Mapping[str, Any]) -> list[object]:
     roles = with_windows(roles)
-    single = (name for role, name in roles.items() if role != "exog" and constant(role, name, ()) is None)
-    return [name for name in (column, *single, *roles.get("exog", ())) if name is not None]
+    wanted = [column]
+    for role, value in roles.items():
+        if role == "exog" or is_several(role, value):
+            wanted += value
+        elif constant(role, value, ()) is None:
+            wanted.append(value)
+    return [name for name in wanted if name is not None]
 
 
 def is_dated(column: object, roles: Mapping[str, Any]) -> bool:

@@ -11,7 +11,16 @@ from ..notes import Note
 from ..roles import ROLES
 from .columns import Columns, as_numbers, dates_needed, find_column, only_numeric_column
 from .dates import is_date
-from .extract import Extract, cluster_places, constant, is_dated, unused_indicator, with_numbers, with_windows
+from .extract import (
+    Extract,
+    cluster_places,
+    constant,
+    is_dated,
+    is_several,
+    unused_indicator,
+    with_numbers,
+    with_windows,
+)
 from .limits import is_number_or_limit
 from .numbers import is_number
 from .r_files import read_r
@@ -21,7 +30,7 @@ from .survival_objects import chosen_surv
 def extract_frame(
     frame: pd.DataFrame, column: object, roles: Mapping[str, Any], picks_failures: bool = False
 ) -> Extract:
-    """Each role is a column's name (a list of them for exog), or the values themselves."""
+    """Each role is a column's name (a list of them for exog, cluster or strata), or the values themselves."""
     names, used = list(frame.columns), []
 
     def at(place: int) -> pd.Series:
@@ -44,6 +53,8 @@ def extract_frame(
         if role == "exog" and isinstance(value, (list, tuple)) and value and all(isinstance(v, str) for v in value):
             by_name = len(value) != len(frame) or set(value) <= set(names)
             extras[role] = Columns([named(name) for name in value]) if by_name else value
+        elif is_several(role, value) and len(value) != len(frame):
+            extras[role] = pd.concat([named(name) for name in value], axis=1)
         elif (single := constant(role, value, names)) is not None:
             extras[role] = single
         else:

@@ -114,9 +114,7 @@ def build_sample(
             raise DataError(
                 f"There must be 2 to {_MOST_GROUPS} groups, but that column has {counted(count, 'distinct value')}."
             )
-    if names := {
-        role: str(getattr(extras[role], "name", None) or role) for role in of_kind("label", "weight") if role in given
-    }:
+    if names := {role: _name_of(extras[role], role) for role in of_kind("label", "weight") if role in given}:
         described["plan"] = plan = SamplingPlan.of(given, names, ~dropped)
         if plan.n_lonely:
             text = (
@@ -135,6 +133,28 @@ def build_sample(
     return Sample(**kept, **described, name=name, notes=tuple(notes), n_missing=int(missing.sum()), labels=labels)
 
 
+def _name_of(column: Any, role: str) -> str:
+    if isinstance(column, pd.DataFrame):
+        return " by ".join(map(str, column.columns))
+    return str(getattr(column, "name", None) or role)
+
+
+def _levels_of(column: Any, role: str, row_numbers: Array | None, notes: list[str]) -> Any:
+    cells = as_vector(column, role)
+    if not isinstance(column, pd.Series):
+        column = pd.Series(column if isinstance(column, (pd.Categorical, pd.Index)) else cells)
+    return as_levels(column, f"the column of {ROLES[role].label.lower()}", row_numbers, notes).array
+
+
+def _label_codes(column: Any, role: str, row_numbers: Array | None, notes: list[str]) -> Array:
+    """A number for each label, or for each combination of the labels in several columns; NaN if any is missing."""
+    parts = [part for _, part in column.items()] if isinstance(column, pd.DataFrame) else [column]
+    combined = np.zeros(1)
+    for levels in (_levels_of(part, role, row_numbers, notes) for part in parts):
+        combined = combined * len(levels.categories) + np.where(levels.isna(), np.nan, levels.codes)
+    return combined
+
+
 def _unit_of(given: Mapping[str, Array]) -> Array:
     return np.asarray(given["cluster"] + 1j * given.get("strata", 0.0))
 
@@ -151,14 +171,12 @@ def _columns(
             given[role], described["exog_names"], described["levels"] = as_covariates(
                 as_frame(column), row_numbers, notes
             )
-        elif kind in ("groups", "label"):
-            cells, name = as_vector(column, role), str(getattr(column, "name", None) or "group")
-            if not isinstance(column, pd.Series):
-                column = pd.Series(column if isinstance(column, (pd.Categorical, pd.Index)) else cells)
-            levels = as_levels(column, f"the column of {ROLES[role].label.lower()}", row_numbers, notes).array
-            given[role] = np.where(levels.isna(), np.nan, levels.codes)
-            if kind == "groups":
-                described |= {"groups": levels, "group_name": name}
+        elif kind == "groups":
+            groups = _levels_of(column, role, row_numbers, notes)
+            described |= {"groups": groups, "group_name": _name_of(column, "group")}
+            given[role] = np.where(groups.isna(), np.nan, 0.0)
+        elif kind == "label":
+            given[role] = _label_codes(column, role, row_numbers, notes)
         elif kind == "flag":
             given[role], remark = as_indicator(column, role, row_numbers)
             notes += [remark] if remark else []

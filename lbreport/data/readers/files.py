@@ -22,7 +22,7 @@ from ...notes import Note
 from ...roles import GroupedOptions, given_roles, given_settings, known_keywords
 from ...typography import counted, decoded
 from .. import datasets
-from ..extract import Extract, constant, wanted_names, with_windows
+from ..extract import Extract, constant, is_several, wanted_names, with_windows
 from ..frames import extract_frame
 from ..lifetimes import to_sample
 from ..limits import split_limits
@@ -79,7 +79,9 @@ def read_sample(
     """
     roles, settings = given_roles(options), given_settings(options)
     for role, value in with_windows(roles).items():
-        if role != "exog" and not isinstance(value, (str, int)) and constant(role, value, ()) is None:
+        if role == "exog" or is_several(role, value):
+            continue
+        if not isinstance(value, (str, int)) and constant(role, value, ()) is None:
             raise DataError(f"When reading a file, {role}= is the name of one of its columns.")
     if (exog := roles.get("exog")) is not None:
         roles["exog"] = [exog] if isinstance(exog, str) else list(exog)

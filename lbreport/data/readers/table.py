@@ -22,6 +22,7 @@ from ..extract import (
     cluster_places,
     constant,
     is_dated,
+    is_several,
     unused_indicator,
     wanted_names,
     with_numbers,
@@ -77,9 +78,10 @@ def extract(
     constants = {
         r: found for r, value in roles.items() if r != "exog" and (found := constant(r, value, names)) is not None
     }
-    places = {role: find_column(names, name) for role, name in roles.items() if role not in ("exog", *constants)}
+    several = {r: [find_column(names, name) for name in value] for r, value in roles.items() if is_several(r, value)}
+    places = {r: find_column(names, name) for r, name in roles.items() if r not in ("exog", *constants, *several)}
     covariates = [find_column(names, name) for name in roles.get("exog", ())]
-    used = {*places.values(), *covariates}
+    used = {*places.values(), *covariates, *itertools.chain(*several.values())}
     # Among dates, the first stands for the column of values.
     main = places.get("start") if column is None else find_column(names, column)
     if main is None:
@@ -133,8 +135,9 @@ def extract(
     extras: dict[str, Any] = {role: found[j] for role, j in places.items()} | constants
     for role in places.keys() & set(of_kind("groups", "label", "weight")):
         extras[role] = pd.Series(extras[role], name=names[places[role]])
-    if covariates:
-        extras["exog"] = pd.DataFrame({names[j]: found[j] for j in covariates})
+    for role, chosen in (several | {"exog": covariates}).items():
+        if chosen:
+            extras[role] = pd.DataFrame({names[j]: found[j] for j in chosen})
     marks = np.concatenate(sides)[: len(kept)] if main in finished else None
     alike = {names[j]: found[j] for j in clusters}
     return Extract(names[main], found[main], extras, kept, +skipped, notes, sides=marks, clusters=alike)
