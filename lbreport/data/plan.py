@@ -26,8 +26,8 @@ class SamplingPlan:
         Of each unit. A row with a count stands for that many units.
     weights
         Of each row, in any scale; None if they are equal.
-    sizes
-        The column that rows were picked in proportion to, until `bias=` has turned it into weights.
+    sizes, order
+        The column that rows were picked by; and, once `bias=` has turned it into weights, its power.
     columns
         The name of the column in each role that was given.
     """
@@ -38,6 +38,7 @@ class SamplingPlan:
     weights: Array | None = None
     sizes: Array | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    order: float | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Array], names: Mapping[str, str], kept: Array) -> Self:
@@ -131,6 +132,11 @@ class SamplingPlan:
         means = _sums(self.stratum, totals, self.stratum.max() + 1)[self.stratum] / sizes
         inflation = sizes / np.maximum(sizes - 1, 1e-9)
         return np.where(sizes > 1, np.sqrt(repeats * inflation) * (totals / repeats - means), totals)
+
+    def signature(self, marks: Array) -> Array:
+        """Numbers that say which of the rows' `marks` share a unit and a stratum, in whatever order they come."""
+        totals = self.totals(marks)
+        return np.r_[self.n_units, np.sum(totals**2 / self.repeats), np.sum(np.bincount(self.stratum, totals) ** 2)]
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         """Rao and Wu's bootstrap, as a factor for each row's weight: from each stratum, one unit fewer than it has."""

@@ -257,24 +257,36 @@ class Sample:
             if array is not None:
                 digest.update(bytes([index] if index else []))
                 digest.update(np.ascontiguousarray(array, "<f8").data)
-        for array in () if self.plan is None else (self.plan.unit, self.plan.stratum, self.row_weights):
-            if array is not None:
-                digest.update(np.ascontiguousarray(array, "<f8").data)
+        for name in () if self.plan is None else ("unit", "stratum", "repeats", "weights", "sizes", "order"):
+            if (array := getattr(self.plan, name)) is not None:
+                digest.update(name.encode() + np.ascontiguousarray(array, "<f8").tobytes())
+        if self.rounding is not None:
+            digest.update(f"{self.rounding.kind} {self.rounding.step!r}".encode())
+        if self.are_shares:
+            digest.update(b"shares")
         return digest.hexdigest()
 
     def same_observations(self, other: Sample) -> bool:
-        """Whether both hold the same outcomes, in any order. Covariates may differ."""
+        """Whether both hold the same outcomes under the same plan, in any order. Covariates may differ."""
 
-        def table(sample: Sample) -> Array:
+        def table(sample: Sample) -> tuple[Array, Array]:
             upper = sample.lower if sample.upper is None else sample.upper
             entry = 0.0 if sample.entry is None else sample.entry
             end = np.inf if sample.right_truncation is None else sample.right_truncation
             window = 0.0 if sample.start_window is None else sample.start_window
             columns = np.column_stack(np.broadcast_arrays(sample.lower, upper, entry, end, window))
             rows, inverse = np.unique(columns, axis=0, return_inverse=True)
-            return np.column_stack([rows, np.bincount(inverse.ravel(), sample.row_weights)])
+            weights = np.ones(len(sample)) if sample.row_weights is None else sample.row_weights
+            totals = np.bincount(inverse.ravel(), weights)
+            if sample.plan is not None:
+                totals = np.r_[totals, sample.plan.signature(weights * (2 + np.sin(inverse.ravel())))]
+            return rows, totals
 
-        return self.checksum == other.checksum or np.array_equal(table(self), table(other))
+        if self.checksum == other.checksum:
+            return True
+        (rows, totals), (other_rows, other_totals) = table(self), table(other)
+        is_alike = self.are_shares == other.are_shares and len(totals) == len(other_totals)
+        return is_alike and np.array_equal(rows, other_rows) and np.allclose(totals, other_totals, 1e-11, 0)
 
     def pooled(self) -> Sample:
         return replace(self, groups=None, group_name="")

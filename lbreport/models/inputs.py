@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ def _weighted_by_size(sample: Sample, bias: Any) -> tuple[Sample, Any]:
     """Horvitz and Thompson's weights. A bias by the values themselves stays in the likelihood."""
     plan = sample.plan
     assert plan is not None
-    if plan.sizes is None:
+    if plan.sizes is None or plan.order is not None:
         return sample, None
     if not select(bias).distorts or (isinstance(bias, str) and bias == "estimate"):
         raise DataError(
@@ -92,4 +93,6 @@ def _weighted_by_size(sample: Sample, bias: Any) -> tuple[Sample, Any]:
     if not np.isfinite(logs).all():
         raise DataError("The weight is 0 or infinite for a size that was sampled. Correct the weight or the size.")
     weights = np.exp(logs.min() - logs) * (1.0 if plan.weights is None else plan.weights)
+    if isinstance(bias, Real):
+        return replace(sample, plan=replace(plan, weights=weights, order=float(bias))), None
     return replace(sample, plan=replace(plan, weights=weights, sizes=None)), None

@@ -17,13 +17,15 @@ from ..distributions.jets import Array
 from ..errors import CrosscheckWarning
 from ..models import LifetimeResults
 from ..notes import Note
-from ..typography import decimals, with_error
+from ..typography import decimals, joined, with_error
 from . import engines
 from .problem import Problem
 from .source import bundled, family_definitions, literal
 
 OPTIMISERS = ("optim", "nlminb", "nlm")
 AGREES, LOWER, BETTER, DIFFERENT = "agrees", "R stopped lower", "R found better", "densities differ"
+ERRORS = "standard errors differ"
+FAILURES = (BETTER, DIFFERENT, ERRORS)
 _OWN_COLUMNS = (
     "verdict",
     "llf",
@@ -49,7 +51,8 @@ class Crosscheck:
     table
         A row per R optimiser, with its best run. `own_starts` judges its runs from R's own starts alone.
     verdict
-        "agrees", "R stopped lower", or one of the failures "R found better" and "densities differ".
+        "agrees", "R stopped lower", or one of the failures "R found better", "densities differ" and,
+        under a sampling plan, "standard errors differ".
     independent
         False if R had to call back into Python, which checks the optimiser only.
 
@@ -75,7 +78,7 @@ class Crosscheck:
     @property
     def heading(self) -> str:
         name = self.result.model.name
-        if self.verdict in (BETTER, DIFFERENT):
+        if self.verdict in FAILURES:
             return Note("r-contradicts", f"FAILED: {self.verdict} for {name}. Do not use this fit.", "error")
         scope = "" if self.independent else " (a check of the optimiser only)"
         if self.verdict == AGREES:
@@ -145,7 +148,7 @@ def crosscheck_each(results: Iterable[LifetimeResults], engine: str | None = Non
     answers = [answer for run in runs for answer in _ask_r(run, engine)]
     checks = [_judge(*request, *answer, engine) for request, answer in zip(requests, answers, strict=True)]
     for check in checks:
-        if check.verdict in (BETTER, DIFFERENT):
+        if check.verdict in FAILURES:
             warnings.warn(f"{check.heading} {check.notes[0]}", CrosscheckWarning, stacklevel=4)
     return checks
 
@@ -175,6 +178,9 @@ def _judge(problem: Problem, model: dict[str, Any], answer: Array, version: str,
             f"R reached a log-likelihood higher by {table['difference'].max():.3g}, so our fit is not the maximum. "
             "Please report this, with the data."
         )
+    elif verdict == AGREES and result.sample.plan is not None and (wrong := _contradicted_errors(result, table)):
+        verdict = table["verdict"] = ERRORS
+        notes.append(f"Under the sampling plan, R's standard error of {joined(wrong)} differs from ours by over 1%.")
     elif result.status == "boundary":
         notes.append("The maximum is on an edge, which R can only approach; its estimates stop on the way there.")
     elif result.status == "unidentified":
@@ -194,6 +200,11 @@ def _judge(problem: Problem, model: dict[str, Any], answer: Array, version: str,
     return Crosscheck(result, table, verdict, notes, engine, version, problem.family_code is not None)
 
 
+def _contradicted_errors(result: LifetimeResults, table: pd.DataFrame) -> list[str]:
+    """R's errors come from differences, so they count only where its runs that reach the maximum agree on them."""
+    theirs = table.loc[table["verdict"] == AGREES, [f"{name}_se" for name in result.model.names]].to_numpy()
+    is_steady = np.ptp(theirs, axis=0) < 0.005 * theirs[0]
+    return list(result.bse.index[is_steady & (np.abs(theirs / result.bse.to_numpy() - 1) > 0.01).all(axis=0)])
 def _verified(problem: Problem, runs: Array) -> tuple[Array, list[str]]:
     """A height above ours counts only if our likelihood also has it at R's point. Far out, R's can be an underflow."""
     runs, notes, ceiling = runs.copy(), list[str](), problem.result.llf + _tolerance(problem.result.llf)

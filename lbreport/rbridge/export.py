@@ -54,6 +54,7 @@ def r_script(result: LifetimeResults | Comparison, path: atomic.PathLike | None 
             "logged": problem.logged,
             "k": fit.df_model,
             "llf": fit.llf,
+            "se": np.where(problem.moved, np.nan, fit.bse),
             **problem.model(),
         }
         analyses.append(f"fits[[{literal(name)}]] <- analyse({problem.family_code}, {literal(details)})")

@@ -42,7 +42,11 @@ def _plan_columns(plan: SamplingPlan) -> dict[str, Array]:
     columns = {"unit": plan.unit + 1, "unit_stratum": plan.stratum + 1}
     if np.any(plan.repeats != 1):
         columns["unit_repeats"] = plan.repeats
-    if plan.weights is not None:
+    if plan.order is not None and plan.sizes is not None:
+        columns["bias_by"] = plan.sizes
+        if "sampling_weights" in plan.columns:
+            columns["sampling_weights"] = plan.weights * (plan.sizes / plan.sizes.min()) ** plan.order
+    elif plan.weights is not None:
         columns["sampling_weights"] = plan.weights
     return columns
 
@@ -67,6 +71,12 @@ class Problem:
         )
 
     @property
+    def moved(self) -> list[bool]:
+        """Which parameters R fits at other covariates than those that they are reported at."""
+        estimates = self.result.estimates
+        return [estimates.data.origin is not None and bool(estimates.parameter(key).unit) for key in estimates.names]
+
+    @property
     def data(self) -> dict[str, Array]:
         """As near to what was recorded as can be, so that R works out the intervals and the weights for itself."""
         sample = self.result.sample
@@ -87,8 +97,7 @@ class Problem:
             {k: np.full((1, 1), v) for k, v in zip(estimates.names, vector, strict=True)},
         )
         shown = natural_params(estimates.names, Limit({}, estimates.family), values, origin)[0]
-        moved = [origin is not None and bool(estimates.parameter(key).unit) for key in estimates.names]
-        return shown, np.where(moved, np.nan, np.where(self.logged, errors * shown, errors))
+        return shown, np.where(self.moved, np.nan, np.where(self.logged, errors * shown, errors))
 
     @quiet
     def loglike(self, vector: Any) -> float:
@@ -167,6 +176,7 @@ class Problem:
             effort *= _WINDOW_EFFORT
         return {
             "rounding": sample.rounding and asdict(sample.rounding),
+            "bias_by": sample.plan and sample.plan.order,
             "order": result.family.order,
             "weighted": result.family.order_name is not None,
             **estimates.data.design.r_model(),

@@ -6,10 +6,12 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from support.tools import ROOT
 
 import lbreport as lb
 
 pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
+VERSION_3 = ROOT / "tests" / "reference" / "version3"
 RNG = np.random.default_rng(4)
 PLOT = np.repeat(np.arange(12), 5)
 X = RNG.gamma(4, 1, 60) * RNG.lognormal(0, 0.3, 12)[PLOT]
@@ -79,3 +81,31 @@ def test_a_guessed_reading_needs_no_new_version_and_is_guessed_again(tmp_path):
     assert after.sample.is_dated == before.sample.is_dated and after.text() == before.text()
     grids = [next(note for note in result.sample.notes if note.code == "coarse-grid") for result in (before, after)]
     assert grids[1].fields == {"step": 1} and grids[1].remedy == grids[0].remedy
+
+
+def test_samples_under_different_plans_are_told_apart():
+    weights = FRAME["w"].to_numpy()
+    plans = [{}, {"cluster": PLOT}, {"cluster": PLOT // 2}, {"cluster": np.roll(PLOT, 1)}, {"strata": PLOT}]
+    plans += [{"cluster": PLOT, "strata": PLOT % 2}, {"cluster": PLOT, "sampling_weights": weights}]
+    samples = [lb.as_sample(X, **plan) for plan in plans]
+    assert len({sample.checksum for sample in samples}) == len(plans)
+    assert np.array_equal([[a.same_observations(b) for a in samples] for b in samples], np.eye(len(plans)))
+    assert samples[-1].same_observations(lb.as_sample(X[::-1], cluster=-PLOT[::-1], sampling_weights=3 * weights[::-1]))
+
+
+@pytest.mark.parametrize(("key", "value"), [("plan", None), ("rounding", None), ("are_shares", True)])
+def test_an_edited_description_fails_the_checksum(key, value, tmp_path):
+    record = json.loads((VERSION_3 / "survey.json").read_text())
+    record["data"][key] = value
+    (tmp_path / "fit.json").write_text(json.dumps(record))
+    with pytest.raises(lb.DataError, match="checksum"):
+        lb.load(tmp_path / "fit.json")
+
+
+def test_version_3_files_open():
+    for name in ("survey", "windows", "shares"):
+        record, fit = json.loads((VERSION_3 / f"{name}.json").read_text()), lb.load(VERSION_3 / f"{name}.json")
+        errors = np.array(list(record["bse"].values()), float)
+        assert record["version"] == 3 and fit.bse.tolist() == pytest.approx(errors, rel=1e-6, nan_ok=True)
+    survey = lb.load(VERSION_3 / "survey.json").sample
+    assert (survey.plan.n_units, survey.plan.n_empty, survey.rounding.kind) == (12, 1, "down")

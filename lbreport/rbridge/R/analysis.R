@@ -6,6 +6,9 @@ analyse <- function(family, model) {
   estimate <- best[2 + seq_len(count)]
   estimate[model$logged] <- exp(estimate[model$logged])
   se <- best[2 + count + seq_len(count)] * ifelse(model$logged, estimate, 1)
+  if (!is.null(observed[["unit"]]) && any(abs(se / model$se - 1) > 0.01, na.rm = TRUE)) {
+    stop("Under the sampling plan, R's standard errors are ", toString(signif(se, 4)), ", and lbreport's ", toString(signif(model$se, 4)))
+  }
   list(estimates = data.frame(estimate, se, row.names = model$names), llf = best[[1]], k = model$k, lbreport_llf = model$llf)
 }
 

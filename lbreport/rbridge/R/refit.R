@@ -56,14 +56,18 @@ optimisers <- list(
 )
 
 # Standard errors on the line. Rescaling by a first Hessian makes the second accurate along ridges.
-line_errors <- function(cost, at) {
+# Under a sampling plan they come from the sandwich, for which `terms` gives each row's part of the log-likelihood.
+line_errors <- function(cost, at, terms, data) {
   axes <- diag(0.1, length(at))
   for (round in 1:3) {
     hessian <- optimHess(0 * at, function(z) cost(at + as.vector(axes %*% z)), control = list(ndeps = rep(c(1e-4, 1e-3, 2e-3)[round], length(at))))
     e <- eigen(hessian, symmetric = TRUE)
     axes <- axes %*% e$vectors %*% diag(1 / sqrt(abs(e$values)), length(at))
   }
-  if (any(e$values <= 0)) NA * at else sqrt(rowSums(axes^2))
+  if (any(e$values <= 0)) return(NA * at)
+  if (is.null(data[["unit"]])) return(sqrt(rowSums(axes^2)))
+  scores <- apply(axes, 2, function(axis) (terms(at + 1e-3 * axis) - terms(at - 1e-3 * axis)) / 2e-3)
+  sqrt(rowSums((axes %*% score_covariance(scores, data)) * axes))
 }
 
 own_starts <- function(family, model, data, free) {
@@ -84,11 +88,11 @@ own_starts <- function(family, model, data, free) {
 # Many rows as a few: in each narrow cell of log x, two weighted values with the cell's first three moments.
 # NULL unless each row is exact or right-censored, and all follow one smooth law.
 pool_rows <- function(model, data, cells = 200) {
-  simple <- all(names(data) %in% c("lower", "upper", "weights")) && is.null(model$selection) && is.na(model$threshold)
+  simple <- !any(names(data) %in% c("entry", "right_truncation", "start_window", "exog")) && is.null(model$selection) && is.na(model$threshold)
   upper <- if (is.null(data$upper)) data$lower else data$upper
   if (!simple || !isTRUE(model$pool) || any(data$lower == 0 | (upper > data$lower & upper < Inf))) return(NULL)
   t <- log(data$lower)
-  w <- if (is.null(data$weights)) rep(1, length(t)) else data$weights
+  w <- row_weights(model, data)
   # Half the cuts are even in log x, and half in rank.
   cuts <- sort(c(seq(min(t), max(t), length.out = cells / 2), quantile(t, (1 - cospi(1:(cells / 2) / (cells / 2))) / 2, names = FALSE)))
   cell <- 2L * findInterval(t, cuts) + (upper == Inf)
@@ -111,6 +115,8 @@ refit <- function(family, model, data, loglik = NULL) suppressWarnings({
   is_own <- is.null(loglik)
   few <- if (is_own) pool_rows(model, data)
   if (is_own) loglik <- make_loglik(family, model, data)
+  # A likelihood from Python has no terms by row, and so no sandwich.
+  has_errors <- model$regular && (is_own || is.null(data[["unit"]]))
   free <- is.na(model$fixed)
   stretch <- model$stretch[free]
   in_range <- to_range(model$lower[free], model$upper[free])
@@ -147,7 +153,7 @@ refit <- function(family, model, data, loglik = NULL) suppressWarnings({
     heights[heights <= -1e100 | vapply(ends, is_noise, TRUE)] <- -Inf
     best <- ends[[which.max(heights)]]
     slope <- (in_range(best / stretch + 1e-5) - in_range(best / stretch - 1e-5)) / 2e-5
-    errors <- if (model$regular && any(free)) tryCatch(line_errors(cost, best) / stretch * slope, error = function(e) NA) else NA
+    errors <- if (has_errors && any(free)) tryCatch(line_errors(cost, best, function(u) loglik(values(u), TRUE), data) / stretch * slope, error = function(e) NA) else NA
     c(max(heights), max(heights[-length(heights)]), values(best), replace(NA * model$fixed, free, errors))
   }, numeric(2 + 2 * length(free))))
   list(at_points = at_points, runs = runs)
