@@ -129,7 +129,7 @@ def stationarity_test(
     if sample.plan is not None:
         spread = np.sqrt(np.sum(sample.plan.deviations((counts * both)[:, None]) ** 2) + 1e-300)
 
-    def with_pvalue(z: float) -> tuple[float, float]:
+    def with_pvalue(z: Array) -> tuple[float, float]:
         tail = special.ndtr(-abs(z)) if sample.plan is None else special.stdtr(sample.plan.df, -abs(z))
         return float(z), float(2 * tail)
 
