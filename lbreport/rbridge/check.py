@@ -202,9 +202,13 @@ def _judge(problem: Problem, model: dict[str, Any], answer: Array, version: str,
 
 def _contradicted_errors(result: LifetimeResults, table: pd.DataFrame) -> list[str]:
     """R's errors come from differences, so they count only where its runs that reach the maximum agree on them."""
-    theirs = table.loc[table["verdict"] == AGREES, [f"{name}_se" for name in result.model.names]].to_numpy()
+    theirs = table.loc[
+        table["verdict"] == AGREES, [f"{key}_se" for key in _keys(result.model.names).values()]
+    ].to_numpy()
     is_steady = np.ptp(theirs, axis=0) < 0.005 * theirs[0]
     return list(result.bse.index[is_steady & (np.abs(theirs / result.bse.to_numpy() - 1) > 0.01).all(axis=0)])
+
+
 def _verified(problem: Problem, runs: Array) -> tuple[Array, list[str]]:
     """A height above ours counts only if our likelihood also has it at R's point. Far out, R's can be an underflow."""
     runs, notes, ceiling = runs.copy(), list[str](), problem.result.llf + _tolerance(problem.result.llf)
