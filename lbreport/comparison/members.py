@@ -103,8 +103,9 @@ def _could_pay(feature: str, fits: Fits) -> bool:
     if feature == "threshold":
         # Nothing ends early, and no limit explains that.
         first, middle = data.bounds[1].min(), data.typical.mean_log[0, 0]
-        is_clear = data.exog is None and not (data.is_truncated or data.design.starts_at_zero)
-        return bool(is_clear and first > 0.25 * np.exp(middle))
+        is_clear = data.exog is None and not (data.is_truncated or model.sampling.distorts)
+        leans_right = {"lognormal", "weibull"} <= set(fits) and fits["lognormal"].llf > fits["weibull"].llf - 1
+        return bool(is_clear and leans_right and first > 0.25 * np.exp(middle))
     if feature == "cure":
         is_censored = model.sample.n_ended < model.sample.nobs
         is_direct = is_censored and not model.sampling.distorts and data.right_truncation is None

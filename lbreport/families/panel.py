@@ -42,7 +42,7 @@ def _simple(value: float) -> str:
 PANEL = (
     *(Candidate(built_in(name), prior=2.0) for name in ("weibull", "gamma", "lognormal")),
     *(Candidate(built_in(name)) for name in ("loglogistic", "nakagami", "inverse_gamma", "inverse_gaussian")),
-    *(Candidate(built_in(name)) for name in ("birnbaum_saunders", "quasi_lindley", "mirra", "lb_mirra")),
+    *(Candidate(built_in(name)) for name in ("quasi_lindley", "mirra", "lb_mirra")),
     Candidate(built_in("powered_inverse_rayleigh"), prior=0.5),
     Candidate(built_in("generalized_gamma"), {"k": 1 / 3}),
     Candidate(built_in("burr"), {"k": 3.0}),

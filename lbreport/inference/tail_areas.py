@@ -6,6 +6,7 @@ are where the weighted mean of those p-values is alpha/2 and 1 - alpha/2, and th
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -33,6 +34,7 @@ class Limits:
     ends: Array
     levels: Array
 
+    @cached_property
     def curves(self) -> tuple[Array, Array]:
         """Rising values for each point, shaped (step, point), and the z-value of each step."""
         centre = np.clip(self.estimates, -_ENDLESS, _ENDLESS)
@@ -47,7 +49,7 @@ class Limits:
 @quiet
 def averaged(limits: Sequence[Limits], weights: Array, alpha: float) -> Array:
     """Estimate, lower and upper limit on the working scale, a row for each point. `weights` has a column for each."""
-    curves = [model.curves() for model in limits]
+    curves = [model.curves for model in limits]
     wanted, rows = special.ndtri([0.5, alpha / 2, 1 - alpha / 2]), []
     for point in range(len(limits[0].estimates)):
         known = np.array([not np.isnan(model.estimates[point]) for model in limits])
