@@ -6,12 +6,10 @@ from scipy import stats
 
 import lbreport as lb
 from lbreport import shortcuts
-from lbreport.designs import observe
 from lbreport.inference.goodness import distances
 from lbreport.inference.ratio import bootstrap_ratio
 from lbreport.inference.replication import BootstrapPlan, run_jobs
 from lbreport.inference.resampling.bootstrap import refit
-from lbreport.inference.resampling.nonparametric import nonparametric_intervals
 from lbreport.models.post_estimation.goodness_table import simulation
 from lbreport.shortcuts import Shortcut
 
@@ -29,6 +27,8 @@ def sample(kind, n, seed=0):
         return lb.as_sample(age, event=np.arange(n) < 6)
     if kind == "outlier":
         return lb.as_sample(np.r_[life[3:], 1e-3, 2e3, 3e3])
+    if kind == "whole days":
+        return lb.as_sample(np.floor(life / 60 + rng.random(n)), rounding="both")
     if kind == "intervals":
         return lb.as_sample(life * rng.uniform(0.5, 1, n), upper=life * rng.uniform(1, 2, n))
     life *= np.exp(0.4 * z) if kind == "regression" else 1
@@ -64,8 +64,8 @@ def same_number(quick, plain):
 
 
 def curve_limits(data):
-    at = np.quantile(data.lower[data.event], [0.3, 1])
-    return nonparametric_intervals(observe(data), lambda _, curve: curve.cdf(at), 0.2, BootstrapPlan.of(1999, 1))
+    at = np.quantile(data.lower[data.event], [0.3, 0.95])
+    return lb.compare(data, "weibull").interval("cdf", at, method="nonparametric", alpha=0.2).to_numpy()
 
 
 def same_limits(quick, plain):
@@ -121,6 +121,8 @@ CASES = {
     Shortcut.EARLY_STOPPING: searches(("censored", "burr"), ("regression", "generalized_gamma"), ("rare", "mirra")),
     Shortcut.LEADING_STARTS: searches(("plain", "mixed_gamma"), ("censored", "mixed_lognormal")),
     Shortcut.RESIDUAL_STARTS: searches(*(("regression", f) for f in ("mirra", "power_lindley", "birnbaum_saunders"))),
+    Shortcut.WITHOUT_WINDOWS: searches(*(("whole days", f) for f in ("lognormal", "mirra", "generalized_gamma"))),
+    Shortcut.TIED_ROWS: searches(("whole days", "weibull")),
     Shortcut.COARSE_POOLS: POOLED,
     Shortcut.MEDIUM_POOLS: POOLED,
     Shortcut.FINE_POOLS: POOLED,
@@ -134,6 +136,7 @@ CASES = {
     Shortcut.THINNED_HUGE: searches(("outlier", "lindley")),
     Shortcut.BRACKETED_KS: [(kind, ks, same_number) for kind in ("plain", "outlier")],
     Shortcut.MERGED_RISK_SETS: [(kind, curve_limits, same_limits) for kind in ("censored", "rare")],
+    Shortcut.COARSE_STEPS: [("plain", curve_limits, same_limits)],
     Shortcut.CAPPED_REPLICATES: [(kind, null_distances, same_distribution) for kind in ("plain", "censored")],
     Shortcut.GROUPED_SURVIVORS: [("rare", null_distances, same_distribution)],
     Shortcut.ORDER_STATISTICS: [("plain", null_ratios, same_distribution)],

@@ -9,6 +9,7 @@ from ..data import Sample
 from ..errors import DataError, FitError
 from ..families import Family
 from ..families.panel import PANEL
+from ..inference.goodness import has_intervals
 from ..inference.replication import BootstrapPlan, notify
 from ..models import LifetimeResults
 from ..models.formula import Formula
@@ -99,11 +100,11 @@ def _could_pay(feature: str, fits: Fits) -> bool:
     if feature == "any shape":
         return _information_on_q(fits) > _SHARP * max(fits[best].uncertainty.design_effect, 1.0)
     if feature == "heavy tail":
-        return best in _POWER_TAILS
+        return all(fit.llf < fits[best].llf - 1 for name, fit in fits.items() if name not in _POWER_TAILS)
     if feature == "threshold":
         # Nothing ends early, and no limit explains that.
         first, middle = data.bounds[1].min(), data.typical.mean_log[0, 0]
-        is_clear = data.exog is None and not (data.is_truncated or model.sampling.distorts)
+        is_clear = data.exog is None and not (data.is_truncated or model.sampling.distorts or has_intervals(data))
         leans_right = {"lognormal", "weibull"} <= set(fits) and fits["lognormal"].llf > fits["weibull"].llf - 1
         return bool(is_clear and leans_right and first > 0.25 * np.exp(middle))
     if feature == "cure":

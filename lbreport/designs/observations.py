@@ -334,6 +334,18 @@ class Observations:
         """About `size` rows that stand for all: order statistics, with the extremes kept whole."""
         return self.derived(("thinned", size), lambda data: data._thinned(size))
 
+    def without_windows(self) -> Observations:
+        """Each row as the one interval that its value could lie in, wherever in its window it began."""
+
+        def widen(data: Observations) -> Observations:
+            assert data.start_window is not None
+            lower, entry = (
+                None if t is None else np.maximum(t - data.start_window, t / 20) for t in (data.lower, data.entry)
+            )
+            return data.changed(lower=lower, upper=data.bounds[1], entry=entry, start_window=None)
+
+        return self.derived("without windows", widen)
+
     def _thinned(self, size: int) -> Observations:
         cuts = rank_cuts(self.width, size)
         middles = (cuts[:-1] + cuts[1:] - 1) // 2

@@ -15,8 +15,12 @@ _NARROW = 0.2
 
 
 def log_between(law: Law, low: Num, high: Num) -> Num:
-    below, above = law.log_tail(high, False), law.log_tail(low, True)
+    below = law.log_tail(high, False)
     from_left = below + log1mexp(law.log_tail(low, False) - below)
+    # Only a small chance in the upper tail loses digits that way.
+    if not anywhere((value_of(below) > -0.1) & ~(value_of(from_left) > -6)):
+        return from_left
+    above = law.log_tail(low, True)
     from_right = above + log1mexp(law.log_tail(high, True) - above)
     return where(value_of(below) < value_of(above), from_left, from_right)
 

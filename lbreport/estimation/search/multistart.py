@@ -55,6 +55,9 @@ def search(surface: Surface, hint: Values | None = None) -> Ascent:
 def _approximate(surface: Surface) -> tuple[Surface, bool]:
     """The surface to search on first, and whether it is pooled, and so has the same coordinates."""
     data = surface.data
+    if data.start_window is not None and Shortcut.WITHOUT_WINDOWS.applies():
+        wider = Surface(surface.family, data.without_windows(), surface.held, surface.criterion, surface.incumbents)
+        return _approximate(wider)[0], False
     # Pooling sorts all the rows. For a large plain sample that pays only if many fits share the pools.
     too_large = Shortcut.THINNED_HUGE if len(data.distinct) == 1 else Shortcut.THINNED_LARGE
     if not (data.is_plain and too_large.applies(data.width)):
