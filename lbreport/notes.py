@@ -15,7 +15,7 @@ Severity = Literal["info", "warning", "error"]
 GUESSES = frozenset(
     {
         *("limit-cells", "same-day", "unit", "date-order", "date-numbers", "decimal-comma", "one-sample", "as-of"),
-        *("status-codes", "other-modes", "several-states", "missing-words", "skipped-rows"),
+        *("status-codes", "other-modes", "several-states", "missing-words", "skipped-rows", "encoding-guessed"),
     }
 )
 

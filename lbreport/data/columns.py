@@ -17,10 +17,12 @@ from .levels import as_levels, holds_levels
 from .numbers import NumberColumn, tidy
 from .size_limit import check_count
 
+_SEPARATORS = re.compile(r"[\s_.\-]+")
+
 
 def name_key(name: object) -> str:
     """What is left of a column's name when case, spaces and separators are ignored."""
-    return re.sub(r"[\s_.\-]+", "", unicodedata.normalize("NFKC", tidy(str(name))).casefold())
+    return _SEPARATORS.sub("", unicodedata.normalize("NFKC", tidy(str(name))).casefold())
 
 
 def find_column(names: Sequence[object], wanted: object) -> int:
@@ -140,14 +142,17 @@ class Columns:
         return len(self.series[0])
 
 
-def as_covariate(column: pd.Series, rows: Array | None, notes: list[str]) -> pd.Series:
-    """Labels as a category, and numbers kept as text as numbers. A column of any other type stays as it is."""
+def as_covariate(column: pd.Series, rows: Array | None, notes: list[str], in_formula: bool = False) -> pd.Series:
+    """Labels as a category, and numbers kept as text as numbers, except in a formula, where all text is labels."""
     if column.dtype.kind not in "OU":
         return column
     name, is_declared = f"the covariate {column.name!r}", isinstance(column.dtype, pd.CategoricalDtype)
     if is_declared and not all(isinstance(level, str) for level in column.cat.categories):
         return column.cat.remove_unused_categories()
-    if is_declared or holds_levels(require_cells(column, name).dropna().iloc[:200]):
+    head = require_cells(column, name).dropna().iloc[:200]
+    if in_formula and not any(isinstance(cell, str) for cell in head):
+        return column
+    if is_declared or in_formula or holds_levels(head):
         return as_levels(column, name, rows, notes)
     return pd.Series(as_numbers(column, repr(str(column.name))), column.index, name=column.name)
 

@@ -59,7 +59,10 @@ def read_formula(
     if subset is not None:
         places = pd.Series(np.arange(len(index)), index).loc[subset]
         found, index = found.take(places.to_numpy()), places.index
-    columns = {name: as_covariate(cells, found.rows, found.notes) for name, cells in found.extras.pop("exog").items()}
+    columns = {
+        name: as_covariate(cells, found.rows, found.notes, in_formula=True)
+        for name, cells in found.extras.pop("exog").items()
+    }
     used, notes = plain_columns(pd.DataFrame({k: v.array for k, v in columns.items()}, range(len(index))))
     found.notes += notes
     formula = Formula(text, used, depth + 1, tuple(dropped or ()))

@@ -238,6 +238,8 @@ def read_claims(published: Any, figures: set[str]) -> tuple[list[Claim], pd.Inde
                 label = heading_key(text)
             elif key != "family":
                 _add_estimates(claim, key, text, label)
+    # A row of units, or a rule, under the header claims nothing.
+    claims = [claim for claim in claims if claim != Claim("")] or claims
     whole = isinstance(published, pd.DataFrame) and len(claims) == len(published)
     return claims, published.index if whole else None
 

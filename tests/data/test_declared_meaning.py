@@ -297,3 +297,18 @@ def test_every_group_is_told_apart_in_a_legend():
     groups = lb.fit(np.random.default_rng(0).weibull(2, 50), "weibull", by=pd.Categorical(names * 10, names))
     texts = [text.get_text() for text in lb.plot(groups).axes[0].get_legend().get_texts()]
     assert len(set(texts)) == 5 and texts[0].endswith("_base") and texts[1:3] == ["group 2", "group 3"]
+
+
+def test_labels_in_a_guessed_encoding():
+    text = "t,g\n1,Z\u00fcrich\n2,Gen\u00e8ve\n3,Z\u00fcrich\n"
+    for raw in (text.encode("cp1252"), text.encode() + b"4,Gen\xe8ve\n"):
+        sample = lb.read_sample(raw, "t", by="g")
+        assert list(sample.groups.categories) == ["Gen\u00e8ve", "Z\u00fcrich"] and "encoding-guessed" in shown(sample)
+    assert not shown(lb.read_sample(text.encode("cp1252"), "t"))
+
+
+def test_text_in_a_formula_is_a_category():
+    frame = pd.DataFrame({"t": T, "line": list("112233"), "lot": list("AA22BB")})
+    for name, levels in (("line", "23"), ("lot", "AB")):
+        fit = lb.fit(frame, "weibull", formula=f"t ~ {name}")
+        assert fit.sample.exog_names == tuple(f"{name}[T.{level}]" for level in levels)

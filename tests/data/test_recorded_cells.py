@@ -99,7 +99,8 @@ def test_a_non_detect_asks_for_its_limit(word, header):
     text = f"{header}{word}\n0.4\n{word}\n0.9\n1.3\n{word}\n"
     with pytest.raises(lb.DataError, match="detection_limit="):
         lb.read_sample(text)
-    assert lb.read_sample(text, detection_limit=1).upper.tolist() == [1, 0.4, 1, 0.9, 1.3, 1]
+    for source in (text, text.removeprefix(header).replace("\n", ", ")):
+        assert lb.read_sample(source, detection_limit=1).upper.tolist() == [1, 0.4, 1, 0.9, 1.3, 1]
 
 
 def test_a_column_of_detection_limits():
@@ -129,3 +130,16 @@ def test_the_plan_names_its_columns_and_likely_clusters_are_noticed():
         assert not note(lb.as_sample(data, "w"), "possible-cluster")
         assert "sampling_weights=" in note(lb.as_sample(data, "dbh", weights="w"), "weights-not-counts")
     assert len(lb.as_sample(frame.assign(Plot=[[1]] * 72), "dbh")) == 72
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Results\ntime\n1\n2\n4\n",
+        "Sample,Result\nid,t\na,1\nb,2\nc,4\n",
+        "state,t\nND,1\nSD,2\nND,4\n",
+        "age,t\n<50,1\n>50,2\n<50,4\n",
+    ],
+)
+def test_titles_and_labels_that_are_no_limits(text):
+    assert lb.read_sample(text).values.tolist() == [1, 2, 4]

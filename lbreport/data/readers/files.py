@@ -229,7 +229,10 @@ def _extract(
         found.extras = {role: float(value) for role, value in roles.items()}
     else:
         found = extract(table.rows(), column, roles, decimal, "," if table.delimiter == ";" else None)
-    found.notes += [remark] if remark and not found.name.isascii() else []
+    if remark:
+        labels = (np.ravel(cells) for cells in found.extras.values() if np.asarray(cells).dtype == object)
+        if not all(str(cell).isascii() for cell in itertools.chain([found.name], *labels)):
+            found.notes.append(remark)
     return found, what
 
 

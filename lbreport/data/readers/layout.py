@@ -24,6 +24,9 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[mk\u00b5\u03bc]?(?:m|s|g)|cm|h|hrs?|min|sec|[kmg]pa|(?:hour|day|week|month|year|cycle|minute|second)s",
     re.IGNORECASE,
 )
+_USUAL_NAME = re.compile(
+    r"[txy]\d?|.*(?:time|life|duration|hours|days|value|size|length|width|diameter|strength|data).*|age|.+\(.+\)"
+)
 
 
 class Summary:
@@ -154,6 +157,8 @@ def _is_first_row(head: Sequence[Row], place: int, above: int, numeric: Sequence
     """Whether a row with words where numbers belong is data under the header `above`, and no header under a title."""
     row, names = head[place], head[above]
     if above != place - 1 or not set(filled(row)) <= set(filled(names)):
+        return False
+    if any(_USUAL_NAME.fullmatch(name_key(row[j])) for j in numeric if j < len(row)):
         return False
     later = [other for before, other in pairwise(head[place:]) if before != names]
     recurs = any(row[j] == other[j] for other in later for j in filled(row) if j < len(other))

@@ -29,7 +29,7 @@ from ..extract import (
     with_windows,
 )
 from ..levels import holds_levels
-from ..limits import is_number_or_limit, split_limits
+from ..limits import is_number_or_limit, split_limit, split_limits
 from ..numbers import DECIMAL_COMMA, NumberColumn, decimal_evidence, is_number, parse, tidy
 from ..size_limit import check_count
 from .layout import (
@@ -41,6 +41,7 @@ from .layout import (
     find_layout,
     is_blank,
     is_comment,
+    is_quantity,
     is_quantity_or_date,
     is_unit,
     mostly,
@@ -152,7 +153,7 @@ def _main_column(layout: Layout, names: Sequence[str], body: Sequence[Row], used
     free = [j for j in layout.numeric if j < len(names) and j not in used]
     free = [j for j in free if not _is_row_index(names[j], j, body)] or free
     # Classes such as "<50" and ">50" are labels, unless they stand among numbers.
-    free = [j for j in free if not all(split_limits(_cells(body, j))[1])] or free
+    free = [j for j in free if any(is_quantity(cell) and not split_limit(cell)[1] for cell in _cells(body, j))] or free
     # Clock times beside plain numbers may be times of day, and are not taken for lifetimes unasked.
     plain = [j for j in free if mostly(is_number_or_limit, _cells(body, j))]
     measured = [j for j in plain if not _counts_units(j, body)]

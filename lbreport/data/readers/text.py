@@ -25,6 +25,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: Undecoded bytes as Windows-1252. The five that it lacks stay distinct, so that no two labels merge.
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _QUOTED = re.compile(r'"[^"]*"')
 _WRAPPED = re.compile(
     r"\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:c\(|\(?\[(?!\d+\]\s+\S)|\{|(?:np\.)?array\(\[)(.*?)[\])}]+\s*;?\s*", re.DOTALL
@@ -49,9 +51,12 @@ def decode(raw: bytes, encoding: str | None, what: str) -> tuple[str, str]:
             raise DataError(
                 f"{what} is not valid {encoding} text.", code="encoding", remedy="Name its encoding with {encoding}."
             ) from error
-        text = raw.decode("cp1252", errors="replace")
-        advice = "If names look wrong, give {encoding}."
-        remark = Note("encoding-guessed", "The file is not UTF-8 and was read as Windows-1252.", remedy=advice)
+        text = raw.decode(errors="surrogateescape")
+        # A stray byte must not garble a file that is otherwise UTF-8.
+        is_stray = len(re.findall("[\x80-\ud7ff]", text)) > len(re.findall("[\udc80-\udcff]", text))
+        text = (text if is_stray else raw.decode("ascii", errors="surrogateescape")).translate(_WINDOWS)
+        finding = f"{'Some of the' if is_stray else 'The'} file is not UTF-8 and was read as Windows-1252."
+        remark = Note("encoding-guessed", finding, remedy="If names look wrong, give {encoding}.")
     text = text.removeprefix("\ufeff").rstrip("\x1a\0")
     if re.search(r"[\0-\x08\x0e-\x19]", text[:65536]):
         raise DataError(
@@ -128,7 +133,9 @@ def _head_lines(text: str) -> list[str]:
 
 
 def _closed_up(line: str) -> str:
-    """Where spaces part the cells, "< 0.5" is still one."""
+    """Where spaces part the cells, "< 0.5" is still one, and so is "not detected"."""
+    if "etect" in line:
+        line = NON_DETECT.sub("ND", line)
     return SIGN.sub(r"\1", line) if "< " in line or "> " in line or "= " in line or not line.isascii() else line
 
 
