@@ -143,7 +143,7 @@ def report(
         ranked = result if isinstance(result, Comparison) else Comparison.of(result)
         if resolution not in (None, ranked.resolution):
             ranked = ranked.changed(resolution=resolution)
-        return Analysis(ranked, top, question, n_boot, seed, check_r, n_jobs)
+        return Analysis(ranked, top, question, n_boot, seed, check_r, n_jobs, () if sections is None else keys)
 
     if not isinstance(subject, Groups):
         return Report(_fits_document(analyse(subject, question, top), keys, title), subject, templates)

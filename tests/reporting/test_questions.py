@@ -82,9 +82,9 @@ def test_the_plan_is_described_and_independence_is_otherwise_stated():
 
 
 def test_the_kind_can_be_chosen():
-    options = {"sections": ["population", "reliability"], **QUICK}
-    assert "shares" in lb.report("windshield", ["weibull"], kind="size", **options).tables
-    assert "reliability" in lb.report("windshield", ["weibull"], kind="lifetime", bias=1, **options).tables
+    sizes = lb.report("windshield", ["weibull"], kind="size", **QUICK).tables
+    lives = lb.report("windshield", ["weibull"], kind="lifetime", bias=1, **QUICK).tables
+    assert set(sizes) - set(lives) >= {"shares"} and set(lives) - set(sizes) == {"reliability"}
     with pytest.raises(lb.DataError, match="lifetime"):
         lb.report("windshield", kind="weight")
 

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextvars import copy_context
 from dataclasses import dataclass
@@ -13,14 +13,15 @@ import pandas as pd
 
 from ...api import fit
 from ...comparison import Comparison, RatioTest, lr_test
-from ...comparison.answer import Answer
+from ...comparison.answer import Answer, figures_of
 from ...comparison.average import Average
-from ...comparison.question import Question, Range
+from ...comparison.question import Question, Range, Request
 from ...data import Sample, datasets
 from ...errors import DataError, FitError, RUnavailableError
 from ...families import Family, lookup
 from ...inference.replication import notify
 from ...models import LifetimeResults
+from ...models.post_estimation.population import QUARTILES
 from ...rbridge.check import Crosscheck, crosscheck_each
 from ..figures.fit_view import FitView
 from ..figures.plots import featured
@@ -39,6 +40,7 @@ _SPECIAL_CASES = {
 
 
 _MOST_REPLICATES, _DRAWN = 499, 3
+TAILS = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
 T = TypeVar("T")
 
 
@@ -59,6 +61,8 @@ class Analysis:
     seed: int
     check_r: bool
     n_jobs: int | None = 1
+    #: The sections that were asked for by name, if any were.
+    sections: Sequence[str] = ()
     #: The answer, where it has been worked out with those of other groups.
     known: Answer | None = None
 
@@ -120,6 +124,29 @@ class Analysis:
         """The fit with most weight in the answer."""
         return next(iter(self.leaders.values()))
 
+    @property
+    def is_thorough(self) -> bool:
+        """Whether to do slow work on the leading family alone: if it was named, or if it and the sample are simple."""
+        is_plain = not (self.best.sample.observed_as or self.is_biased) and self.best.df_model <= 2
+        return self.comparison.named or is_plain
+
+    def figures(self, asked: Request) -> pd.DataFrame:
+        """As in the answer, from which they come if they are there. A column "far" marks those beyond the data."""
+        table = self.answer.table
+        if not set(asked.rows) <= set(table.index):
+            method = {} if self.is_modelled else {"method": "nonparametric"}
+            table = figures_of(self.comparison.average, [asked], self.question, **method)
+        table = table.assign(far=table.attrs["beyond_data"]).loc[list(dict.fromkeys(asked.rows))]
+        table.attrs = {}
+        return table
+
+    @cached_property
+    def quantiles(self) -> pd.DataFrame:
+        """All that the tables show of the leading part, by probability. One call costs less than several."""
+        shares = sorted({*TAILS, *QUARTILES, *self.question.quantiles})
+        asked = Request(tuple(map(repr, shares)), "quantile", shares, self.part)
+        return self.figures(asked).set_axis(shares)
+
     def deserves_profiles(self, fit: LifetimeResults) -> bool:
         """The parameters of a family that was rejected, and that nobody asked about, are not worth the work."""
         return fit.method == "mle" and not fit.sample.are_shares and (self.is_modelled or self.comparison.named)
@@ -159,18 +186,17 @@ class Analysis:
         if simpler and not model.fixed:
             yield f"Would {lookup(simpler).title} do?", lambda: (self._refit(simpler), best)
         unconstrained = not (model.sampling.distorts or model.fixed or model.design)
-        if not is_named:
-            # Only a plain sample raises the question of a bias that nobody stated.
-            unconstrained &= best.df_model <= 2 and not (model.sample.observed_as or model.observations.is_truncated)
+        if not self.is_thorough:
+            return
         if family.order_name is None and best.family.order_name:
             yield "Is there any size bias?", lambda: (self._refit(family, bias=None, fixed=model.fixed), best)
         elif unconstrained and family.population:
             yield "Is the sample size-biased?", lambda: (self._refit(family.root), best)
         elif unconstrained and not model.sample.is_censored:
             yield "Is the sample length-biased?", lambda: (best, self._refit(family.size_biased(1)))
-        if len(self.leaders) > 1:
-            name, rival = list(self.leaders.items())[1]
-            if name in (simpler, family.root.name, f"lb_{family.name}"):
+        if len(rivals := featured(self.comparison, min(self.top or 2, 2))) > 1:
+            name, rival = list(rivals.items())[1]
+            if name in (simpler, family.root.name, f"lb_{family.name}") or not (is_named or rival.df_model <= 2):
                 return
             if rival.df_model <= best.df_model:
                 yield f"Would {rival.title} do?", lambda: (rival, best)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from ...comparison.wording import unit_of
+import pandas as pd
+
+from ...comparison.question import Range
+from ...comparison.wording import Figures, unit_of
 from ...data import Sample
-from ...models.post_estimation.requests import in_words
 from ...notes import Note, code_of, serious
 from .. import tables
 from ..document import Blocks, Callout, Figure, Gallery, Table
@@ -42,6 +44,11 @@ def independence(sample: Sample) -> Iterator[str]:
         yield from (note for note in sample.notes if code_of(note) == "possible-cluster")
 
 
+def among_values(sample: Sample, part: Range | None) -> str:
+    """For a caption, such as ", among values of 10 cm and above"."""
+    return f", among values {Figures(pd.DataFrame(), 0.05, unit_of(sample)).range(part)}" if part else ""
+
+
 def _confirmation(analysis: Analysis) -> str:
     if isinstance(checks := analysis.r_checks, str):
         return "The fits were not checked in R."
@@ -60,14 +67,11 @@ def _effects(analysis: Analysis) -> Table:
 
 
 def _figure(analysis: Analysis, view: FitView) -> Figure:
-    among = ""
-    if view.part:
-        among = f", among values {in_words(*view.part)}"
-        among += f" ({unit})" if (unit := unit_of(analysis.sample)) else ""
+    among = among_values(analysis.sample, view.part)
     if analysis.is_of_sizes:
         caption = f"Histogram of the sizes{among}."
         if analysis.is_biased or view.is_weighted:
-            caption = f"Histogram of the population and of the sample{among}. The bars undo the way it was drawn."
+            caption = f"Histogram of the population and of the sample{among}. The bars correct for how it was drawn."
         return Figure(caption, single_panel(PANELS["histogram"], view, wide=True))
     line = "the average over families" if view.is_averaged else f"the {view.name} fit"
     caption = f"Probability plot: the data against {line}{among}"

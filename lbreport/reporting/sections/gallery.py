@@ -40,9 +40,7 @@ def figures(analysis: Analysis) -> Blocks:
         for kind, caption in _CAPTIONS.items()
         if suits.get(kind, True)
     ]
-    # A family with more parameters takes long to profile, and does not stand for the average.
-    is_simple = analysis.comparison.named or len(free_parameters(best)) <= 2
-    if is_simple and analysis.deserves_profiles(best) and best.status != "unidentified":
+    if analysis.is_thorough and analysis.deserves_profiles(best) and best.status != "unidentified":
         names = [name for name in free_parameters(best) if not best.uncertainty.region.is_far(best.model.keys[name])]
         for name in names:
             profile = single_panel(fit_plots.profile, best, name, alpha=analysis.alpha)

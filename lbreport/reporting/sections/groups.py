@@ -16,7 +16,7 @@ from .. import tables
 from ..document import Block, Blocks, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
 from ..figures.group_curves import MOST_CURVES, survival_curves
 from ..figures.plots import single_panel
-from .answer import independence
+from .answer import among_values, independence
 
 
 def groups_document(
@@ -50,10 +50,8 @@ def _finding(groups: Groups, question: Question, answers: Mapping[str, Answer]) 
         name: replace(found, table=_leading_rows(found)) for name, found in answers.items() if found.basis != "none"
     }
     first = next(iter(shown.values()), None)
-    caption = groups.caption(alpha) + (
-        f", among values{among(first.table.attrs['between'])[1:]}" if first and first.table.attrs["between"] else ""
-    )
-    notes = [f"Sizes and times are in {unit}."] if (unit := unit_of(sample)) else []
+    caption = groups.caption(alpha) + among_values(sample, first.table.attrs["between"] if first else None)
+    notes = [f"The unit is {unit}."] if (unit := unit_of(sample)) else []
     notes += [
         f"The figures for {name} assume no family." for name, one in shown.items() if one.basis == "nonparametric"
     ]

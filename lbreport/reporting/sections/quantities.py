@@ -13,13 +13,13 @@ from ...comparison.wording import unit_of
 from ...inference.measures import MEASURES
 from ...inference.quantities import Measured
 from ...models.post_estimation.population import QUARTILES
-from ...models.post_estimation.requests import in_words, requested
+from ...models.post_estimation.requests import requested
 from .. import tables
 from ..document import Blocks, Table
 from ..figures.fit_view import within
-from .analysis import Analysis
+from .analysis import TAILS, Analysis
+from .answer import among_values
 
-_SHARES = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
 _MEAN = Request(("mean",), "mean")
 
 
@@ -29,12 +29,10 @@ def _quantiles(shares: Sequence[float], suffix: str = "") -> Request:
 
 
 def _ours(analysis: Analysis, asked: Request) -> pd.DataFrame:
-    """As in the answer, from which it comes if it is there."""
-    table = analysis.answer.table
-    if not set(asked.rows) <= set(table.index):
-        method = {} if analysis.is_modelled else {"method": "nonparametric"}
-        table = figures_of(analysis.comparison.average, [asked], analysis.question, **method)
-    return table.assign(far=table.attrs["beyond_data"]).loc[list(dict.fromkeys(asked.rows))]
+    is_listed = asked.what == "quantile" and asked.population is None and asked.between == analysis.part
+    if is_listed and set(np.ravel(asked.at)) <= set(analysis.quantiles.index):
+        return analysis.quantiles.loc[np.ravel(asked.at)].set_axis(list(asked.rows))
+    return analysis.figures(asked)
 
 
 def _compared(analysis: Analysis, asked: Request) -> pd.DataFrame:
@@ -68,8 +66,6 @@ def _compared(analysis: Analysis, asked: Request) -> pd.DataFrame:
 
 def _frame(analysis: Analysis, requests: Sequence[Request], part: Range | None, compared: bool = True) -> pd.DataFrame:
     parts = [(_compared if compared else _ours)(analysis, asked.within(part)) for asked in requests]
-    for each in parts:
-        each.attrs = {}
     frame = pd.concat(parts).rename(index=lambda row: row.removesuffix(among(part)))
     frame.attrs = {name: analysis.answer.table.attrs[name] for name in ("alpha", "method")}
     return frame[~frame.index.duplicated()]
@@ -78,7 +74,7 @@ def _frame(analysis: Analysis, requests: Sequence[Request], part: Range | None, 
 def _table(analysis: Analysis, key: str, subject: str, frame: pd.DataFrame, part: Range | None) -> Table:
     """Rows beyond the data get a mark, in place of the warning that the first page has given."""
     average, seen = analysis.comparison.average, analysis.best.unit(analysis.question.exog).curves[0].condition
-    caption = [subject, *([f"among values {in_words(*part)}"] if part else [])]
+    caption = [subject + among_values(analysis.sample, part)]
     if not analysis.is_modelled:
         caption.append("assuming no family")
     else:
@@ -131,7 +127,7 @@ def population(analysis: Analysis) -> Blocks:
         requests[2:] = [replace(r, rows=tuple(f"share above {t:g}" for t in question.times)) for r in requests[2:]]
     has_whole = part is not None and analysis.is_modelled
     frame = _frame(analysis, [*requests, *(asked for asked in further if asked.what != "share")], part)
-    subject = f"The population's mean and quantiles{_in_unit(analysis)}"
+    subject = f"The population's main figures{_in_unit(analysis)}"
     yield _table(analysis, "part" if has_whole else "population", subject, frame, part)
     if classes:
         frame = _frame(analysis, classes, part).rename(index=lambda row: row.removeprefix("share "))
@@ -140,22 +136,29 @@ def population(analysis: Analysis) -> Blocks:
         yield _table(
             analysis, "shares", "Class shares, in percent", frame.rename_axis(f"Class{_in_unit(analysis)}"), part
         )
+    if analysis.is_of_sizes and "reliability" not in analysis.sections:
+        yield _tails(analysis)
     if has_whole:
         subject = f"The whole population{_in_unit(analysis)}"
         subject += ": an extrapolation" if question.between is None else ""
-        frame = _frame(analysis, [_MEAN, _quantiles(QUARTILES)], None)
+        frame = _frame(analysis, list(question.usual())[:2], None).rename(index={"median": "50%", "B10": "10%"})
         yield _table(analysis, "population", subject, frame, None)
 
 
+def _tails(analysis: Analysis) -> Table:
+    requests = [_MEAN, _quantiles([*TAILS, *analysis.question.quantiles], " quantile")]
+    frame = _frame(analysis, requests, analysis.part, compared=False).rename(index={"mean": "Mean"})
+    subject = f"Mean and quantiles{' of the population' if analysis.is_biased else ''}{_in_unit(analysis)}"
+    return _table(analysis, "quantiles", subject, frame, analysis.part)
+
+
 def reliability(analysis: Analysis) -> Blocks:
-    if analysis.answer.basis == "none" or analysis.is_of_sizes:
+    if analysis.answer.basis == "none" or (analysis.is_of_sizes and "reliability" not in analysis.sections):
         return
     question, part = analysis.question, analysis.part
     whose = " of the population" if analysis.is_biased else ""
-    frame = _frame(analysis, [_MEAN, _quantiles([*_SHARES, *question.quantiles], " quantile")], part, compared=False)
-    subject = f"Mean and quantiles{whose}{_in_unit(analysis)}"
-    yield _table(analysis, "quantiles", subject, frame.rename(index={"mean": "Mean"}), part)
-    marks = frame["estimate"][list(_quantiles(_SHARES[1:-1], " quantile").rows)].to_numpy()
+    yield _tails(analysis)
+    marks = analysis.quantiles["estimate"][list(TAILS[1:-1])].to_numpy()
     marks = marks[(marks > 0) & (marks < np.inf)]
     digits = next((d for d in range(2, 12) if len({f"{t:.{d}g}" for t in marks}) == len(set(marks))), 12)
     if times := sorted(question.times or {float(f"{t:.{digits}g}") for t in marks}):
