@@ -27,7 +27,7 @@ from ..roles import ROLES
 from ..saving import dumps, load, to_record
 from ..typography import capital, percent, significant
 from . import idle, options
-from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code
+from .delivery import DOCUMENTS, TABLES, check_output, deliver, deliver_code, in_flags
 from .remedies import with_flags
 
 _PLAIN = (".json", ".txt")
@@ -104,7 +104,7 @@ def _is_number(text: str) -> bool:
 
 
 def _worded(answer: Answer) -> Answer:
-    return replace(answer, limits=with_flags(answer.limits))
+    return replace(answer, sentences=with_flags(answer.sentences), limits=with_flags(answer.limits))
 
 
 def _answers(args: Namespace, groups: Groups) -> dict[str, Answer]:
@@ -231,11 +231,9 @@ def report(args: Namespace) -> int:
     settings = {name: getattr(args, name) for name in ("title", "top", "resolution", "interval", "templates")}
     settings |= _asked(args) | _random(args) | {"seed": 1 if args.seed is None else args.seed}
     sections = options.words(args.sections) or None
-    made = lb.report(subject, sections=sections, at=_covariates(args), check_r=not args.no_r, **settings)
+    made = in_flags(lb.report(subject, sections=sections, at=_covariates(args), check_r=not args.no_r, **settings))
     made.save(args.output)
-    finding = with_flags(
-        line for block in made.document.blocks() if isinstance(block, Callout) for line in block.sentences
-    )
+    finding = [line for block in made.document.blocks() if isinstance(block, Callout) for line in block.sentences]
     if isinstance(subject, Groups):
         errors = [line for line in finding if severity_of(line) == "error"]
         finding = [subject.text({name: _worded(found) for name, found in made.answers.items()}, args.alpha), *errors]

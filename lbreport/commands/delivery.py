@@ -4,6 +4,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import lbreport as lb
 
 from .. import atomic
 from ..errors import DataError
+from .remedies import with_flags
 
 DOCUMENTS = (".html", ".htm", ".pdf", ".docx", ".tex", ".md")
 TABLES = (".csv", ".tex")
@@ -44,12 +46,16 @@ def deliver(
     elif suffix == ".json":
         atomic.write(args.output, _json(record(True)))
     elif report is not None and suffix in DOCUMENTS:
-        report().save(args.output)
+        in_flags(report()).save(args.output)
     elif suffix:
         lb.export_table(table, args.output)
     print(_json(record(False)).rstrip() if args.json else text())
     if args.output:
         print(f"Wrote {args.output}", file=sys.stderr)
+
+
+def in_flags(report: Any) -> Any:
+    return replace(report, document=report.document.reworded(with_flags))
 
 
 def deliver_code(args: Namespace, code: str) -> None:

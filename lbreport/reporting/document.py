@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -150,6 +150,15 @@ class Document:
     @property
     def formulas(self) -> list[Equation]:
         return [block for block in self.blocks() if isinstance(block, Equation)]
+
+    def reworded(self, reword: Callable[[Iterable[str]], list[str]]) -> Document:
+        """With the remedies of its callouts in a front end's own terms."""
+
+        def changed(block: Block) -> Block:
+            return replace(block, sentences=tuple(reword(block.sentences))) if isinstance(block, Callout) else block
+
+        sections = (replace(section, blocks=tuple(map(changed, section.blocks))) for section in self.sections)
+        return replace(self, sections=tuple(sections))
 
     def label(self, item: Table | Figure) -> str:
         """Such as "Table 2"."""

@@ -134,6 +134,13 @@ def survival(view: FitView, axes: Axes) -> None:
         axes.plot(view.grid(), 1 - fitted, label=view.best.title, **pen(0))
     what = "Population's survival" if view.of_population else "Survival"
     view.finish(axes, f"{what}, of values {curve.condition}" if curve.condition else what)
+    _to_the_population(view, axes)
+
+
+def _to_the_population(view: FitView, axes: Axes) -> None:
+    """A size-biased sample reaches far beyond nearly all of its population."""
+    if view.of_population and not view.logged and not view.part:
+        axes.set_xlim(right=np.fmin(view.limits[1], 1.3 * view.observed(True).quantile(0.98)))
 
 
 def hazard(view: FitView, axes: Axes) -> None:
@@ -149,6 +156,7 @@ def hazard(view: FitView, axes: Axes) -> None:
     view.draw_band(axes, *view.smooth_band("hazard", view.of_population), INK if view.is_averaged else COLOURS[0])
     axes.set_ylim(0, min(axes.get_ylim()[1], 1.7 * tallest or np.inf))
     view.finish(axes, "Population's hazard" if view.of_population else "Hazard")
+    _to_the_population(view, axes)
 
 
 def ttt(view: FitView, axes: Axes) -> None:

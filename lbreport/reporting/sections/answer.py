@@ -23,7 +23,8 @@ def finding(analysis: Analysis) -> Blocks:
     effects = _effects(analysis) if analysis.sample.exog_names and answer.basis != "none" else None
     checks = analysis.r_checks
     failures = [] if isinstance(checks, str) else [check.heading for check in checks.values() if not check.agrees]
-    warnings = dict.fromkeys([*failures, *answer.limits, *serious(analysis.sample.notes)])
+    on_data = serious(analysis.sample.notes) if answer.basis == "none" else []
+    warnings = dict.fromkeys([*failures, *answer.limits, *on_data])
     sentences = list(answer.sentences)
     if answer.basis != "none":
         sentences += independence(analysis.sample)
@@ -73,6 +74,10 @@ def _figure(analysis: Analysis, view: FitView) -> Figure:
         if analysis.is_biased or view.is_weighted:
             caption = f"Histogram of the population and of the sample{among}. The bars correct for how it was drawn."
         return Figure(caption, single_panel(PANELS["histogram"], view, wide=True))
+    if analysis.best.model.sampling.starts_at_zero and view.of_population:
+        # That curve is too rough near zero to judge a fit by, on paper that magnifies the smallest values.
+        caption = f"The share of the population that lasts beyond each time{among}, over the nonparametric curve."
+        return Figure(caption, single_panel(PANELS["survival"], view, wide=True))
     line = "the average over families" if view.is_averaged else f"the {view.name} fit"
     caption = f"Probability plot: the data against {line}{among}"
     caption += ", with a pointwise band." if view.has_bands else "."

@@ -11,7 +11,7 @@ from ...comparison.contrast import COLUMNS, correlation, ratios
 from ...comparison.groups import Groups
 from ...comparison.question import Question, among
 from ...comparison.wording import unit_of
-from ...notes import serious
+from ...notes import code_of, serious
 from .. import tables
 from ..document import Block, Blocks, Callout, Document, Figure, Gallery, Heading, Paragraph, Section, Table
 from ..figures.group_curves import MOST_CURVES, survival_curves
@@ -41,8 +41,12 @@ def groups_document(
 
 def _finding(groups: Groups, question: Question, answers: Mapping[str, Answer]) -> Blocks:
     sample, alpha = groups.sample, question.alpha
-    limits = list(dict.fromkeys([*groups.limits(answers), *serious(sample.notes)]))
+    readings = [line for found in answers.values() for line in found.sentences if code_of(line) == "rounding-assumed"]
+    on_data = [note for note in sample.notes if not (readings and code_of(note) == "coarse-grid")]
+    limits = list(dict.fromkeys([*groups.limits(answers), *serious(on_data)]))
     sentences = [line for line in (*groups.verdict(alpha, answers), *independence(sample)) if line not in limits]
+    if readings:
+        sentences.append("Values on a coarse grid were read as rounded; each group's section says how.")
     yield Callout(tuple(sentences))
     if limits:
         yield Callout(tuple(limits), warning=True)
@@ -66,7 +70,9 @@ def _finding(groups: Groups, question: Question, answers: Mapping[str, Answer]) 
         caption += f" The first {MOST_CURVES} groups are shown."
     canvas = single_panel(survival_curves, groups, answers=answers, exog=question.exog, wide=True)
     yield Gallery((Figure(caption, canvas),), wide=True)
-    yield Paragraph(" ".join(line for line in sample.describe() if line not in (*limits, *sentences)), small=True)
+    yield Paragraph(
+        " ".join(line for line in sample.describe() if line not in (*serious(sample.notes), *sentences)), small=True
+    )
 
 
 def _leading_rows(answer: Answer) -> pd.DataFrame:
