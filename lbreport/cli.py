@@ -56,9 +56,6 @@ def main(argv: Sequence[str] | None = None) -> int:
                 command = getattr(import_module(f".commands.{module}", __package__), function)
                 if args.command == "report":
                     import_module(".reporting", __package__)
-            if args.command == "report" and argv is None:
-                # Starting rpy2 takes as long as the one check that it would serve.
-                os.environ.setdefault("LBREPORT_R_ENGINE", "rscript")
             status = command(args)
             sys.stdout.flush()
             return int(status or 0)
