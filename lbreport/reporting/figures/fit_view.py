@@ -181,7 +181,8 @@ class FitView:
         return self._bands[what, population]
 
     def _places(self, x: Array) -> Array:
-        return np.asarray(np.log(x - (self.part[0] if self.part else 0.0)))
+        low, high = self.part or (0.0, np.inf)
+        return np.asarray(np.log((x - low) / (1 - x / high)))
 
     def smooth_band(self, what: str, population: bool) -> tuple[Array, Array]:
         """The same, interpolated on scales where it is nearly straight."""

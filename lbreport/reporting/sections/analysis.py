@@ -143,7 +143,8 @@ class Analysis:
     @cached_property
     def quantiles(self) -> pd.DataFrame:
         """All that the tables show of the leading part, by probability. One call costs less than several."""
-        shares = sorted({*TAILS, *QUARTILES, *self.question.quantiles})
+        quartiles = QUARTILES if self.is_biased or self.is_of_sizes else ()
+        shares = sorted({*TAILS, *quartiles, *self.question.quantiles})
         asked = Request(tuple(map(repr, shares)), "quantile", shares, self.part)
         return self.figures(asked).set_axis(shares)
 

@@ -84,7 +84,9 @@ def fits(analysis: Analysis) -> Blocks:
         yield Heading(capital(fit.title if code in fit.title.lower() else f"{fit.title} ({code})"))
         if family.formula and typeset(family.formula):
             yield Equation(f"f(x) = {family.formula}")
-            if family.root.recipe:
+            if family.root.recipe and family.components:
+                yield Paragraph(f"Here g1 and g2 are {family.root.recipe[1].title} densities.", small=True)
+            elif family.root.recipe:
                 yield Paragraph(f"Here g and G are the {family.root.recipe[1].title} density and cdf.", small=True)
             if not fit.model.sampling.is_direct:
                 yield Paragraph(
@@ -119,13 +121,14 @@ def r(analysis: Analysis) -> Blocks:
         return
     for name, check in checks.items():
         note = " ".join([*check.notes, "Standard errors in brackets."])
-        yield Table.of(
-            f"r_{name}",
-            check.heading.rstrip("."),
-            check.side_by_side.drop(columns="from R's own starts"),
-            headings={"log-likelihood": "Log-likelihood", "verdict": "Verdict"},
-            note=note,
-        )
+        frame = check.side_by_side.drop(columns="from R's own starts")
+        headings = {"log-likelihood": "Log-likelihood", "verdict": "Verdict"}
+        table = Table.of(f"r_{name}", check.heading.rstrip("."), frame, headings=headings, note=note)
+        if len(check.result.params) > 3:
+            # So many would not fit side by side.
+            turned = Table.of(table.key, table.caption, frame.rename(columns=headings).T, note=note)
+            table = replace(turned, data=table.data)
+        yield table
 
 
 def summary(analysis: Analysis) -> Blocks:

@@ -26,11 +26,12 @@ def figures(analysis: Analysis) -> Blocks:
     if isinstance(view, str):
         yield Paragraph(view)
         return
-    best, is_biased = view.best, analysis.is_biased
+    best, is_biased, is_open = view.best, analysis.is_biased, view.curve.end == np.inf
     suits = {
         "survival": not analysis.is_of_sizes,
-        "hazard": not analysis.is_of_sizes and analysis.is_modelled,
-        "ttt": not (analysis.is_of_sizes or is_biased or view.curve.end < np.inf),
+        # The hazard depends on how many last longer, which right truncation hides.
+        "hazard": not analysis.is_of_sizes and analysis.is_modelled and is_open,
+        "ttt": not (analysis.is_of_sizes or is_biased) and is_open,
         "population": is_biased and analysis.is_modelled and view.unit.has_population,
     }
     banded = ", with a pointwise band" if view.has_bands else ""

@@ -142,7 +142,7 @@ def population(analysis: Analysis) -> Blocks:
         subject = f"The whole population{_in_unit(analysis)}"
         subject += ": an extrapolation" if question.between is None else ""
         frame = _frame(analysis, list(question.usual())[:2], None).rename(index={"median": "50%", "B10": "10%"})
-        yield _table(analysis, "population", subject, frame, None)
+        yield _table(analysis, "population", subject, frame.loc[["mean", "10%", "50%"]], None)
 
 
 def _tails(analysis: Analysis) -> Table:
