@@ -118,11 +118,14 @@ def test_a_rejected_model_gets_no_band_and_no_blessing(monkeypatch):
     assert figures(made, "quantiles").loc["Mean", "estimate"] == pytest.approx(TWO_HUMPS.mean())
 
 
+@pytest.mark.r
 def test_shares_have_no_intervals():
+    program("Rscript")
     sieve = pd.DataFrame({"low": [20, 30, 40, 50, 60], "high": [30, 40, 50, 60, 80], "percent": [5.5, 24.5, 40, 22, 8]})
-    made = lb.report(sieve, TWO, column="low", upper="high", weights="percent", bias=3, check_r=False)
+    made = lb.report(sieve, TWO, column="low", upper="high", weights="percent", bias=3)
     assert made.subject.sample.are_shares and "could not be made" not in words(made)
     assert not any({"Lower", "Std. error"} & set(table.header) for table in made.tables.values())
+    assert "(" not in "".join(made.tables["r_gamma"].rows[1]) and "No. Observations" not in words(made)
     assert "100 observations" not in words(made) and "rofile" not in " ".join(f.caption for f in made.document.figures)
 
 

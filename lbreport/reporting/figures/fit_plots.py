@@ -140,7 +140,7 @@ def survival(view: FitView, axes: Axes) -> None:
 def _to_the_population(view: FitView, axes: Axes) -> None:
     """A size-biased sample reaches far beyond nearly all of its population."""
     if view.of_population and not view.logged and not view.part:
-        axes.set_xlim(right=np.fmin(view.limits[1], 1.3 * view.observed(True).quantile(0.98)))
+        axes.set_xlim(right=float(np.fmin(view.limits[1], 1.3 * view.observed(True).quantile(0.98))))
 
 
 def hazard(view: FitView, axes: Axes) -> None:

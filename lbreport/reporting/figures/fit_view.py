@@ -35,6 +35,9 @@ def thinned_steps(curve: Curve) -> tuple[Array, Array, Array]:
     if curve.classes is not None:
         # The data say nothing of the curve within a class.
         times = curve.classes[:, 1]
+        # Overlapping intervals leave traces of mass in classes that are all but empty.
+        rises = np.diff(curve.cdf(times), prepend=0.0)
+        times = times[rises >= 1e-3 * rises.max(initial=0.0)]
         middle = after = curve.cdf(times)
     places = (len(after) - 1) * (1 - np.cos(np.linspace(0, np.pi, _MOST_POINTS))) / 2
     kept = np.arange(len(after)) if len(after) <= _MOST_POINTS else np.unique(np.round(places).astype(int))

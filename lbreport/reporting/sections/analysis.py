@@ -187,7 +187,8 @@ class Analysis:
         if simpler and not model.fixed:
             yield f"Would {lookup(simpler).title} do?", lambda: (self._refit(simpler), best)
         unconstrained = not (model.sampling.distorts or model.fixed or model.design)
-        if not self.is_thorough:
+        # The other tests draw new samples, and real windows cannot be drawn.
+        if not self.is_thorough or model.sample.start_window is not None:
             return
         if family.order_name is None and best.family.order_name:
             yield "Is there any size bias?", lambda: (self._refit(family, bias=None, fixed=model.fixed), best)

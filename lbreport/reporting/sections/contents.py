@@ -122,6 +122,9 @@ def r(analysis: Analysis) -> Blocks:
     for name, check in checks.items():
         note = " ".join([*check.notes, "Standard errors in brackets."])
         frame = check.side_by_side.drop(columns="from R's own starts")
+        if analysis.sample.are_shares:
+            # R takes the percentages for counts, so its errors mean nothing.
+            frame, note = frame.replace(r" \(.*\)", "", regex=True), " ".join(check.notes)
         headings = {"log-likelihood": "Log-likelihood", "verdict": "Verdict"}
         table = Table.of(f"r_{name}", check.heading.rstrip("."), frame, headings=headings, note=note)
         if len(check.result.params) > 3:
@@ -132,6 +135,8 @@ def r(analysis: Analysis) -> Blocks:
 
 
 def summary(analysis: Analysis) -> Blocks:
+    if analysis.sample.are_shares:
+        return
     ends = analysis.best.conf_int(analysis.alpha, **_parameter_intervals(analysis, analysis.best))
     # The population has a section of its own, which allows for the other families.
     yield Verbatim(analysis.best.summarise(ends, with_population=False).as_text())

@@ -21,13 +21,14 @@ def _sampling(analysis: Analysis) -> Iterator[str]:
     sample, data, plan = model.sample, model.observations, model.sample.plan
     if analysis.is_biased:
         yield f"The values were taken as sampled {model.sampling.describe()}."
-        yield from model.sampling.method_notes(data, analysis.best.family)[:1]
+        if not (analysis.is_of_sizes and model.sampling.selection.is_closed):
+            yield from model.sampling.method_notes(data, analysis.best.family)[:1]
     if sample.rounding is not None:
         yield f"They were read as {sample.rounding}: each contributes the probability of its interval."
     elif sample.start_window is not None:
         yield "Each start was taken as uniform in its window, and each row contributes the chance of its end's window."
     elif data.design.conditions_on_entry and data.upper is not None:
-        yield "Censored values contribute their probability."
+        yield "Censored and grouped values contribute their probability."
     if data.design.conditions_on_entry and data.is_truncated:
         yield "Truncation limits are conditioned on."
     if sample.are_shares:

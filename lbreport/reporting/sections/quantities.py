@@ -53,7 +53,7 @@ def _compared(analysis: Analysis, asked: Request) -> pd.DataFrame:
         assert isinstance(quantity, Measured)
         return average.nonparametric(quantity).estimates(quantity)
 
-    if analysis.is_biased and asked.population is None:
+    if analysis.is_biased and asked.population is None and asked.what in ("mean", "quantile", "share", "survival"):
         frame["sample"] = assuming_no_family(False)
     if analysis.is_modelled:
         frame["nonparametric"] = assuming_no_family(asked.population)

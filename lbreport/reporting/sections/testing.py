@@ -60,6 +60,8 @@ def _remarks(test: RatioTest) -> list[str]:
 
 
 def gof(analysis: Analysis) -> Blocks:
+    if analysis.sample.are_shares:
+        return
     found = {fit.title: analysis.goodness(fit) for fit in analysis.leaders.values()}
     done = {title: table for title, table in found.items() if not isinstance(table, str)}
     if done:
