@@ -77,7 +77,7 @@ def weights_table(average: Average, is_used: bool) -> Table:
         note += f" Another {len(average.weights) - len(shown)} had under 0.5% each."
     formats: dict[str, Any] = {"Weight": "{:.0%}".format, "Log-lik.": decimals}
     caption = "The families behind the answer" if is_used else "The families that were tried, and are not relied on"
-    return replace(Table.of("weights", caption, frame, formats, note=note), align="lrrp"[: frame.shape[1]])
+    return Table.of("weights", caption, frame, formats, note=note)
 
 
 def estimates_table(fit: LifetimeResults, alpha: float = 0.05, **options: Any) -> Table:

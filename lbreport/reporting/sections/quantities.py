@@ -83,7 +83,7 @@ def _table(analysis: Analysis, key: str, subject: str, frame: pd.DataFrame, part
         )
     if analysis.sample.exog_names:
         caption.append("at average covariates" if analysis.question.exog is None else "at the covariates asked for")
-    notes = ["'As sampled' ignores the size bias."] if "sample" in frame else []
+    notes = ["The figure as sampled ignores the size bias."] if "sample" in frame else []
     if "nonparametric" in frame and frame["nonparametric"].notna().any():
         scope = f", and describes only values {seen}" if seen and not part else ""
         interval = " Its limits are from a bootstrap." if "nonparametric lower" in frame else ""
