@@ -189,3 +189,13 @@ def test_the_command_line_takes_the_questions(command, tmp_path, monkeypatch, ca
 def test_a_bad_question_is_refused(flag, cause, capsys):
     assert main(f"compare windshield -f weibull {flag}".split()) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_cured_share_is_in_the_curve_and_has_no_mean():
+    rng = np.random.default_rng(2)
+    lives, seen = np.where(rng.random(150) < 0.5, 10 * rng.weibull(1.5, 150), np.inf), rng.uniform(40, 60, 150)
+    fit = lb.fit(np.minimum(lives, seen), "cured_weibull", event=lives < seen)
+    made = lb.report(fit, sections=["finding", "population", "reliability", "figures"], **QUICK)
+    assert "could not be made" not in words(made) and figures(made, "quantiles").loc["Mean", "estimate"] == np.inf
+    (axes,) = lb.plot(fit, "cdf").axes
+    assert axes.lines[-1].get_ydata()[-1] == pytest.approx(np.mean(lives < seen), abs=0.01)

@@ -61,7 +61,9 @@ def test_html_is_self_contained_and_fits_any_screen(kind, tmp_path):
         for width in (1200, 375):
             page = open_page(browser, address, width)
             assert page.evaluate("document.documentElement.scrollWidth") <= width
-            assert page.evaluate("document.images.length > 8 && [...document.images].every(i => i.naturalWidth)")
+            drawn, formulas = len(report(kind).document.figures), len(report(kind).document.formulas)
+            assert drawn >= {"biased": 6}.get(kind, 8) and page.evaluate("document.images.length") == drawn + formulas
+            assert page.evaluate("[...document.images].every(i => i.naturalWidth)")
             assert page.outside == [] and page.locator("script").count() == 0
             assert page.locator("h1").inner_text() == report(kind).document.title
             clipped = (
