@@ -114,7 +114,7 @@ def test_a_fits_options_reach_its_report(run):
     *_, files = run(f"fit {DATA} --interval bootstrap --n-boot 49 --quantile 0.33 --seed 1 -o r.md")
     page = files[0].decode()
     methods = re.findall(r"Lower and upper: (.*?) interval", page)
-    assert len(methods) == 3 and all("bootstrap (49 replicates, seed 1;" in method for method in methods)
+    assert len(methods) == 4 and all("bootstrap (49 replicates, seed 1;" in method for method in methods)
     assert "33% quantile" in page and "of 499" not in page and "to 499" not in page
 
 

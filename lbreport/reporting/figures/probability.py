@@ -10,7 +10,7 @@ from scipy import special
 
 from ...distributions.core import quiet
 from ...distributions.jets import Array
-from ...errors import require_choice
+from ...errors import DataError, require_choice
 from ...models.post_estimation.requests import in_words
 from ...typography import capital
 from .canvas import INK, PALE, legend, log_axis
@@ -24,12 +24,16 @@ _MINOR_MARKS = np.array([0.05, 0.25, 0.75, 0.02, 0.005, 0.002, 0.95, 0.0005, 0.0
 def _scale(view: FitView, paper: str | None, population: bool) -> tuple[str, Callable[[Array], Array]]:
     """The paper's name, and the height on it of each probability."""
     family = view.best.model.declared_family
-    if paper is None:
-        standard = family.name in PAPERS
-        paper = (
-            family.name if standard else "weibull" if view.is_averaged or view.part or not view.is_relied_on else "own"
-        )
+    is_cured = view.best.estimates.cured[0] > 0
+    if paper is None and family.name in PAPERS:
+        paper = family.name
+    elif paper is None:
+        paper = "weibull" if view.is_averaged or view.part or is_cured or not view.is_relied_on else "own"
     require_choice("paper", paper, PAPERS)
+    if paper == "own" and is_cured:
+        raise DataError(
+            "Some units never end under this fit, so it has no paper of its own. Choose weibull or lognormal."
+        )
     if paper == "own":
         return view.best.title, lambda p: np.log(view.law(view.best, population).ppf(p))
     return ("Weibull", lambda p: np.log(-np.log1p(-p))) if paper == "weibull" else ("lognormal", special.ndtri)
