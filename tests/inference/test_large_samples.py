@@ -7,7 +7,6 @@ from scipy import stats
 import lbreport as lb
 from lbreport.designs import observe
 from lbreport.inference import goodness
-from lbreport.inference.replication import BootstrapPlan
 from lbreport.inference.resampling import nonparametric
 from lbreport.inference.resampling.large_samples import GroupedSurvivors, OrderStatistics
 from lbreport.inference.resampling.schemes import parametric
@@ -44,7 +43,7 @@ def test_a_test_that_needs_too_many_rows_is_refused():
 def test_merging_rows_keeps_the_kaplan_meier_curve():
     sample = fleet(3000, 400)
     data = observe(lb.as_sample(np.ceil(sample.lower / 20), event=sample.event))
-    merged = nonparametric._merged(data)
+    merged = nonparametric.compact(data)
     expected = stats.ecdf(stats.CensoredData.right_censored(data.lower[0], ~sample.event)).cdf
     assert merged.lower.size < 501 and merged.weights.sum() == 3000
     np.testing.assert_allclose(merged.design.curve(merged).cdf(expected.quantiles), expected.probabilities, atol=1e-12)
@@ -55,9 +54,9 @@ def test_resampling_counts_gives_greenwoods_interval(step):
     sample = fleet(3000, 1200)
     time = np.ceil(sample.lower / step)
     at = np.quantile(time, [0.3, 0.7])
-    found = nonparametric.nonparametric_intervals(
-        observe(lb.as_sample(time, event=sample.event)), lambda _, curve: curve.cdf(at), 0.05, BootstrapPlan.of(3999, 1)
-    )
+    ranked = lb.compare(time, "weibull", event=sample.event)
+    seeds = (ranked.changed(seed=seed).interval("cdf", at, method="nonparametric") for seed in range(10))
+    found = np.mean(list(seeds), axis=0)
     band = stats.ecdf(stats.CensoredData.right_censored(time, ~sample.event)).cdf.confidence_interval()
     expected = np.column_stack([band.low.evaluate(at), band.high.evaluate(at)])
     assert np.all(np.abs(found[:, 1:] - expected) < 0.05 * np.diff(expected))
