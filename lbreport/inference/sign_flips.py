@@ -7,17 +7,17 @@ parameters is linearised. If the family is right, each unit's part of that sum i
 from dataclasses import replace
 
 import numpy as np
+from scipy import linalg
 
 from ..designs import Observations
 from ..designs.nonparametric import window_chances
 from ..distributions.core import quiet
-from ..distributions.jets import Array, value_of, values_of
+from ..distributions.jets import Array, value_of
 from ..estimation import Estimates
 from ..estimation.covariance import linearised
 from ..estimation.likelihood import linear_predictor
 from ..families.degeneracies import Limit
 from ..families.parameter import Values
-from .delta import difference_steps
 from .goodness import LEVELS, chance_bounds, from_gaps, passed
 from .replication import BootstrapPlan
 from .resampling.bootstrap import Replicates, bootstrap
@@ -32,9 +32,7 @@ def _residuals(submodel: Limit, values: Values, data: Observations) -> Array:
     """For each row and level: the chance of lying below that fitted quantile, given the row, less that without it."""
     if data.start_window is None:
         low, high = (chances[0, :, None] for chances in chance_bounds(submodel, values, data))
-        # An exact value is blurred a little, so that its residual has a slope in the parameters.
-        blur = np.where(high - low < 1e-9, 0.2 * np.sqrt(low * (1 - low) / data.width), 0.0)
-        return passed(low - blur, high + blur, LEVELS) - LEVELS
+        return passed(low, high, LEVELS) - LEVELS
     shares = np.r_[1e-9, LEVELS, 1 - 1e-6]
     edges = data.design.law(submodel.family, values).invert(shares, 1 - shares)
     if data.exog is not None:
@@ -63,17 +61,12 @@ class _Signs:
 @quiet
 def sign_flip_test(estimates: Estimates, plan: BootstrapPlan) -> tuple[Array, Replicates]:
     """The three statistics, and their replicates."""
-    data, (submodel, _, values), first = estimates.data, next(estimates.by_submodel()), np.zeros(1, int)
-    weights, fit = data.counts / data.counts.sum(), linearised(estimates)
-    residuals = _residuals(submodel, values, data)
-
-    def gaps_at(point: Array) -> Array:
-        return np.asarray(weights @ _residuals(submodel, values_of(fit.surface.at(point, first), 1), data))
-
-    # Steps of about a standard error smooth over the rows that cross a level.
-    steps = np.minimum(250 * difference_steps(-fit.information[None])[0], 0.1)
-    slopes = [(gaps_at(fit.point + move) - gaps_at(fit.point - move)) / (2 * move.sum()) for move in np.diag(steps)]
-    terms = weights[:, None] * residuals + fit.influence @ np.reshape(slopes, (-1, len(LEVELS)))
+    data, (submodel, _, values) = estimates.data, next(estimates.by_submodel())
+    weights, residuals = data.counts / data.counts.sum(), _residuals(submodel, values, data)
+    # Estimating the parameters takes out of the residuals whatever the scores can explain.
+    root = np.sqrt(weights)[:, None]
+    explained = linalg.orth(np.nan_to_num(linearised(estimates).scores) * root, 1e-7)
+    terms = root * (root * residuals - explained @ (explained.T @ (root * residuals)))
     gaps = weights @ residuals
     if data.plan is None:
         parts = terms / np.sqrt(data.counts)[:, None]

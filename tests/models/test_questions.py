@@ -102,8 +102,8 @@ def test_a_cruise_is_answered_for_the_trees_that_were_measured():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"between": (5, 2)}, "between"),
-        ({"classes": [3, 2]}, "edges"),
+        ({"between": (5, 2)}, "rise from 0"),
+        ({"classes": [3, 2]}, "Edges"),
         ({"ask": "happiness"}, "happiness"),
         ({"ask": "restricted_mean"}, "restricted_mean"),
         ({"kind": "weight"}, "lifetime"),
