@@ -46,7 +46,7 @@ class Truth:
 
 @dataclass(frozen=True)
 class Job:
-    """`truths` are by row of the answer's table. `family` is the true one, if widths are to be compared with its own."""
+    """`truths` are by row of the answer's table. `family` is the true one, to compare widths with."""
 
     name: str
     n: int

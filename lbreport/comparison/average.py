@@ -163,9 +163,9 @@ class Average:
             leader.uncertainty.student(levels)
             < 1.6 * max(levels[-1], leader.uncertainty.student(np.array(critical_z(alpha))))
         ]
-        for done, fit in enumerate(self.fits[name] for name in weights.index):
+        asked = {name: quantity if fit is leader else ask(fit)[0] for name, fit in self.fits.items()}
+        for done, (fit, own) in enumerate((self.fits[name], asked[name]) for name in weights.index):
             notify("Averaging families", done, len(weights))
-            own = quantity if fit is leader else ask(fit)[0]
             tolerance = 5e-4 if self.named and len(fit.family.parameters) > 2 else _TOLERANCE
             limits.append(quantity_limits(fit.uncertainty, own, method, levels, options, tolerance)[0])
         shares = np.outer(weights, np.ones(len(quantity)))

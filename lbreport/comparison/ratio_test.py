@@ -198,10 +198,10 @@ def _under_plan(null: LifetimeResults, alternative: LifetimeResults, test: Ratio
             "This test needs samples drawn from the null, which would ignore the sampling plan. "
             "Compare the two by their dAIC, or by an interval for the parameter that differs."
         )
-    scores = (fit.uncertainty.linearised.scores for fit in (null, alternative))
+    inner, outer = (fit.uncertainty.linearised for fit in (null, alternative))
     if test.statistic <= 0:
         return replace(test, pvalue=1.0, method="the alternative gains nothing")
-    pvalue, how = rao_scott(test.statistic, test.df, next(scores), next(scores), null.model.observations)
+    pvalue, how = rao_scott(test.statistic, test.df, inner.scores, outer.scores, null.model.observations, outer.naive)
     if test.relation == "regular edge":
         pvalue, how = pvalue / 2, f"{how}, halved since the null is on an edge"
     return replace(test, pvalue=pvalue, method=how)

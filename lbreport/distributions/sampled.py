@@ -150,7 +150,7 @@ class Delayed(Law):
             here, there = self._log_area(y, upper), self._log_area(np.where(first > 0, first, y), upper)
             there = where(first > 0, there, self.base.log_moment(1.0) if upper else -np.inf)
             larger, smaller = (there, here) if upper else (here, there)
-            area = larger + log1mexp(smaller - larger)
+            area = where(value_of(larger) > -np.inf, larger + log1mexp(smaller - larger), -np.inf)
             # With no finite mean there is no closed form, and in a narrow window its terms cancel.
             has_mean = np.isfinite(value_of(self.base.log_moment(1.0)))
             is_narrow = (window < _NARROW * y) & (value_of(larger - smaller) < _NARROW)

@@ -27,16 +27,24 @@ def edge_tail(statistic: Array | float, df: int) -> Array:
     return (chi_square_tail(statistic, df - 1) + chi_square_tail(statistic, df)) / 2
 
 
-def rao_scott(statistic: float, df: int, null: Array, alternative: Array, data: Observations) -> tuple[float, str]:
+def rao_scott(
+    statistic: float, df: int, null: Array, alternative: Array, data: Observations, naive: Array | None = None
+) -> tuple[float, str]:
     """The p-value under a sampling plan, and its method, from each row's scores under the two models.
 
     The statistic is a sum of chi-squares, each times the design effect of one direction that the null lacks. Thomas and
-    Rao refer it to an F with the same mean and spread.
+    Rao refer it to an F with the same mean and spread. `naive` is the alternative's covariance for independent rows.
     """
     assert data.plan is not None
     root = np.sqrt(data.counts)[:, None]
-    known, wider = (linalg.orth(np.nan_to_num(scores) * root, 1e-7) for scores in (null, alternative))
-    tested = linalg.svd(wider - known @ (known.T @ wider), full_matrices=False)[0][:, :df] * root
+    known, wider = (np.nan_to_num(scores) * root for scores in (null, alternative))
+    if naive is None or not np.isfinite(naive).all():
+        naive = linalg.pinvh(wider.T @ wider)
+    # In coordinates where the information is 1, the tested directions are square to those in which the null can move.
+    variances, axes = linalg.eigh(naive)
+    wider = wider @ (axes * np.sqrt(variances.clip(0)))
+    moves = linalg.lstsq(wider, linalg.orth(known, 1e-7))[0]
+    tested = (wider @ linalg.svd(moves)[0][:, -df:] if moves.size else wider) * root
     deviations = data.plan.deviations(tested - data.counts[:, None] * tested.sum(axis=0) / data.counts.sum())
     effects = linalg.eigvalsh(deviations.T @ deviations)
     shape, freedom = effects.sum() ** 2 / (effects**2).sum(), data.plan.effective_df(data.counts)

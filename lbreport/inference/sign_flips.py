@@ -67,6 +67,8 @@ def sign_flip_test(estimates: Estimates, plan: BootstrapPlan) -> tuple[Array, Re
     root = np.sqrt(weights)[:, None]
     explained = linalg.orth(np.nan_to_num(linearised(estimates).scores) * root, 1e-7)
     terms = root * (root * residuals - explained @ (explained.T @ (root * residuals)))
+    # A fit bends towards its influential rows, which leaves their residuals too small.
+    terms /= 1 - np.minimum((explained**2).sum(axis=1) / np.maximum(data.counts, 1), 0.5)[:, None]
     gaps = weights @ residuals
     if data.plan is None:
         parts = terms / np.sqrt(data.counts)[:, None]

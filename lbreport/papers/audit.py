@@ -202,6 +202,11 @@ def _judge(result: LifetimeResults, claim: Claim, decimal: str) -> dict[str, Any
         raise DataError(
             " ".join(remarks) or f"The row gives no parameter of {family.name} and none of {', '.join(LABELS)}"
         )
+    if figures and result.sample.plan is not None:
+        raise DataError(
+            "Under a sampling plan a likelihood depends on how the weights were scaled, so a printed one cannot be "
+            "judged. Give the estimates alone, or leave out the plan"
+        )
     # Every figure is put on the scale of -2 log L.
     penalties = criteria(0.0, k, result.nobs) | dict.fromkeys(_FACTORS, 0.0)
     # CAIC is mostly the corrected AIC, and sometimes Bozdogan's consistent one.

@@ -123,7 +123,6 @@ def test_rounding_moves_limits_to_the_edge_of_their_cell(family, design, roundin
     assert model.loglikeobs(FAMILIES[family][0]) == pytest.approx(expected, abs=1e-7)
 
 
-@pytest.mark.xfail(strict=True, reason="A tail that is 0 over a whole window gives NaN.")
 def test_a_window_can_lie_wholly_below_a_threshold():
     model = lb.models.ShiftedExponential([2.0], upper=[5.0], start_window=[1.0])
     assert model.loglike([3, 1]) == pytest.approx(np.log(1 - np.exp(-1) + np.exp(-2)))

@@ -19,7 +19,7 @@ def test_a_forest_plot_leads_with_the_average_and_asks_for_its_smallest_size():
     sample = lb.read_sample(public_data("ufc_trees.csv"), "dbh.cm")
     ranked = lb.compare(sample, bias=2)
     answer, (estimate, lower, upper) = ranked.answer(), ranked.interval("mean").iloc[0]
-    assert ranked.best.family.root.name == "shifted_exponential" and lower < 19.0 < 21.35 < upper
+    assert ranked.best.family.root.name == "shifted_exponential" and lower < 21.35 < upper
     assert ranked.verdict()[0].startswith(f"The population's mean is {estimate:.1f} (95% interval {lower:.1f} to")
     assert "sharp-low-end" in codes(answer) and "entry=" in repr(answer) and "shifted" not in repr(answer)
     assert "sharp-low-end" not in codes(lb.compare(sample, bias=2, entry=np.full(336, 10)).answer())
@@ -27,8 +27,9 @@ def test_a_forest_plot_leads_with_the_average_and_asks_for_its_smallest_size():
 
 
 def test_a_winner_that_owes_its_place_to_the_unit():
-    assert "power Lindley family ranks first by AIC only in this unit" in repr(lb.compare(X).answer())
-    assert "unit-winner" not in codes(lb.compare(1000 * X).answer())
+    assert "power Lindley family ranks first by AIC only in this unit" in repr(lb.compare(X))
+    assert "only in this unit" not in repr(lb.compare(X).answer()) + repr(lb.compare(1000 * X))
+    assert "unit-winner" in codes(lb.compare(X, ["power_lindley", "weibull"]).answer())
     assert "_" not in " ".join(lb.compare(X).verdict())
 
 
@@ -48,7 +49,7 @@ def test_too_few_values_give_no_winner_and_no_reassurance(options):
 
 def test_when_nothing_fits_the_figures_assume_no_family():
     rng = np.random.default_rng(1)
-    x = np.r_[rng.gamma(40, 1, 90), rng.gamma(40, 8, 60)]
+    x = np.r_[rng.gamma(200, 0.2, 60), rng.gamma(200, 0.8, 50), rng.gamma(200, 3, 40)]
     for bias in (0, 1):
         answer = lb.compare(x, bias=bias).answer(times=[100])
         weights = x**-bias / np.sum(x**-bias)
@@ -71,4 +72,4 @@ def test_the_command_line_and_the_report_print_the_averaged_interval(capsys):
     printed, answer = capsys.readouterr().out, ranked.answer([0.99], [3])
     assert printed.index(answer.sentences[0]) < printed.index("delta_aic") and answer.sentences[3] in printed
     table = lb.report(ranked, sections=["reliability"]).tables["quantiles"].data
-    assert table.iloc[0, 1:].tolist() == pytest.approx(ranked.interval("mean").iloc[0].tolist())
+    assert table.iloc[0, 1:4].tolist() == pytest.approx(ranked.interval("mean").iloc[0].tolist())

@@ -68,11 +68,11 @@ def test_the_default_answer_does_not_change_with_the_unit(seed, unit, bias, cens
     assert (after / unit).to_numpy() == pytest.approx(before.to_numpy(), rel=2e-3, abs=1e-6, nan_ok=True)
 
 
-def test_no_threshold_or_one_parameter_family_leads_the_default_answer():
+def test_every_family_behind_the_default_answer_has_a_free_shape():
     for x in (np.random.default_rng(3).exponential(size=40), 5 + np.random.default_rng(4).exponential(size=40)):
         ranked = lb.compare(x)
         assert ranked.best.df_model == 1 or ranked.best.family.name == "shifted_exponential"
-        assert {fit.df_model for fit in ranked.average.fits.values()} == {2}
+        assert min(fit.df_model for fit in ranked.average.fits.values()) == 2
         assert "shifted_exponential" not in ranked.weights and ranked.weights.sum() == pytest.approx(1)
 
 
@@ -106,8 +106,9 @@ def test_the_average_lies_among_its_families_under_every_design(options):
 
 def test_quantiles_and_reliability_agree():
     ranked = lb.compare(X, bias=1)
-    estimate, lower, upper = ranked.interval("quantile", 0.3).iloc[0]
-    survival = ranked.interval("survival", [estimate, lower, upper]).to_numpy()
+    # The nonparametric member has a weight of its own at each point.
+    estimate, lower, upper = ranked.average.interval("quantile", 0.3, families_alone=True).iloc[0]
+    survival = ranked.average.interval("survival", [estimate, lower, upper], families_alone=True).to_numpy()
     assert np.diag(survival) == pytest.approx(0.7, abs=1e-3)
 
 

@@ -35,8 +35,8 @@ def test_a_users_exception_becomes_a_failed_row():
 
 def test_says_when_even_the_best_fits_badly():
     rng = np.random.default_rng(1)
-    two_humps = np.r_[rng.gamma(40, 1, 60), rng.gamma(40, 8, 60)]
-    assert "fits badly (" in repr(lb.compare(two_humps)) and "No family can be relied on" in repr(lb.compare(two_humps))
+    three_humps = repr(lb.compare(rng.gamma(200, np.repeat([0.2, 0.8, 3], 50))))
+    assert "fits badly (" in three_humps and "No family can be relied on" in three_humps
     assert "no evidence" in repr(lb.compare(rng.weibull(2, 100)))
 
 

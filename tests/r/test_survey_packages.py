@@ -57,7 +57,6 @@ def test_regression_and_its_tests_against_survey(name, design, plan):
     assert full.pvalues["mobility"] == pytest.approx(wald, rel=1e-3)
 
 
-@pytest.mark.xfail(strict=True, reason="The design effect is taken against the scores' outer product, not the Hessian.")
 def test_the_likelihood_ratio_test_against_survey():
     frame, plan = schools("apistrat"), {"strata": "stype", "sampling_weights": "pw"}
     fits = (lb.fit(frame, "lognormal", formula=f"api00 ~ ell{more}", **plan) for more in ("", " + mobility"))

@@ -72,12 +72,14 @@ def greatest_value(
         step = np.einsum("bij,bj->bi", axes, along)
         attained = np.where(excess <= MARGIN, value - error * np.maximum(excess, 0), -np.inf)
         best[active] = np.maximum(best[active], attained)
+        # At a peak of the likelihood the multiplier is infinite, and no measure of anything.
+        plausible = np.minimum(error, 30 * np.sqrt(lengths[0]) + 1e-300)
         if not attempt:
-            first_error[active] += error
+            first_error[active] += plausible
         # What the quadratic model leaves out is the gain that it promises, times about the length of the step.
         neglected = np.vecdot(pull, along) * error * np.abs(step).max(axis=1).clip(0.05, 1)
         gain = np.vecdot(step, gradient + np.vecdot(hessian, step[:, None]) / 2) - excess
-        unit = np.maximum(first_error[active], error)
+        unit = np.maximum(first_error[active], plausible)
         # Along a flat direction the step is long, and the model's promise is worth nothing.
         done = (neglected < allowed[active] * unit) & (np.abs(gain) * error < 0.5 * unit)
         best[active[done]], converged[active[done]] = (value + error * gain)[done], True

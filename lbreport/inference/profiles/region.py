@@ -191,9 +191,7 @@ class Region:
         Shaped (2, level, point). `levels` has one column, or one for each point. `tolerance` is in standard errors.
         """
         # Quantities whose levels differ a little can start from one outline.
-        usual = (
-            levels[:, 0] if levels.shape[1] == 1 else 1.1 ** np.floor(np.log(np.median(levels, axis=1)) / np.log(1.1))
-        )
+        usual = levels[:, 0] if levels.shape[1] == 1 else 1.1 ** np.floor(np.log(levels.min(axis=1)) / np.log(1.1))
         is_rough, levels = tolerance >= _ROUGH, np.broadcast_to(levels, (len(levels), len(quantity)))
         if (key := (usual.tobytes(), is_rough)) not in self._outlines:
             centres = (points for points in self._centres(usual, is_rough) if len(points.roots))
