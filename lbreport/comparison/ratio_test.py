@@ -198,10 +198,17 @@ def _under_plan(null: LifetimeResults, alternative: LifetimeResults, test: Ratio
             "This test needs samples drawn from the null, which would ignore the sampling plan. "
             "Compare the two by their dAIC, or by an interval for the parameter that differs."
         )
-    inner, outer = (fit.uncertainty.linearised for fit in (null, alternative))
+    outer = alternative.uncertainty.linearised
+    scores = null.uncertainty.linearised.scores
+    if null.family is alternative.family and null.family.scale not in null.model.fixed:
+        # The null then moves along some of the alternative's own axes.
+        labels = dict(zip(alternative.estimates.names, alternative.model.names, strict=True))
+        free = set(null.model.names) - set(null.model.fixed)
+        shared = outer.scores[:, [labels.get(name) in free for name in outer.surface.free]]
+        scores = shared if shared.shape == scores.shape else scores
     if test.statistic <= 0:
         return replace(test, pvalue=1.0, method="the alternative gains nothing")
-    pvalue, how = rao_scott(test.statistic, test.df, inner.scores, outer.scores, null.model.observations, outer.naive)
+    pvalue, how = rao_scott(test.statistic, test.df, scores, outer.scores, null.model.observations, outer.naive)
     if test.relation == "regular edge":
         pvalue, how = pvalue / 2, f"{how}, halved since the null is on an edge"
     return replace(test, pvalue=pvalue, method=how)

@@ -60,7 +60,7 @@ def coordinate_covariance(estimates: Estimates, surface: Surface, points: Array,
         if not data.is_plain or data.plan is not None:
             raise DataError(
                 "The expected information is offered only for exact values with no truncation, covariates, weight "
-                "function, sampling plan or current durations. Use the observed information."
+                "function, start windows, sampling plan or current durations. Use the observed information."
             )
         ideal = ideal_sample(estimates.law(), float(data.typical.count[0, 0]))
         total = loglike(surface.family, surface.values(columns(points, range(count)), sample_ids), ideal, sample_ids)

@@ -96,8 +96,8 @@ class Estimator:
         method = METHODS[method_key(self.method)]
         if not (method.is_general or data.is_plain):
             raise DataError(
-                f"method={self.method!r} needs exact values with no truncation, covariates, weight function or "
-                "current durations. Use maximum likelihood (method='mle'), which handles them."
+                f"method={self.method!r} needs exact values with no truncation, covariates, weight function, start "
+                "windows or current durations. Use maximum likelihood (method='mle'), which handles them."
             )
         if data.plan is not None and self.method == "cox-snell":
             raise DataError("The Cox-Snell correction is for independent rows.", remedy="Use {method:mle}.")
