@@ -199,3 +199,8 @@ def test_a_cured_share_is_in_the_curve_and_has_no_mean():
     assert "could not be made" not in words(made) and figures(made, "quantiles").loc["Mean", "estimate"] == np.inf
     (axes,) = lb.plot(fit, "cdf").axes
     assert axes.lines[-1].get_ydata()[-1] == pytest.approx(np.mean(lives < seen), abs=0.01)
+
+
+def test_a_part_beyond_the_data_loses_only_its_own_figures():
+    made = lb.report("windshield", ["weibull"], between=(10, 20), sections=["finding", "figures"], **QUICK)
+    assert "could not be made" not in words(made) and "Q-Q" in words(made) and "Survival" not in words(made)

@@ -27,10 +27,12 @@ def figures(analysis: Analysis) -> Blocks:
         yield Paragraph(view)
         return
     best, is_biased, is_open = view.best, analysis.is_biased, view.curve.end == np.inf
+    # A part that was asked for may hold no data.
+    is_drawn = not analysis.is_of_sizes and len(view.observed(False).times) > 0
     suits = {
-        "survival": not analysis.is_of_sizes,
+        "survival": is_drawn,
         # The hazard depends on how many last longer, which right truncation hides.
-        "hazard": not analysis.is_of_sizes and analysis.is_modelled and is_open,
+        "hazard": is_drawn and analysis.is_modelled and is_open,
         "ttt": not (analysis.is_of_sizes or is_biased) and is_open,
         "population": is_biased and analysis.is_modelled and view.unit.has_population,
     }
