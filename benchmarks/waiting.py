@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ import lbreport as lb
 DATA = """
 library(survival)
 write.csv(na.omit(lung[c("time", "status", "age", "sex", "ph.ecog")]), "lung.csv", row.names = FALSE)
+patients <- with(rotterdam, data.frame(time = dtime, status = death, age, nodes, grade))
+write.csv(patients, "rotterdam.csv", row.names = FALSE)
 followed <- subset(flchain, futime > 0)
 write.csv(data.frame(time = followed$futime, status = followed$death), "flchain.csv", row.names = FALSE)
 """
@@ -31,8 +34,7 @@ work <- function() survreg(Surv(time, status) ~ ., d)
 seconds <- min(replicate(3, system.time(for (i in 1:{times}) work())[["elapsed"]])) / {times}
 cat(sprintf("%.15g", c(seconds, work()$loglik[2])))
 """
-#: Targets in seconds are for a machine on which survreg takes this long on lung, and are scaled to this one.
-YARDSTICK = 0.004
+PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "data" / "public"
 CENSORED = {"column": "time", "event": "status"}
 
 
@@ -96,42 +98,97 @@ def reported(regression: bool) -> Callable[[pd.DataFrame], Any]:
     return work
 
 
-def from_cold(source: str) -> str:
-    return subprocess.check_output([sys.executable, "-m", "lbreport", "report", source], text=True)
+def from_cold(source: str, flags: str = "") -> str:
+    return subprocess.check_output([sys.executable, "-m", "lbreport", "report", source, *flags.split()], text=True)
+
+
+def cold(source: str | Path, flags: str) -> "Row":
+    """A report on a real file, whose rows are repeated to make it larger."""
+
+    def write(times: int) -> str:
+        pd.concat([pd.read_csv(source)] * times).to_csv("repeated.csv", index=False)
+        return "repeated.csv"
+
+    return Row(write, partial(from_cold, flags=flags), "cold windshield")
+
+
+def binned(times: int) -> dict[str, Any]:
+    days = np.floor(np.random.default_rng(1).gamma(3, 2, 400 * times))
+    return {"data": days, "upper": days + 1}
+
+
+def truncated(times: int) -> dict[str, Any]:
+    rng, count = np.random.default_rng(1), 4000 * times
+    x, entry = 10 * rng.weibull(1.5, count), rng.uniform(0, 5, count)
+    end = entry + rng.uniform(5, 20, count)
+    seen = np.flatnonzero((entry < x) & (x < end))[: 1000 * times]
+    return {"data": x[seen], "entry": entry[seen], "right_truncation": end[seen]}
+
+
+def surveyed(times: int) -> dict[str, Any]:
+    months = pd.read_csv(PUBLIC / "nsfg_current_duration.csv")["months"]
+    return {"data": np.tile(months, times), "design": "current_duration"}
+
+
+def answered(options: dict[str, Any]) -> Any:
+    (ranked := lb.compare(**options)).answer()
+    return ranked
 
 
 @dataclass(frozen=True)
 class Row:
-    """`data` makes the input at so many times the size. `target` is in seconds, or with a `peer` a ratio to survreg."""
+    """`data` makes the input at so many times the size. Its time is set against that of a `yardstick`.
+
+    That is survreg on the same data if it has a `peer`, survreg on lung, or another row.
+    """
 
     data: Callable[[int], Any]
     work: Callable[[Any], Any]
-    target: float | None = None
+    yardstick: str = "lung"
     peer: bool = False
 
 
 LUNG, FLCHAIN = from_r("lung"), from_r("flchain")
+WINDSHIELD = in_a_file(lambda times: np.tile(lb.datasets.load("windshield"), times))
+WOMEN, CURRENT = PUBLIC / "nsfg_current_duration.csv", "--design current_duration"
 ROWS = {
-    "wide": Row(lambda times: wide(100_000 * times), fitted("weibull", regression=True), 2, peer=True),
-    "lung": Row(LUNG, fitted("weibull", regression=True), 1, peer=True),
-    "generalized_gamma": Row(LUNG, fitted("generalized_gamma", regression=True), 0.3),
-    "weighted_loglogistic": Row(LUNG, fitted("weighted_loglogistic"), 0.5),
-    "its profiles": Row(LUNG, fitted("weighted_loglogistic", profiled=True), 5),
-    "fleet": Row(fleet, compared(lambda ranked: ranked.table), 3),
-    "fleet answer": Row(fleet, compared(repr), 3),
-    "flchain": Row(FLCHAIN, compared(lambda ranked: ranked.table), 1.5),
-    "flchain answer": Row(FLCHAIN, compared(repr), 1.5),
-    "lung report": Row(LUNG, reported(regression=False), 4),
+    "wide": Row(lambda times: wide(100_000 * times), fitted("weibull", regression=True), peer=True),
+    "lung": Row(LUNG, fitted("weibull", regression=True), peer=True),
+    "generalized_gamma": Row(LUNG, fitted("generalized_gamma", regression=True)),
+    "weighted_loglogistic": Row(LUNG, fitted("weighted_loglogistic")),
+    "its profiles": Row(LUNG, fitted("weighted_loglogistic", profiled=True)),
+    "fleet": Row(fleet, compared(lambda ranked: ranked.table)),
+    "fleet answer": Row(fleet, compared(repr)),
+    "flchain": Row(FLCHAIN, compared(lambda ranked: ranked.table)),
+    "flchain answer": Row(FLCHAIN, compared(repr)),
+    "lung report": Row(LUNG, reported(regression=False)),
     "lung regression report": Row(LUNG, reported(regression=True)),
-    "cold windshield": Row(in_a_file(lambda times: np.tile(lb.datasets.load("windshield"), times)), from_cold, 4),
-    "cold many": Row(in_a_file(lambda times: 3 * np.random.default_rng(1).weibull(1.5, 10**5 * times)), from_cold, 10),
+    "cold windshield": Row(WINDSHIELD, from_cold),
+    "cold many": Row(in_a_file(lambda times: 3 * np.random.default_rng(1).weibull(1.5, 10**5 * times)), from_cold),
+    "binned answer": Row(binned, answered),
+    "truncated answer": Row(truncated, answered),
+    "survey answer": Row(surveyed, answered),
+    "cold saturating": Row(WINDSHIELD, partial(from_cold, flags="--bias saturating(1)"), "cold windshield"),
+    "cold lung": cold("lung.csv", "--column time --event status --exog age,sex,ph.ecog"),
+    "cold rotterdam": cold("rotterdam.csv", "--column time --event status --exog age,nodes,grade"),
+    "cold aids": cold(PUBLIC / "aids_right_truncated.csv", "--column INDTime --right-truncation V"),
+    "cold wuhan": cold(PUBLIC / "wuhan_forward_times.csv", f"--column days --weights count {CURRENT}"),
+    "cold nsfg": cold(WOMEN, f"--column months {CURRENT}"),
+    "cold nsfg plan": cold(
+        WOMEN, f"--column months {CURRENT} --sampling-weights weight --strata stratum --cluster psu"
+    ),
+    "cold cruise": cold(PUBLIC / "ufc_cruise.csv", "--column dbh_cm --bias 2 --entry 10 --cluster plot"),
+    "cold channing": cold(
+        PUBLIC / "channing65.csv", "--column time --entry entry --event death --bias 1 --design prevalent"
+    ),
+    "cold incubation": cold(PUBLIC / "incubation_windows.csv", "--start EL --start-by ER --end SL --end-by SR"),
 }
 
 
 def is_confirmed(result: Any) -> bool:
     """Whether R's own optimisers find nothing higher, for the fit or for each of a comparison's leaders."""
     if isinstance(result, str):
-        return "R confirms" in result
+        return "R confirms" in result or "No family can be relied on" in result
     fits = list(result.results.values())[:3] if hasattr(result, "results") else [result]
     return all(lb.crosscheck(fit).agrees for fit in fits)
 
@@ -158,21 +215,25 @@ def survreg(name: str, folder: str) -> tuple[float, float]:
     return float(seconds), float(llf)
 
 
+def timed(name: str, times: int, folder: str) -> list[float]:
+    command = [sys.executable, __file__, name, "--times", str(times), "--alone"]
+    return [float(figure) for figure in subprocess.check_output(command, cwd=folder).split()]
+
+
 def run(name: str, times: int, folder: str) -> str:
-    """The peer is timed on either side of the work, since a shared machine's speed drifts."""
-    row, command = ROWS[name], [sys.executable, __file__, name, "--times", str(times), "--alone"]
-    judged, peer = times == 1 and row.target is not None, name if row.peer else "lung"
-    before, peer_llf = survreg(peer, folder) if judged else (np.nan, np.nan)
-    taken, megabytes, llf = map(float, subprocess.check_output(command, cwd=folder).split())
+    """The yardstick is timed next to the work, since a shared machine's speed drifts."""
+    row, (taken, megabytes, llf) = ROWS[name], timed(name, times, folder)
     line = f"{name} x{times}: {taken:.3g} s, {megabytes:.0f} MB"
-    if not judged:
+    if times > 1:
         return line
-    theirs = min(before, survreg(peer, folder)[0])
+    if row.yardstick != "lung":
+        return f"{line}; {taken / timed(row.yardstick, 1, folder)[0]:.2g} times {row.yardstick}"
+    theirs, peer_llf = survreg(name if row.peer else "lung", folder)
     if not row.peer:
-        return f"{line}; target {row.target * theirs / YARDSTICK:.2g} s"
+        return f"{line}; {taken / theirs:,.0f} fits of lung by survreg"
     if llf < peer_llf - 1e-6:
         sys.exit("survreg reached a higher likelihood, so the times are not comparable.")
-    return f"{line}; survreg {theirs:.3g} s, ratio {theirs / taken:.2g}, target {row.target}"
+    return f"{line}; survreg {theirs:.3g} s, ratio {theirs / taken:.2g}"
 
 
 def main() -> None:

@@ -123,6 +123,7 @@ def answer(average: Average, question: Question, adequacy: pd.DataFrame | str, r
     table.attrs["levels_off"] = any(note.code == "plateau" for note in findings)
     sentences = list(_in_words(average, question, table, shown, is_modelled))
     limits = [*few, *serious(remarks), *_on_the_data(sample), *cautions.few_clusters(sample)]
+    limits += cautions.outside_covariates(unit)
     sentences += [
         *findings,
         *(note for note in remarks if code_of(note) == "rounding-assumed"),

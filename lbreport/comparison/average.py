@@ -59,6 +59,7 @@ class Average:
         order = support.round(7).sort_values(ascending=False, kind="stable").index
         self.weights = (support[order] / support.sum()).rename("weight").rename_axis("family")
         self.fits, self.seed, self.named = {name: fits[name] for name in order}, seed, named
+        self._effects: dict[IntervalOptions, pd.DataFrame] = {}
         self._nonparametric: dict[tuple[bool, bytes], Nonparametric] = {}
 
     @property
@@ -129,7 +130,9 @@ class Average:
 
     @quiet
     def effects(self, **given: Any) -> pd.DataFrame:
-        return self._averaged(LifetimeResults.time_ratios, IntervalOptions(**given), is_guarded=False)
+        if (options := IntervalOptions(**given)) not in self._effects:
+            self._effects[options] = self._averaged(LifetimeResults.time_ratios, options, is_guarded=False)
+        return self._effects[options].copy()
 
     def _assuming_no_family(self, quantity: Measured, index: pd.Index, alpha: float) -> pd.DataFrame:
         curve, leader = self.nonparametric(quantity), self.leader
@@ -178,7 +181,7 @@ class Average:
             )
             if member is not None:
                 found = averaged([*limits, member], np.vstack([shares * (1 - safeguard), safeguard]), alpha)
-        found = quantity.without_runaways(found.T, found[:, 0]).T
+        found = quantity.without_runaways(found, np.inf)
         found[:, 1:] = np.nan if leader.sample.are_shares else found[:, 1:]
         record = {"n_boot": plan.count, "seed": plan.seed} if method == "bootstrap" else {}
         return labelled(

@@ -12,7 +12,7 @@ from ..models.criteria import CRITERIA
 from ..models.post_estimation.population import Unit
 from ..models.post_estimation.requests import requested
 from ..notes import Note, warning
-from ..typography import counted, plain_number
+from ..typography import counted, joined, plain_number
 from .average import Average
 from .question import Request
 
@@ -106,10 +106,11 @@ def design_effect(fit: LifetimeResults, request: Request, row: Array | None) -> 
     if (plan := fit.sample.plan) is not None:
         quantity = requested(fit.model, fit.estimates, request.what, request.at, None, row, request.between)[0]
         effect = float(fit.uncertainty.design_effects(quantity)[0])
+        worth = f": the {fit.nobs:,} values tell as much as {fit.nobs / effect:,.0f} independent ones"
         yield Note(
             "design-effect",
             f"The intervals allow for {plan.describe()}, on {counted(plan.df, 'degree')} of freedom. The design effect "
-            f"is {effect:.2g}: the {fit.nobs:,} values tell as much as {fit.nobs / effect:,.0f} independent ones.",
+            f"is {effect:.2g}{worth if plan.df >= _ENOUGH_CLUSTERS else ', though so few cannot measure it well'}.",
             effect=effect,
             df=plan.df,
         )
@@ -135,4 +136,17 @@ def few_at_risk(unit: Unit) -> Iterator[Note]:
             f"At one time only {counted(at_risk, 'row')} could have been seen to end, so a single value moves the "
             "whole curve.",
             "Ask about a range in which more were under observation, with {between}.",
+        )
+
+
+def outside_covariates(unit: Unit) -> Iterator[Note]:
+    sample = unit.model.sample
+    if unit.row is None or sample.exog is None:
+        return
+    is_outside = (unit.row[0] < sample.exog.min(axis=0)) | (unit.row[0] > sample.exog.max(axis=0))
+    if names := [name for name, outside in zip(sample.exog_names, is_outside, strict=True) if outside]:
+        yield warning(
+            "beyond-covariates",
+            f"No row has {joined(names)} as far out as was asked. The intervals assume that the fitted effect holds "
+            "there too, which these data cannot show.",
         )

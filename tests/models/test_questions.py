@@ -157,6 +157,7 @@ def test_nonparametric_figures_allow_for_the_error_in_the_coefficients():
     z = rng.normal(size=150)
     ranked = lb.compare(np.exp(0.5 * z + rng.normal(0, 0.3, 150)), "lognormal", exog=z)
     near, far = (np.diff(np.log(ranked.interval("mean", exog=[[at]], method="nonparametric")))[0, 1] for at in (0, 5))
+    assert ["as far out" in repr(ranked.answer(exog=[[at]])) for at in (0, 5)] == [False, True]
     assert far / near == pytest.approx(np.sqrt(1 + 25 / z.var()), rel=0.3)
 
 
