@@ -1,4 +1,4 @@
-// The two controls that ipywidgets lacks. All text goes in through textContent, so users' names stay text.
+// The controls that ipywidgets lacks. All text goes in through textContent, so users' names stay text.
 function make(tag, parent, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
@@ -26,7 +26,9 @@ function ranking(model, el) {
     const [headings, ...rows] = model.get("cells");
     el.replaceChildren();
     if (!headings) return;
-    const table = make("table", el);
+    // A new box to scroll in starts at its top, even if it is hidden now.
+    const box = make("div", el);
+    const table = make("table", box);
     const top = make("tr", make("thead", table));
     for (const text of [...headings, "Plot"]) make("th", top, { textContent: text, scope: "col" });
     const body = make("tbody", table);
@@ -42,6 +44,8 @@ function ranking(model, el) {
       return { name, line, radio, tick };
     });
     mark();
+    const selected = el.querySelector(".lb-selected");
+    if (selected) box.scrollTop = selected.offsetTop + selected.offsetHeight - box.clientHeight;
   };
   model.on("change:cells", draw);
   model.on("change:value", mark);
@@ -83,9 +87,52 @@ function checklist(model, el) {
   draw();
 }
 
+const PIECE = 4e6;
+
+function upload(model, el) {
+  const button = make("button", el, { className: "jupyter-button", textContent: "Choose a file" });
+  const input = make("input", el, { type: "file", hidden: true });
+  const status = make("div", el);
+  const megabytes = (size) => `${Math.ceil(size / 1e6).toLocaleString("en")} MB`;
+  const say = (textContent, isError = false) =>
+    Object.assign(status, { textContent, className: isError ? "lb-error" : "lb-hint", role: isError ? "alert" : null });
+  let heard = () => {};
+  model.on("msg:custom", () => heard());
+  button.onclick = () => input.click();
+  input.onchange = async () => {
+    const [file] = input.files;
+    if (!file) return;
+    const { name, size } = file;
+    try {
+      if (size > model.get("most")) {
+        const remedy = "Keep only the columns that you need, or read it in Python with lb.read_sample and pass that in.";
+        return say(`${name} is too large to upload: ${megabytes(size)}, and the most is ${megabytes(model.get("most"))}. ${remedy}`, true);
+      }
+      for (let offset = 0; offset === 0 || offset < size; offset += PIECE) {
+        say(`Reading ${name}: ${Math.round((100 * offset) / (size || 1))}%`);
+        const piece = await file.slice(offset, offset + PIECE).arrayBuffer();
+        await new Promise((resolve) => {
+          heard = resolve;
+          model.send({ name, offset, is_last: offset + PIECE >= size }, undefined, [piece]);
+        });
+      }
+      say("");
+    } catch (error) {
+      say(`${name} could not be read: ${error.message}`, true);
+    } finally {
+      // Or choosing the same file again, once corrected, would do nothing.
+      input.value = "";
+    }
+  };
+}
+
+function anchor(model, el) {
+  model.on("msg:custom", () => requestAnimationFrame(() => el.scrollIntoView({ block: "nearest" })));
+}
+
 export default {
   render({ model, el }) {
     el.classList.add(`lb-${model.get("kind")}`);
-    ({ ranking, checklist })[model.get("kind")](model, el);
+    ({ ranking, checklist, upload, anchor })[model.get("kind")](model, el);
   },
 };

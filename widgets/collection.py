@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import ipywidgets as w
 
+from lbreport.data import Sample
 from lbreport.designs import DESIGNS
 from lbreport.designs.weights import usage
+from lbreport.errors import DataError
 
 from .controls import NOTHING, on_change, row, sentences, show
 
@@ -103,14 +105,28 @@ class Collection(w.VBox):
     def roles(self) -> tuple[str, ...]:
         return WAYS[self.way.value].roles
 
-    def refresh(self, has_two_readings: bool) -> None:
-        """`has_two_readings`: the sample is censored or has entry times, so a size bias could mean two things."""
+    def refresh(self, sample: Sample | None) -> None:
+        # With censoring, or with entry times that differ, a size bias could mean two things.
+        has_two_readings = sample is not None and (
+            sample.is_censored or (sample.entry is not None and sample.entry.min() < sample.entry.max())
+        )
         other = self.way.value == "other"
         self.example.value = sentences([f"Example: {WAYS[self.way.value].example}"], "hint")
         show(self.bias, other)
         show(self.order, self.bias.value == "other")
         show(self.weight, self.bias.value == "weight")
         show(self.design, other or (has_two_readings and self.way.value in ("length", "area")))
+
+    def require_limit(self, sample: Sample) -> None:
+        """A way of collecting that corrects nothing would give the naive answer under another name."""
+        is_corrected = self.options["bias"] or self.design.value not in (NOTHING, "ordinary")
+        if self.way.value == "even" or is_corrected or sample.entry is not None or sample.right_truncation is not None:
+            return
+        missing = "the limit" if self.way.value == "window" else "the Size bias, or a limit"
+        raise DataError(
+            f"'{WAYS[self.way.value].words}' needs {missing}: a lower one as the Entry, or an upper one as the Limit. "
+            f"If there is none, choose '{WAYS['even'].words}'."
+        )
 
     @property
     def options(self) -> dict[str, Any]:

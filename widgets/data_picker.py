@@ -15,6 +15,7 @@ from lbreport.errors import DataError, DataWarning
 from lbreport.notes import serious
 
 from . import preview
+from .choosers import Upload
 from .collection import Collection
 from .column_boxes import ColumnBoxes
 from .controls import (
@@ -30,6 +31,7 @@ from .controls import (
     set_options,
     show,
 )
+from .stresses import Stresses, rescaled
 
 _DECIMALS = {"automatic": NOTHING, "point (1.5)": ".", "comma (1,5)": ","}
 _ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "shift_jis", "gb18030")
@@ -49,7 +51,7 @@ class DataPicker(w.VBox):
             options=({} if self.variable is None else {"Your variable": "variable"}) | sources
         )
         self.dataset = w.Dropdown(options=datasets.names(), value=data if named else dataset, description="Data set")
-        self.upload = w.FileUpload(description="Choose a file", layout={"width": "auto"})
+        self.upload = Upload()
         self.paste = w.Textarea(placeholder="2.3, 1.9, 4.1, \u2026 or a table copied from a spreadsheet", rows=5)
         self.paste.add_class("lb-paste")
         self.sheet, self.decimal = (
@@ -63,9 +65,14 @@ class DataPicker(w.VBox):
         self.bias, self.order, self.weight, self.design = ways.bias, ways.order, ways.weight, ways.design
         self.message, self.preview, self._file_options = w.HTML(), w.HTML(), row(self.decimal, self.encoding)
         self._more = disclosure("More columns and file options", w.VBox([boxes.rarer, self._file_options]))
-        origin = [self.source, row(self.dataset, self.upload, self.sheet), self.paste, boxes.main, self._more]
-        form = column(heading("Your data"), *origin, heading("How were these collected?"), ways)
-        super().__init__([row(form, column(heading("What was read"), self.message, self.preview))])
+        self.stresses = Stresses(self._update)
+        origin = [self.source, row(self.dataset, self.upload, self.sheet), self.paste, boxes.main]
+        origin += [boxes.parts["data"], self.stresses, self._more]
+        self._recorded = w.VBox([heading("How were they recorded?"), boxes.parts["recorded"]])
+        collected = [heading("How were these collected?"), ways, boxes.parts["collected"]]
+        form = column(heading("Your data"), *origin, self._recorded, *collected)
+        read = column(heading("What was read"), self.message, self.preview)
+        super().__init__([row(form, read)])
 
         self._updating = True
         self._preset(chosen)
@@ -81,9 +88,7 @@ class DataPicker(w.VBox):
             key in boxes and isinstance(name, str) and name in self.variable for key, name in chosen.items()
         ):
             self._offer_columns()
-            self.boxes.is_dated.value = "start" in chosen
-            for key, name in chosen.items():
-                boxes[key].value = name
+            self.boxes.preset(chosen)
         elif self.variable is not None and chosen:
             self.variable = as_sample(self.variable, **chosen, zeros=self._admits_zeros)
         elif chosen:
@@ -132,6 +137,7 @@ class DataPicker(w.VBox):
         self.boxes.offer(frame, bool(file), self.collection.roles)
         show(self.sheet, len(sheets) > 1)
         show(self._more, file or own)
+        show(self._recorded, file or own)
         show(self._file_options, file)
         return frame
 
@@ -146,22 +152,25 @@ class DataPicker(w.VBox):
     def _read(self) -> None:
         for box, source in ((self.dataset, "bundled"), (self.upload, "upload"), (self.paste, "paste")):
             show(box, self.source.value == source)
-        self.sample, frame = None, None
+        self.sample, frame, sample = None, None, None
         try:
             frame = self._offer_columns()
-            if self.boxes.is_dated.value and not (self.roles["start"].value and self.roles["end"].value):
-                raise DataError("Choose the columns of the Start date and the End date.")
+            self.boxes.require_answers()
             with warnings.catch_warnings():
                 # The sample's notes, shown below, carry the warning.
                 warnings.simplefilter("ignore", DataWarning)
-                self.sample = self._load()
+                sample = self._load()
+            self.stresses.offer(sample)
+            if sample is not None:
+                self.collection.require_limit(sample)
+                self.sample = rescaled(sample, self.stresses.chosen)
         except Exception as error:
             self.message.value = complaint(error)
         else:
             self.message.value = self._description()
-        sample = self.sample
+        show(self.stresses, sample is not None)
         self.preview.value = ("" if sample is None else preview.overview(sample)) + preview.first_rows(frame, self.name)
-        self.collection.refresh(sample is not None and (sample.is_censored or sample.entry is not None))
+        self.collection.refresh(sample)
 
     def _description(self) -> str:
         if self.sample is None:
@@ -176,6 +185,7 @@ class DataPicker(w.VBox):
         if not self._updating:
             self._updating = True
             self.boxes.reset()
+            self.stresses.offer(None)
             self.collection.preset()
             self.decimal.index = self.encoding.index = 0
             self._updating = False
@@ -194,6 +204,12 @@ class DataPicker(w.VBox):
     @property
     def code(self) -> str:
         """Python that reads the same sample."""
+        lines = [self._reading_code()]
+        if scales := self.stresses.chosen:
+            lines += ["from lbreport.widgets.stresses import rescaled", f"sample = rescaled(sample, {scales!r})"]
+        return "\n".join(lines)
+
+    def _reading_code(self) -> str:
         if self.source.value == "bundled":
             return python_call("sample = lb.read_sample", repr(self.dataset.value), **self._column_settings())
         if self.source.value == "variable":

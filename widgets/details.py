@@ -1,6 +1,6 @@
 """The tabs that describe one fit of a comparison."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,7 +8,6 @@ import ipywidgets as w
 import pandas as pd
 
 import lbreport as lb
-from lbreport.comparison import Comparison
 from lbreport.models import LifetimeResults
 from lbreport.models.post_estimation.intervals import METHODS
 from lbreport.typography import p_value, percent
@@ -40,7 +39,7 @@ class Details:
     """`pages` holds a page for each tab, and `code` the Python behind whatever they show."""
 
     def __init__(self, changed: Callable[[], object]) -> None:
-        self.comparison: Comparison | None = None
+        self.fits: Mapping[str, LifetimeResults] = {}
         self.name, self.others = "", list[str]()
         self._calls: dict[Outcome, str] = {}
         self.summary, self.intervals, self.plots = (Outcome("", changed) for _ in range(3))
@@ -76,15 +75,15 @@ class Details:
         on_change(self.goodness.clear, self.n_boot, self.seed)
         on_change(self.intervals.clear, self.n_boot, self.seed)
 
-    def select(self, comparison: Comparison | None, name: str | None, others: list[str]) -> None:
+    def select(self, fits: Mapping[str, LifetimeResults], name: str | None, others: list[str]) -> None:
         self.others = others
         for outcome in self.outcomes:
             outcome.clear()
-        self.comparison, self.name = comparison if name else None, name or ""
-        rivals = [other for other in comparison.results if other != name] if comparison else []
+        self.fits, self.name = fits, name or ""
+        rivals = [other for other in fits if other != name]
         # The papers' question sets a family against its own length-biased form.
         partner = [other for other in rivals if other in (f"lb_{name}", self.name.removeprefix("lb_"))]
-        set_options(self.rival, [(other, other) for other in dict.fromkeys(partner + rivals)], keep=False)
+        set_options(self.rival, [(fits[other].title, other) for other in dict.fromkeys(partner + rivals)], keep=False)
         self.ratio_button.disabled = not rivals
 
     def overlay(self, others: list[str]) -> None:
@@ -105,10 +104,9 @@ class Details:
         return [self._calls[outcome] for outcome in self.outcomes if outcome.value is not None]
 
     def _run(self, outcome: Outcome, label: str, code: str, work: Callable[[Any], Any], display: Any) -> None:
-        comparison, name = self.comparison, self.name
-        if comparison is not None:
+        if (fit := self.fits.get(self.name)) is not None:
             self._calls[outcome] = code
-            outcome.run(label, lambda: work(comparison[name]), display)
+            outcome.run(label, lambda: work(fit), display)
 
     def _summarise(self) -> None:
         self._run(
@@ -123,18 +121,18 @@ class Details:
         options = {"alpha": self.level.value, "method": self.method.value}
         options |= self._random if self.method.value == "bootstrap" else {}
         lines = [f"print({python_call('result.conf_int', **options)})"]
-        if self.comparison is not None and not self.comparison.sample.exog_names:
+        if self.name in self.fits and not self.fits[self.name].sample.exog_names:
             lines.append(python_call("mean = result.interval", "'mean'", **options))
             lines.append(python_call("quantiles = result.interval", "'quantile'", repr(_QUANTILES), **options))
             lines.append("print(mean, quantiles, sep='\\n')")
         self._run(self.intervals, "Finding intervals", "\n".join(lines), partial(_intervals, options), _show_intervals)
 
     def _draw(self) -> None:
-        kinds, found = self.kind.value, self.comparison
-        fits = {k: found.results[k] for k in (self.name, *self.others) if k in found.results} if found else {}
+        kinds = self.kind.value
+        fits = {name: self.fits[name] for name in (self.name, *self.others) if name in self.fits}
         code = python_call(
             "figure = lb.plot",
-            f"[comparison[name] for name in {list(fits)!r}]" if len(fits) > 1 else "result",
+            f"[fits[name] for name in {list(fits)!r}]" if len(fits) > 1 else "result",
             repr(kinds),
         )
         self._run(
@@ -155,13 +153,13 @@ class Details:
         self._run(self.goodness, "Testing", code, lambda fit: fit.gof(**random), _show_goodness)
 
     def test_ratio(self) -> None:
-        if self.comparison is None or self.rival.value is None:
+        if self.rival.value is None:
             return
-        fits, random = self.comparison.results, self._random
+        fits, random = self.fits, self._random
         # The null is the model with fewer parameters, or else the one with no size bias.
         pair = [self.rival.value, self.name]
-        pair.sort(key=lambda name: (fits[name].df_model, fits[name].family.order) if name in fits else (0, 0))
-        code = python_call("test = lb.lr_test", *(f"comparison[{name!r}]" for name in pair), **random) + "\nprint(test)"
+        pair.sort(key=lambda name: (fits[name].df_model, fits[name].family.order))
+        code = python_call("test = lb.lr_test", *(f"fits[{name!r}]" for name in pair), **random) + "\nprint(test)"
         self._run(
             self.ratio,
             "Testing",

@@ -1,96 +1,181 @@
-"""The answer, its probability plot and a calculator: the first things on screen after a fit."""
+"""The answer, its plot and a calculator: the first things on screen after a fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import ipywidgets as w
 
-import lbreport as lb
-from lbreport.comparison import Comparison
+from lbreport.comparison import Comparison, Groups
 from lbreport.comparison.answer import Answer
-from lbreport.data.numbers import parse
-from lbreport.errors import DataError, FitError
+from lbreport.comparison.question import Question, among
+from lbreport.errors import DataError
+from lbreport.models import LifetimeResults
+from lbreport.reporting.figures.fit_plots import PANELS
+from lbreport.reporting.figures.fit_view import FitView
+from lbreport.reporting.figures.group_curves import survival_curves
+from lbreport.reporting.figures.plots import featured, single_panel
+from lbreport.reporting.figures.probability import probability
 
-from .controls import NOTHING, column, on_change, picture, python_call, row, sentences, table
+from .calculator import Calculator
+from .controls import NOTHING, column, on_change, picture, python_call, row, sentences, show, table
 from .outcome import Outcome
 
-_PAPERS = {"automatic": NOTHING, "Weibull": "weibull", "lognormal": "lognormal"}
+Subject = Comparison | Groups | LifetimeResults
+_PLOTS = {"automatic": NOTHING, "histogram": "histogram", "Weibull paper": "weibull", "lognormal paper": "lognormal"}
+#: The key of the answer where there are no groups.
+WHOLE = ""
+
+
+@dataclass(frozen=True)
+class Found:
+    """The answer of each group, or that of the `WHOLE`, to the options `asked`."""
+
+    source: Comparison | Groups
+    answers: dict[str, Answer]
+    asked: dict[str, Any]
+
+    @classmethod
+    def of(cls, subject: Subject, asked: dict[str, Any]) -> "Found":
+        if isinstance(subject, Groups):
+            return cls(subject, subject.answers(**asked), asked)
+        source = subject if isinstance(subject, Comparison) else Comparison.of(subject)
+        return cls(source, {WHOLE: source.answer(**asked)}, asked)
+
+    @property
+    def attrs(self) -> dict[Any, Any]:
+        """Empty if there is no answer."""
+        return next((found.table.attrs for found in self.answers.values() if found.basis != "none"), {})
+
+    @property
+    def nonparametric(self) -> list[str]:
+        return [name for name, found in self.answers.items() if found.basis == "nonparametric"]
+
+    @property
+    def limits(self) -> list[str]:
+        return self.source.limits(self.answers) if isinstance(self.source, Groups) else self.answers[WHOLE].limits
+
+    def tabulate(self, rows: Sequence[str]) -> str:
+        """These rows, for the part of the population that the answer leads with."""
+        part = among(self.attrs.get("between"))
+        names = {name + part: name for name in rows}
+        if isinstance(self.source, Groups):
+            shown = self.source.brief(self.answers).reindex(columns=list(names), fill_value="-").rename(columns=names)
+            shown = shown.T if len(names) > len(shown) else shown
+            caption = self.source.caption()
+        else:
+            shown = self.answers[WHOLE].table.reindex(list(names)).rename(index=names)
+            shown, caption = shown.rename(columns={"lower": "95% lower", "upper": "95% upper"}), ""
+        remarks = [caption and f"{caption}.", part and f"Among values{part.removeprefix(',')}."]
+        return table(shown) + sentences([" ".join(remarks).strip()], "hint")
 
 
 class Headline(w.VBox):
-    """`answer.value` is the Answer on screen."""
+    """`answer.value` is what was `Found` for the calculator's setting, and `calculated.value` has its figures too."""
 
-    def __init__(self, changed: Callable[[], object]) -> None:
-        self.source: Comparison | None = None
-        self.answer, self.plot, self.calculated = Outcome("", changed), Outcome(), Outcome("", changed)
+    def __init__(self, changed: Callable[[], object], question_changed: Callable[[], object]) -> None:
+        self._subject: Callable[[], Subject] | None = None
+        self._changed, self._question_changed = changed, question_changed
+        self.answer, self.plot = Outcome("", self._answer_changed), Outcome()
+        self.calculated = Outcome("", changed)
         self.outcomes = self.answer, self.plot, self.calculated
-        self.paper = w.Dropdown(options=_PAPERS, description="Plot paper")
-        self.shares = w.Text(description="Quantile, %", placeholder="such as 1, 90", continuous_update=False)
-        self.times = w.Text(description="Reliability at", placeholder="such as 500", continuous_update=False)
-        calculator = [w.HTML("<h3>Calculate</h3>"), row(self.shares, self.times).add_class("lb-pair"), self.calculated]
-        super().__init__([row(column(self.answer, *calculator), column(self.plot, self.paper))])
+        self.paper = w.Dropdown(options=_PLOTS, description="Plot")
+        self.calculator = Calculator(self._find, self._calculate)
+        top = row(column(self.answer), column(self.plot, self.paper)).add_class("lb-headline")
+        calculate = w.HTML("<h2>Ask for more <span class='lb-hint'>The report answers this too.</span></h2>")
+        super().__init__([self.calculator.conditions, top, calculate, self.calculator, self.calculated])
         on_change(self._draw, self.paper)
-        on_change(self._calculate, self.shares, self.times)
 
-    def show(self, source: Comparison | None) -> None:
-        self.source = source
-        for outcome in self.outcomes:
-            outcome.clear()
-        if source is not None:
-            self.answer.run("Finding the answer", source.answer, _in_words)
-            self._draw()
-            self._calculate()
+    def show(self, subject: Callable[[], Subject] | None) -> None:
+        """`subject` is called in the background, since it may have to fit."""
+        self._subject = subject
+        self._find()
+
+    def _find(self) -> None:
+        subject, calculator = self._subject, self.calculator
+        if subject is None:
+            self.answer.drop()
+        else:
+            conditions = calculator.typed_conditions
+            self.answer.run(
+                "Finding the answer",
+                lambda: Found.of(subject(), calculator.setting()),
+                lambda found: _in_words(found, conditions),
+            )
+        self._calculate()
+
+    def _answer_changed(self) -> None:
+        found = self.answer.value
+        if found is not None:
+            self.calculator.speak_of(found.attrs.get("kind"))
+        self._draw()
+        self._changed()
 
     def _draw(self) -> None:
-        source, paper = self.source, self.paper.value or None
-
-        def draw() -> Any:
-            try:
-                return lb.plot(source, "probability", paper=paper, top=1)
-            except FitError as error:
-                raise DataError("There is no plot, since there is no answer.") from error
-
-        if source is not None:
-            self.plot.run("Drawing", draw, lambda figure: [picture(figure, 1.25)])
-
-    def _asked(self) -> dict[str, Any]:
-        return {
-            "quantiles": [share / 100 for share in _numbers(self.shares, 100)],
-            "times": _numbers(self.times, float("inf")),
-        }
+        found, choice = self.answer.value, self.paper.value
+        show(self.paper, found is not None and isinstance(found.source, Comparison))
+        if found is None:
+            self.plot.drop()
+        else:
+            remark = sentences([_on_the_plot(found)], "hint")
+            self.plot.run("Drawing", lambda: _figure(found, choice), lambda figure: [picture(figure, 1.25), remark])
 
     def _calculate(self) -> None:
-        source = self.source
-        if source is None or not (self.shares.value + self.times.value).strip():
-            self.calculated.clear()
+        subject, calculator = self._subject, self.calculator
+        self._question_changed()
+        if subject is None or not calculator.has_figures:
+            self.calculated.drop()
         else:
-            self.calculated.run("Calculating", lambda: source.answer(**self._asked()), self._asked_rows)
+            self.calculated.run("Calculating", lambda: Found.of(subject(), self.asked()), self._asked_rows)
 
-    def _asked_rows(self, found: Answer) -> list[str]:
-        usual = {"median": 0.5, "B10": 0.1}
-        rows = [name for name, share in usual.items() if share in self._asked()["quantiles"]] + list(
-            found.table.index[3:]
-        )
-        shown = found.table.loc[rows].rename(columns={"lower": "95% lower", "upper": "95% upper"})
+    def asked(self) -> dict[str, Any]:
+        """All that is typed, as options of `answer`."""
+        return self.calculator.figures() | self.calculator.setting()
+
+    def _asked_rows(self, found: Found) -> list[str]:
+        question = Question.of(**found.asked)
+        idle = {"mean", *(name for name, p in (("median", 0.5), ("B10", 0.1)) if p not in question.quantiles)}
+        rows = [name for request in question.usual() for name in request.rows if name not in idle]
+        rows += [name for request in question.asked for name in request.rows]
         known = getattr(self.answer.wait(), "limits", ())
-        return [
-            table(shown.rename_axis(None)) + sentences([line for line in found.limits if line not in known], "warning")
-        ]
+        return [found.tabulate(rows) + sentences([line for line in found.limits if line not in known], "warning")]
 
     def code(self, source: str) -> list[str]:
-        asked = {name: values for name, values in self._asked().items() if values} if self.calculated.value else {}
-        return [f"print({python_call(f'{source}.answer', **asked)})"]
+        found = self.calculated.value or self.answer.value
+        if found is None:
+            return []
+        if isinstance(found.source, Groups):
+            return [f"print({source}.text({python_call(f'{source}.answers', **found.asked)}))"]
+        return [python_call(f"answer = {source}.answer", **found.asked), "print(answer)"]
 
 
-def _numbers(box: w.Text, most: float) -> list[float]:
-    found = [parse(word.strip(",%"), ".") for word in box.value.replace(";", " ").replace(", ", " ").split()]
-    if not all(value is not None and 0 < value < most for value in found):
-        span = f"above 0 and below {most:g}" if most < float("inf") else "above 0"
-        raise DataError(f"The box '{box.description}' takes numbers {span}, such as 2.5, 10.")
-    return [value for value in found if value is not None]
+def _in_words(found: Found, conditions: str) -> list[str]:
+    at = sentences([f"At {conditions}:"], "conditions") if conditions else ""
+    if isinstance(found.source, Groups):
+        rows = ["mean", "median"] if found.attrs.get("kind") == "size" else ["mean", "median", "B10"]
+        text = sentences(found.source.verdict(answers=found.answers), "answer") + at + found.tabulate(rows)
+    else:
+        answer = found.answers[WHOLE]
+        text = at + sentences(answer.sentences, "error" if answer.basis == "none" else "answer")
+    return [text + sentences(found.limits, "warning")]
 
 
-def _in_words(found: Answer) -> list[str]:
-    return [
-        sentences(found.sentences, "error" if found.basis == "none" else "answer") + sentences(found.limits, "warning")
-    ]
+def _figure(found: Found, choice: str) -> Any:
+    source, exog = found.source, found.asked.get("exog")
+    if not found.attrs:
+        raise DataError("There is no plot, since there is no answer.")
+    if isinstance(source, Groups):
+        return single_panel(survival_curves, source, answers=found.answers, exog=exog)
+    view = FitView(featured(source, 1), average=source.average, answer=found.answers[WHOLE], exog=exog)
+    if choice == "histogram" or (not choice and found.attrs["kind"] == "size"):
+        return single_panel(PANELS["histogram"], view)
+    return single_panel(probability, view, paper=choice or None)
+
+
+def _on_the_plot(found: Found) -> str:
+    if not isinstance(found.source, Groups):
+        rejected = "The answer is nonparametric: it comes from the data drawn here, and not from a fitted line."
+        return rejected if found.nonparametric else ""
+    if found.nonparametric:
+        return f"No family is relied on for {', '.join(found.nonparametric)}: there the steps are the answer."
+    return "Thick lines are each group's best-supported family, and thin steps its data."

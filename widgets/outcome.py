@@ -85,6 +85,11 @@ class Outcome(w.VBox):
             stopped = self.busy or self.message.value == _STOPPED
             self._settle(None, _STOPPED if stopped else sentences([self.hint], "hint"))
 
+    def drop(self) -> None:
+        """As `clear`, but with nothing said, for a result that another is about to replace."""
+        with self.lock:
+            self._settle(None, "")
+
     def cancel(self) -> None:
         with self.lock:
             if self.busy:

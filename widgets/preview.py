@@ -28,6 +28,8 @@ def overview(sample: Sample) -> str:
     parts = [f"<b>{count:,.10g}</b> {kind}" for kind, count in (counts | {"skipped": sample.n_missing}).items()]
     low, high = (f"{end:.6g}" for end in (sample.values.min(), sample.values.max()))
     span = f"{escape(sample.name)} runs from <b>{low}</b> to <b>{high}</b>"
+    if sample.start_window is not None:
+        parts, span = parts[-1:], f"From the middle of one window to that of the other, {span}"
     return f"<p>{', '.join(parts)}. {span}.</p>{_histogram(sample, low, high)}"
 
 

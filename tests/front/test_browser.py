@@ -1,6 +1,7 @@
 """The widgets in headless Chromium, against a live kernel."""
 
 import os
+import re
 import urllib.error
 import urllib.request
 
@@ -11,11 +12,13 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 from support.browser import chromium, open_page, serving
-from support.tools import program
+from support.tools import program, public_data, r_frame
 
 import lbreport as lb
 
 pytestmark = pytest.mark.browser
+#: The button that opens on gamma, Weibull and lognormal, which take a fraction of the time of the automatic set.
+THREE_FAMILIES = "Choose\u2026"
 
 
 @pytest.fixture(scope="module")
@@ -59,21 +62,40 @@ def type_in(page, box, text):
     page.keyboard.press("Enter")
 
 
+def tick(page, words):
+    shown(page.get_by_label(words, exact=True)).check()
+
+
+def figures_in(page, row):
+    """The estimate and limits in a row of the calculator's table."""
+    cells = shown(page.get_by_role("row").filter(has=page.get_by_text(row, exact=True))).get_by_role("cell")
+    expect(cells).to_have_count(3)
+    return [float(text.replace(",", "")) for text in cells.all_inner_texts()]
+
+
+def lead(page):
+    """The answer's first sentence, and its estimate and limits."""
+    sentence = shown(page.locator(".lb-answer p")).inner_text()
+    found = re.search(r"is ([\d.,]+)[^(]*\(95% interval ([\d.,]+) to ([\d.,]+)\)", sentence)
+    return sentence, [float(text.replace(",", "")) for text in found.groups()]
+
+
 def look(page, name):
     """Nothing may stick out sideways on a phone. LBREPORT_SCREENSHOTS names a folder to keep pictures in."""
+    expect(page.locator(".widget-hprogress").filter(visible=True)).to_have_count(0)
     for width in (390, 1280):
         page.set_viewport_size({"width": width, "height": 900})
-        page.wait_for_timeout(300)
-        labels = (
+        page.wait_for_function(
             "[...document.querySelectorAll('[role=tab] *')].every(label => label.scrollWidth <= label.clientWidth + 1)"
         )
-        assert page.evaluate(labels)
-        assert page.evaluate(
-            "[...document.querySelectorAll('.lb-column')].every(c => c.getBoundingClientRect().right <= innerWidth)"
+        page.wait_for_function(
+            "[...document.querySelectorAll('.lb-column, .lb-ranking')]"
+            ".every(part => part.getBoundingClientRect().right <= innerWidth)"
         )
         if folder := os.environ.get("LBREPORT_SCREENSHOTS"):
-            page.set_viewport_size({"width": width, "height": 900 if width > 400 else 1900})
+            page.set_viewport_size({"width": width, "height": 1300 if width > 400 else 2000})
             page.screenshot(path=f"{folder}/{name}-{width}.png")
+    page.set_viewport_size({"width": 1280, "height": 900})
 
 
 def fit_and_read(page, sentence):
@@ -135,9 +157,10 @@ def test_an_engineer_gets_b10_and_a_weibull_plot(browser, app, tmp_path):
     look(page, "pumps-data")
     fit_and_read(page, "B10")
     page.get_by_role("radio", name="Weibull", exact=True).check()
+    press(page, "Weibull alone")
     answer = lb.models.Comparison.of(weibull).answer().sentences[1]
     see(page, answer)
-    choose(page, "Plot paper", "Weibull")
+    choose(page, "Plot", "Weibull paper")
     type_in(page, "Reliability at", "2000")
     see(page, f"{weibull.distribution.sf(2000):.4f}")
     expect(shown(page.locator(".lb-figure"))).to_be_visible()
@@ -172,6 +195,105 @@ def test_a_prevalent_cohort_given_as_dates(browser, app, tmp_path):
     page.close()
 
 
+def test_a_cruise_to_its_class_shares_by_plot(browser, app, tmp_path):
+    page = open_page(browser, app.link, 1280, 900)
+    upload(page, public_data("ufc_cruise.csv"))
+    choose(page, "Values", "dbh_cm")
+    see(page, "values with the same 'plot' resemble each other")
+    shown(page.get_by_label("Picked in proportion to area")).check()
+    type_in(page, "Entry for all", "10")
+    tick(page, "Drawn in plots, transects or other clusters")
+    choose(page, "Clusters", "plot")
+    see(page, "144 clusters")
+    look(page, "cruise-data")
+    press(page, THREE_FAMILIES)
+    fit_and_read(page, "Among values of 10 cm and above")
+    expect(shown(page.get_by_label("Share above"))).to_be_visible()
+    expect(page.get_by_text("B10").filter(visible=True)).to_have_count(0)
+    type_in(page, "Class edges", "10, 20, 30, 40+")
+    options = {"column": "dbh_cm", "bias": 2, "entry": 10, "cluster": "plot"}
+    by_plot = lb.compare(public_data("ufc_cruise.csv"), ["gamma", "weibull", "lognormal"], **options)
+    shares = by_plot.interval("share", [10, 20, 30, 40, np.inf], between=(10, np.inf))
+    # R, with no family: each share, and its standard error by plot.
+    in_r = (0.5895, 0.0267), (0.2307, 0.0196), (0.0971, 0.0116), (0.0826, 0.0100)
+    for (label, expected), (share, error) in zip(shares.iterrows(), in_r, strict=True):
+        found = figures_in(page, f"share {label}")
+        assert found == pytest.approx(expected.tolist(), rel=1e-3) and abs(found[0] - share) < 2 * error
+    smallest = figures_in(page, "share 10 to 20")[0]
+    look(page, "cruise-answer")
+    report = download_report(page, browser, tmp_path)
+    see(report, "144 clusters")
+    see(report, f"{smallest:.1%}")
+    page.close()
+
+
+def test_two_suppliers_to_which_lasts_longer(browser, app, tmp_path):
+    rng, supplier = np.random.default_rng(7), np.repeat(["Acme", "<b>Bolt"], 60)
+    life = np.where(supplier == "Acme", 1000, 1600) * rng.weibull(2.5, 120)
+    frame = pd.DataFrame({"supplier": supplier, "hours": life.clip(max=1800).round(1), "failed": 1 * (life < 1800)})
+    frame.to_csv(tmp_path / "returns.csv", index=False)
+    page = open_page(browser, f"{app.link}&theme=dark", 1280, 900)
+    upload(page, tmp_path / "returns.csv")
+    for box, label in (("Values", "hours"), ("Event", "failed"), ("Groups", "supplier")):
+        choose(page, box, label)
+    look(page, "suppliers-data")
+    press(page, THREE_FAMILIES)
+    fit_and_read(page, "With supplier")
+    sentence, (_, lower, upper) = lead(page)
+    truth = 1.6 if "<b>Bolt rather than Acme" in sentence else 1 / 1.6
+    assert lower < truth < upper and not lower < 1 < upper
+    assert "invert" in shown(page.locator(".lb-figure")).evaluate("image => getComputedStyle(image).filter")
+    look(page, "suppliers-answer")
+    see(download_report(page, browser, tmp_path), sentence)
+    page.close()
+
+
+@pytest.mark.r
+def test_motors_to_the_median_at_130_degrees(browser, app, tmp_path):
+    r_frame("MASS::motors").to_csv(tmp_path / "motors.csv", index=False)
+    page = open_page(browser, app.link, 1280, 900)
+    upload(page, tmp_path / "motors.csv")
+    choose(page, "Values", "time")
+    choose(page, "Event", "cens")
+    tick(page, "Values depend on a stress or other covariates")
+    tick(page, "temp")
+    choose(page, "Scale of temp", "Arrhenius, \u00b0C")
+    see(page, "activation energy")
+    look(page, "motors-data")
+    press(page, THREE_FAMILIES)
+    press(page, "Fit")
+    type_in(page, "At temp", "130")
+    see(page, "At temp = 130:")
+    sentence, (median, lower, upper) = lead(page)
+    # survreg's Weibull gives 42,086 hours.
+    assert "median" in sentence and median == pytest.approx(42_086, rel=0.1) and lower < 42_086 < upper
+    look(page, "motors-answer")
+    report = download_report(page, browser, tmp_path)
+    see(report, "at temp = 130")
+    see(report, sentence)
+    page.close()
+
+
+def test_incubation_windows_to_the_upper_point(browser, app, tmp_path):
+    page = open_page(browser, f"{app.link}&theme=dark", 1280, 900)
+    upload(page, public_data("incubation_windows.csv"))
+    tick(page, "The start or the end is known only to a window")
+    for box, label in (("Start date", "EL"), ("Latest start", "ER"), ("End date", "SL"), ("Latest end", "SR")):
+        choose(page, box, label)
+    see(page, "150 interval-censored, each start known to a window")
+    look(page, "incubation-data")
+    press(page, THREE_FAMILIES)
+    fit_and_read(page, "The mean is")
+    press(page, "Lognormal alone")
+    see(page, "The lognormal family was taken as given")
+    type_in(page, "Quantile, %", "97.5")
+    # As Lauer and others print it.
+    assert figures_in(page, "97.5% quantile")[0] == pytest.approx(11.478, abs=0.01)
+    look(page, "incubation-answer")
+    see(download_report(page, browser, tmp_path), "The 97.5% quantile is 11.5")
+    page.close()
+
+
 def test_by_keyboard_alone_in_the_dark(browser, app):
     page = open_page(browser, f"{app.link}&theme=dark", 1280, 900)
     see(page, "How were these collected?")
@@ -183,7 +305,7 @@ def test_by_keyboard_alone_in_the_dark(browser, app):
                 return page.keyboard.press(key)
         pytest.fail(f"Tab never reaches {selector}")
 
-    reach(shown(page.get_by_role("button", name="Choose\u2026")), "Enter")
+    reach(shown(page.get_by_role("button", name=THREE_FAMILIES)), "Enter")
     reach(page.get_by_label("Search families"), "m")
     page.keyboard.type("axw")
     reach(page.get_by_label("Maxwell", exact=True), "Space")
@@ -280,8 +402,24 @@ def test_the_workbench_in_jupyterlab(browser, tmp_path):
         page.locator(".jp-Cell .cm-content").first.click()
         page.keyboard.press("Control+Enter")
         press(page, "Fit")
-        see(page, "PowerLindley Results")
+        see(page, "Details of")
         page.locator(".jp-Cell .cm-content").last.click()
         page.keyboard.press("Control+Enter")
-        see(page, "<Fit of power_lindley")
+        see(page, "<Fit of")
+
+        page.set_viewport_size({"width": 1000, "height": 1600})
+        page.wait_for_function(
+            "[...document.querySelectorAll('.lb-ranking > div, .jp-OutputArea-output')]"
+            ".every(box => box.scrollWidth <= box.clientWidth + 1)"
+        )
+        # JupyterLab takes no single message of this size.
+        lines = [f"{1 + i % 97 / 7:.3f},{'x' * 2000}" for i in range(6000)]
+        (tmp_path / "wide.csv").write_text("\n".join(["hours,remark", *lines]))
+        press(page, "Change data or families")
+        upload(page, tmp_path / "wide.csv")
+        see(page, "Read 6,000 values")
+        with (tmp_path / "huge.csv").open("wb") as huge:
+            huge.truncate(201 * 10**6)
+        shown(page.locator(".lb-upload")).locator("input").set_input_files(tmp_path / "huge.csv")
+        expect(page.get_by_role("alert")).to_contain_text("huge.csv is too large to upload")
         page.close()

@@ -81,7 +81,7 @@ def test_the_verdict_is_an_error_only_if_nothing_could_be_fitted(data, style):
 
 def test_biased_censored_data_ask_for_the_design():
     bench = Workbench(FRAME, FEW[:2], column="hours", event="failed", bias=1)
-    assert "In the Design box" in bench.fitting.message.value
+    assert bench.fitting.message.value.count("in the Design box") == 2 and "design=" not in bench.fitting.message.value
     bench.data.design.value = "prevalent"
     bench.fit_button.click()
     assert bench.wait().result.model.observations.design.key == "prevalent"
