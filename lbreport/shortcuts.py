@@ -21,7 +21,7 @@ class Shortcut(Enum):
     EARLY_STOPPING = 0, "a start is dropped once 30 times its expected gain would still leave it behind"
     LEADING_STARTS = 0, "only a mixture's leading starts go on after a few steps; a blind search finds nothing higher"
     RESIDUAL_STARTS = 0, "a regression's starting points come from its residuals; all rows are used from there"
-    WITHOUT_WINDOWS = 0, "rows that began in a window are searched as wider intervals, and finished as they are"
+    WITHOUT_WINDOWS = 0, "a likelihood with one peak is searched with start windows as wider intervals, then as it is"
     TIED_ROWS = 12, "equal rows are one row with their total weight, which is exact"
     COARSE_POOLS = 48, "starting points come from 24 weighted rows; all rows are used at the end"
     MEDIUM_POOLS = 128, "the search runs on 64 weighted rows; all rows are used at the end"

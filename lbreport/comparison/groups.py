@@ -195,6 +195,8 @@ class Groups:
                 if name in answers
                 else None
             )
+            if figures is not None and figures.attrs.get("kind") == "size":
+                figures = figures[~figures.index.str.startswith("B10")]
             rows[name] = {"n": f"{part.nobs:,.10g}", "ended": f"{part.n_ended:,.10g}"} | {
                 str(what): "{} ({} to {})".format(*(significant(value, 3) for value in row))
                 for what, row in (() if figures is None else figures.iterrows())

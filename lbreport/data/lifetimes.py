@@ -160,7 +160,7 @@ def _from_dates(found: Extract, unit: str | None, order: str | None) -> bool:
     extras |= {role: np.maximum(age, 0) if role == "entry" else age for role, age in limits.items()}
     found.name, found.is_column = unit if are_dates else "lifetime", False
     where = f"in {unit}" if are_dates else "in their own unit"
-    found.notes += [Note("unit", f"Lifetimes run from start to end, {where}."), *notes]
+    found.notes += [Note("unit" if are_dates else "start-to-end", f"Lifetimes run from start to end, {where}."), *notes]
     found.notes = [note for note in found.notes if code_of(note) != "unused-indicator" or not running.any()]
     return are_dates and not has_windows and are_whole_days(moments["start"], moments["end"])
 

@@ -224,7 +224,9 @@ class Sample:
     def observed_as(self) -> str:
         """The censoring, truncation, weights and covariates, in words; empty for a plain sample."""
         parts = [f"{count:,.10g} {kind}" for kind, count in self.counts.items()] if self.is_censored else []
-        if self.rounding is not None:
+        if self.are_shares:
+            parts = []
+        elif self.rounding is not None:
             running = self.nobs - self.n_ended
             parts = [str(self.rounding), *([f"{running:,.10g} right-censored"] if running else [])]
         elif self.start_window is not None:

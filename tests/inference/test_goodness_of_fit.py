@@ -61,9 +61,13 @@ def test_counts_stand_for_repeated_values():
     )
 
 
-def test_overlapping_intervals_are_refused():
-    with pytest.raises(lb.DataError, match="Turnbull"):
-        lb.fit(X, "weibull", upper=X + 1).gof()
+def test_overlapping_intervals_are_tested():
+    rng = np.random.default_rng(1)
+    x, first = 3 * rng.weibull(3, 150), rng.random(150)
+    lower = np.floor(x - first) + first
+    fits = (lb.fit(lower.clip(0), family, upper=lower + 1) for family in ("weibull", "exponential"))
+    right, wrong = (fit.gof(39, 1)["pvalue"]["ad"] for fit in fits)
+    assert wrong <= 0.05 < right
 
 
 @pytest.mark.parametrize("censored", [False, True])

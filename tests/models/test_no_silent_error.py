@@ -132,7 +132,7 @@ def test_an_own_copy_of_mirra_gets_its_warning():
 
 @pytest.mark.parametrize("weights", [[20, 50, 30], [0.2, 0.5, 0.3]])
 def test_weights_that_are_shares(weights):
-    assert "number of units counted" in " ".join(lb.fit([1, 2, 4], "weibull", weights=weights).notes)
+    assert "number measured as counted=" in " ".join(lb.fit([1, 2, 4], "weibull", weights=weights).notes)
 
 
 def test_a_saved_formula_keeps_only_its_own_columns(tmp_path):

@@ -55,7 +55,8 @@ def search(surface: Surface, hint: Values | None = None) -> Ascent:
 def _approximate(surface: Surface) -> tuple[Surface, bool]:
     """The surface to search on first, and whether it is pooled, and so has the same coordinates."""
     data = surface.data
-    if data.start_window is not None and Shortcut.WITHOUT_WINDOWS.applies():
+    # Wider intervals can flatten a peak away, so they serve only where there is one.
+    if data.start_window is not None and not surface.multimodal and Shortcut.WITHOUT_WINDOWS.applies():
         wider = Surface(surface.family, data.without_windows(), surface.held, surface.criterion, surface.incumbents)
         return _approximate(wider)[0], False
     # Pooling sorts all the rows. For a large plain sample that pays only if many fits share the pools.

@@ -21,7 +21,7 @@ from ..quantities import Measured
 from ..replication import BootstrapPlan
 from .bootstrap import bootstrap
 
-_REPLICATES, _PRIOR_ROWS = 400, 0.5
+_REPLICATES, _PRIOR_ROWS, _FEWEST_CELLS = 400, 0.5, 600
 #: (the rows, a row of their weights for each replicate) -> the curves wanted.
 Curves = Callable[[Observations, Array], list[Curve]]
 
@@ -35,11 +35,9 @@ def compact(data: Observations) -> Observations:
     if is_simple and Shortcut.MERGED_RISK_SETS.applies(data.width):
         # Failures are grouped in narrow cells of rank, and those censored between two cells count as one row.
         ended, failures = lower == upper, np.sort(lower[lower == upper])
-        starts = (
-            np.unique(failures[rank_cuts(len(failures), int(8 * np.sqrt(len(failures))) + 1)[:-1].clip(0)])
-            if len(failures)
-            else failures
-        )
+        starts, cells = np.unique(failures), max(int(8 * np.sqrt(len(failures))), _FEWEST_CELLS)
+        if len(starts) > cells:
+            starts = np.unique(failures[rank_cuts(len(failures), cells)[:-1]])
         index = np.unique(2 * np.searchsorted(starts, lower, side="right") - ended, return_inverse=True)[1]
         counts = np.bincount(index, data.counts)
         times, is_exact = np.bincount(index, data.counts * lower) / counts, np.bincount(index, ended) > 0

@@ -77,9 +77,11 @@ class Uncertainty:
         data = self.estimates.data
         if data.plan is None:
             return levels
-        return -special.stdtrit(
-            data.plan.df if is_nominal else data.plan.effective_df(data.counts), special.ndtr(-levels)
-        )
+        if is_nominal:
+            return -special.stdtrit(data.plan.df, special.ndtr(-levels))
+        # The fit bends towards each unit, so the sandwich runs small by a share of about one over their number.
+        df = data.plan.effective_df(data.counts)
+        return -special.stdtrit(df, special.ndtr(-levels)) * np.sqrt(1 + 1.5 / df)
 
     @quiet
     def cutoff(self, name: str, alpha: float) -> float:
