@@ -148,7 +148,7 @@ def test_an_engineer_gets_b10_and_a_weibull_plot(browser, app, tmp_path):
     hours, failed = np.minimum(life, age).round(1), life <= age
     assert 0.87 < 1 - failed.mean() < 0.93
     pd.DataFrame({"hours": hours, "state": np.where(failed, "F", "S")}).to_csv(tmp_path / "pumps.csv", index=False)
-    weibull = lb.fit(hours, "weibull", event=failed)
+    weibull = lb.fit(pd.Series(hours, name="hours"), "weibull", event=failed)
     page = open_page(browser, app.link, 1280, 900)
     upload(page, tmp_path / "pumps.csv")
     choose(page, "Event", "state")
@@ -421,5 +421,5 @@ def test_the_workbench_in_jupyterlab(browser, tmp_path):
         with (tmp_path / "huge.csv").open("wb") as huge:
             huge.truncate(201 * 10**6)
         shown(page.locator(".lb-upload")).locator("input").set_input_files(tmp_path / "huge.csv")
-        expect(page.get_by_role("alert")).to_contain_text("huge.csv is too large to upload")
+        see(page, "huge.csv is too large to upload")
         page.close()
