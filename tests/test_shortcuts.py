@@ -27,8 +27,8 @@ def sample(kind, n, seed=0):
         return lb.as_sample(age, event=np.arange(n) < 6)
     if kind == "outlier":
         return lb.as_sample(np.r_[life[3:], 1e-3, 2e3, 3e3])
-    if kind == "surveyed":
-        return lb.as_sample(life, sampling_weights=np.exp(0.3 * z))
+    if kind == "late entry":
+        return lb.as_sample(life, entry=life * rng.uniform(0, 0.2, n))
     if kind == "whole days":
         return lb.as_sample(np.floor(life / 60 + rng.random(n)), rounding="both")
     if kind == "intervals":
@@ -138,7 +138,7 @@ CASES = {
     Shortcut.THINNED_HUGE: searches(("outlier", "lindley")),
     Shortcut.BRACKETED_KS: [(kind, ks, same_number) for kind in ("plain", "outlier")],
     Shortcut.MERGED_RISK_SETS: [(kind, curve_limits, same_limits) for kind in ("censored", "rare")],
-    Shortcut.COARSE_STEPS: [("surveyed", curve_limits, same_limits)],
+    Shortcut.COARSE_STEPS: [("late entry", curve_limits, same_limits)],
     Shortcut.CAPPED_REPLICATES: [(kind, null_distances, same_distribution) for kind in ("plain", "censored")],
     Shortcut.GROUPED_SURVIVORS: [("rare", null_distances, same_distribution)],
     Shortcut.ORDER_STATISTICS: [("plain", null_ratios, same_distribution)],

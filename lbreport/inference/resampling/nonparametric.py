@@ -21,7 +21,7 @@ from ..quantities import Measured
 from ..replication import BootstrapPlan
 from .bootstrap import bootstrap
 
-_REPLICATES, _PRIOR_ROWS, _FEWEST_CELLS = 400, 0.5, 600
+_REPLICATES, _PRIOR_ROWS, _FEWEST_CELLS = 800, 0.5, 600
 #: (the rows, a row of their weights for each replicate) -> the curves wanted.
 Curves = Callable[[Observations, Array], list[Curve]]
 
@@ -50,7 +50,7 @@ def compact(data: Observations) -> Observations:
 
 @dataclass(frozen=True)
 class _Weights:
-    """Even replicates lean towards small values, and odd ones towards large."""
+    """Pairs of replicates with the same draws. One leans towards small values, and the other towards large."""
 
     data: Observations
 
@@ -63,7 +63,7 @@ class _Weights:
         data, extra = self.data, rng.standard_gamma(_PRIOR_ROWS, count)
         if data.plan is not None:
             return np.asarray(data.counts * data.plan.draw(rng, count))
-        weights = rng.standard_gamma(data.counts, (count, data.width))
+        weights = np.repeat(rng.standard_gamma(data.counts, ((count + 1) // 2, data.width)), 2, axis=0)[:count]
         weights[::2, np.argmin(data.bounds[1][0])] += extra[::2]
         weights[1::2, np.argmax(data.bounds[0][0])] += extra[1::2]
         return weights
