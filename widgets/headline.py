@@ -150,13 +150,13 @@ class Headline(w.VBox):
 
 
 def _in_words(found: Found, conditions: str) -> list[str]:
-    at = sentences([f"At {conditions}:"], "conditions") if conditions else ""
     if isinstance(found.source, Groups):
+        at = sentences([f"At {conditions}:"], "conditions") if conditions else ""
         rows = ["mean", "median"] if found.attrs.get("kind") == "size" else ["mean", "median", "B10"]
         text = sentences(found.source.verdict(answers=found.answers), "answer") + at + found.tabulate(rows)
     else:
         answer = found.answers[WHOLE]
-        text = at + sentences(answer.sentences, "error" if answer.basis == "none" else "answer")
+        text = sentences(answer.sentences, "error" if answer.basis == "none" else "answer")
     return [text + sentences(found.limits, "warning")]
 
 

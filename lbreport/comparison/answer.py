@@ -170,7 +170,7 @@ def _in_words(
         )
     # Whoever names the covariates asks about the life there; whoever does not, about their effects.
     yield from effects if question.exog is None else ()
-    opening, is_by_volume = wording.setting(unit, question.exog is None), "Dv50" + among(part) in table.index
+    opening, is_by_volume = wording.setting(unit, question.exog), "Dv50" + among(part) in table.index
     if is_by_volume:
         yield from wording.by_volume(figures, part)
     is_weighted = sample.plan is not None and sample.plan.weights is not None

@@ -1,4 +1,4 @@
-"""The fits behind an answer when the user names no family: the panel, and as much more as the data can pay for."""
+"""The fits behind an answer: the families that were named, or the panel and as much more as the data can pay for."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +10,7 @@ from ..errors import DataError, FitError
 from ..families import Family
 from ..families.panel import PANEL
 from ..inference.goodness import has_intervals
+from ..inference.nesting import contains
 from ..inference.replication import BootstrapPlan, notify
 from ..models import LifetimeResults
 from ..models.formula import Formula
@@ -57,6 +58,16 @@ def refitted(fit: LifetimeResults, sample: Sample) -> LifetimeResults:
 def because(opening: str, reason: str) -> FitError:
     note = prefixed(opening, reason)
     return FitError(note.finding, code=note.code, remedy=note.remedy, **note.fields)
+
+
+def distinct_models(named: Fits) -> dict[str, LifetimeResults]:
+    """Of two with one maximum, that which holds the other."""
+    fits = dict(named)
+    for name, fit in named.items():
+        alike = (other for other in fits.values() if other is not fit and abs(other.llf - fit.llf) < 1e-6)
+        if any(contains(other.family, fit.family) for other in alike):
+            del fits[name]
+    return fits
 
 
 def panel_fits(

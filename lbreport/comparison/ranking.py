@@ -14,7 +14,7 @@ from ..data.rounding import heaping
 from ..designs import resolve
 from ..errors import DataError, FitError
 from ..families import DEFAULT_COMPARISON, lookup
-from ..inference.nesting import contains, same_model
+from ..inference.nesting import same_model
 from ..inference.replication import BootstrapPlan
 from ..models.criteria import CRITERIA
 from ..models.post_estimation.caveats import require_count
@@ -28,7 +28,7 @@ from ..typography import decimals, joined, significant
 from . import cautions
 from .answer import Answer, answer, evidence, is_rejected, no_answer
 from .average import Average
-from .members import because, panel_fits, refitted
+from .members import because, distinct_models, panel_fits, refitted
 from .question import Question
 from .reading import Reading, read
 
@@ -173,17 +173,8 @@ class Comparison:
         return Average(self._reading.fits, self.criterion, self.seed, self.named)
 
     def _named_fits(self, sample: Sample) -> dict[str, LifetimeResults]:
-        fits = self._distinct_fits()
+        fits = distinct_models({name: fit for name, fit in self.results.items() if name not in self.twins})
         return fits if sample is self.sample else {name: refitted(fit, sample) for name, fit in fits.items()}
-
-    def _distinct_fits(self) -> dict[str, LifetimeResults]:
-        """One of each model: of two with one maximum and one size, that which holds the other."""
-        fits = {name: fit for name, fit in self.results.items() if name not in self.twins}
-        for name, fit in list(fits.items()):
-            alike = (other for other in fits.values() if other is not fit and abs(other.llf - fit.llf) < 1e-6)
-            if any(contains(other.family, fit.family) for other in alike):
-                del fits[name]
-        return fits
 
     def _panel_fits(self, sample: Sample) -> dict[str, LifetimeResults]:
         formula = self.best.model.specification if self.results else None

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -73,13 +75,19 @@ class Figures:
         return f"from {low} to {high}{unit}" if between[0] else f"up to {high}{unit}"
 
 
-def setting(unit: Unit, is_average: bool) -> str:
-    """The covariates that the figures are for, as the opening of a sentence."""
+def setting(unit: Unit, exog: Any) -> str:
+    """The covariates that the figures are for, as the opening of a sentence. `exog` is as the user gave it."""
     if unit.row is None:
         return ""
-    pairs = zip(unit.model.sample.exog_names, unit.row[0], strict=True)
-    values = joined(f"{name} = {value:.{5 if is_average else 6}g}" for name, value in pairs)
-    if not is_average:
+    given: dict[Any, Any] = dict(zip(unit.model.sample.exog_names, unit.row[0], strict=True))
+    if isinstance(exog, (Mapping, pd.DataFrame)):
+        # In the user's own terms: a temperature, and not the function of it that the model takes.
+        names = [name for name in exog if not any(f"({other})" in str(name) for other in exog)]
+        used = [name for name in names if any(str(name) in column for column in given)]
+        given = {name: np.ravel(exog[name])[0] for name in used} or given
+    digits = 5 if exog is None else 6
+    values = joined(f"{k} = {v:.{digits}g}" if isinstance(v, Real) else f"{k} = {v}" for k, v in given.items())
+    if exog is not None:
         return f"at {values}, "
     return f"at average covariates ({values}), " if unit.row.shape[1] < 6 else "at average covariates, "
 

@@ -23,9 +23,13 @@ from .replication import BootstrapPlan
 from .resampling.bootstrap import Replicates, bootstrap
 
 
-def needs_sign_flips(data: Observations) -> bool:
+def has_uneven_windows(data: Observations) -> bool:
     """Real windows often close when the end is seen, which no simulation of them would show."""
-    return data.plan is not None or (data.start_window is not None and bool(np.ptp(data.start_window)))
+    return data.start_window is not None and bool(np.ptp(data.start_window))
+
+
+def needs_sign_flips(data: Observations) -> bool:
+    return data.plan is not None or has_uneven_windows(data)
 
 
 def _residuals(submodel: Limit, values: Values, data: Observations) -> Array:

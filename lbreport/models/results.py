@@ -26,6 +26,7 @@ from ..inference import goodness
 from ..inference.quantities import TimeRatios
 from ..inference.replication import BootstrapPlan
 from ..inference.resampling.bootstrap import choose_scheme, parameters, refit
+from ..inference.sign_flips import has_uneven_windows
 from ..notes import coded
 from ..roles import known_keywords
 from ..typography import percent
@@ -132,7 +133,7 @@ class LifetimeResults(GenericLikelihoodModelResults):
             goodness.require_testable(self.model.observations)
         except DataError:
             return np.nan
-        return goodness.ks_distance(self.estimates)
+        return np.nan if has_uneven_windows(self.model.observations) else goodness.ks_distance(self.estimates)
 
     @cached_property
     def fit_notes(self) -> list[str]:

@@ -192,7 +192,7 @@ def test_motors_to_the_median_at_130_degrees(browser, app, tmp_path):
     press(page, THREE_FAMILIES)
     press(page, "Fit")
     type_in(page, "At temp", "130")
-    see(page, "At temp = 130:")
+    see(page, "At temp = 130,")
     sentence, (median, lower, upper) = lead(page)
     # survreg's Weibull gives 42,086 hours.
     assert "median" in sentence and median == pytest.approx(42_086, rel=0.1) and lower < 42_086 < upper

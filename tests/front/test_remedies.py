@@ -57,7 +57,7 @@ def test_the_tables_name_only_codes_and_flags_that_exist():
     ("text", "keyword", "flag", "box"),
     [
         ("a,b\n1.5,2.5\n3.5,4.5\n", "column=", "--column", "Values box"),
-        ("x\n1.5\n<0.5\n2.5\n", "left=", "--left", "Left-censored box"),
+        ("x\n1.5\nND\n2.5\n", "detection_limit=", "--detection-limit", "Detection limit box"),
         ("x\n1.5\n-1\n2.5\n", "event=", "--event", "Event box"),
         ("a,b\n2020-01-01,2021-01-01\n2020-02-01,2021-03-01\n", "start=", "--start", "two dates'"),
     ],

@@ -148,6 +148,7 @@ def test_groups_and_covariates_lead_with_the_ratio_and_name_the_levels():
     assert any(name in groups.test.null for name in ("lognormal", "Gaussian", "Birnbaum", "gamma"))
     ranked = lb.compare(suppliers(), ["lognormal", "gamma"], formula="hours ~ supplier")
     assert ranked.answer().sentences[0].startswith("With supplier Bolt rather than Acme, lifetimes are 1.")
+    assert ranked.answer(exog={"supplier": "Bolt"}).sentences[0].startswith("At supplier = Bolt, the median is")
     lower, upper = ranked.effects().iloc[0, 1:]
     assert 1.2 < lower < np.exp(0.5) < upper < 2.2
 

@@ -113,7 +113,7 @@ class FitView:
         self.times, self.start = self.curve.times, self.curve.start
         self.axis_name = axis_name(sample)
         if self.exog is not None:
-            setting = "at average covariates" if exog is None else wording.setting(self.unit, False).rstrip(", ")
+            setting = "at average covariates" if exog is None else wording.setting(self.unit, exog).rstrip(", ")
             self.axis_name += f" {label(setting, 'at the covariates asked for')}"
         self.last = self.times[-1] if self.exog is not None else max(self.times[-1], sample.values.max())
         self.logged = bool(self.times[0] > 0 and self.times[-1] > 60 * np.median(self.times))
