@@ -60,6 +60,11 @@ class ColumnBoxes:
             key: w.Checkbox(description=found.words, indent=False).add_class("lb-tick")
             for key, found in CIRCUMSTANCES.items()
         }
+        self.is_dated, self.unit, self.date_order = (
+            self.ticks["dates"],
+            self.choices["unit"],
+            self.choices["date_order"],
+        )
         self._asked = {
             key: w.VBox([self._row(found.options), w.HTML(sentences([found.hint], "hint"))]).add_class("lb-asked")
             for key, found in CIRCUMSTANCES.items()
@@ -74,7 +79,8 @@ class ColumnBoxes:
         self._limits = {name: self._row([name]) for name in ("entry", "right_truncation")}
         self.limits = w.VBox(list(self._limits.values()))
         placed = {"event", "by", *self._limits}
-        self.rarer = self._row(name for name in self.roles if name not in placed and not asking_for(name))
+        # Durations have a unit too, with no dates.
+        self.rarer = self._row([*(name for name in self.roles if name not in placed and not asking_for(name)), "unit"])
 
     def _boxes(self, option: str) -> list[w.Widget]:
         kinds = self.roles, self.constants, self.choices, {"exog": self.covariates}
@@ -160,7 +166,7 @@ class ColumnBoxes:
     def settings(self) -> dict[str, Any]:
         """Options for `read_sample` and `as_sample`. Boxes that are out of sight do not count."""
         ticked = [found for key, found in CIRCUMSTANCES.items() if self.ticks[key].value]
-        options = [name for name in self.roles if not asking_for(name)]
+        options = ["unit", *(name for name in self.roles if not asking_for(name))]
         options += [name for found in ticked for name in found.options]
         column = None if self._is_dated else self.column.value or None
         chosen = {"column": column} | {name: self._value(name) for name in options}

@@ -64,7 +64,7 @@ def sample(args: Namespace) -> Any:
     reading: dict[str, Any] = {name: getattr(args, name) for name in READING} | {
         "failure": words([args.failure or ""]) or None
     }
-    if not args.rounding:
+    if not args.rounding and args.command in ("fit", "compare", "report", "gof"):
         # Alone, the step is for tests of fit.
         del reading["resolution"]
     found = read_sample(args.data, args.column, **roles, **reading, zeros=design_class(args.design).starts_at_zero)

@@ -52,6 +52,8 @@ VALUES = {
     **{"censoring": "0.3", "checkpoint": "kept.db", "show": "gini", "start": "t", "end": "t", "as_of": "2020-01-01"},
     **{"unit": "hours", "date_order": "day-first", "failure": "1", "rivals": "weibull"},
     **{"between": "1,3", "classes": "1,2,3", "ask": "qmd"},
+    **{"rounding": "down", "counted": "50", "cluster": "plot", "strata": "g", "sampling_weights": "count"},
+    **{"start_window": "early"},
 }
 #: These must leave the result as it is, and have tests of their own.
 INVISIBLE = {"help", "n_jobs", "engine", "no_r"}
@@ -72,7 +74,7 @@ def run(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("LBREPORT_DEBUG", "1")
     t, row = lb.datasets.load("windshield")[2::3].round(1), np.arange(28)
     columns = {"t": t, "late": t + 1, "early": t * (row % 5 + 1) / 7, "flag": 1 * (row % 4 > 0), "count": 1 + row % 2}
-    pd.DataFrame(columns | {"z": np.cos(row), "g": ["a", "b"] * 14}).to_csv("lab.csv", index=False)
+    pd.DataFrame(columns | {"z": np.cos(row), "g": ["a", "b"] * 14, "plot": row // 3}).to_csv("lab.csv", index=False)
     (tmp_path / "printed.csv").write_text("family,shape,scale,llf\nweibull,2.4,2.8,-42\n")
 
     def run(command):
