@@ -37,8 +37,10 @@ class Limits:
     @cached_property
     def curves(self) -> tuple[Array, Array]:
         """Rising values for each point, shaped (step, point), and the z-value of each step."""
+        # Measured from the estimate, so that the curve towards an open end does not depend on the unit.
+        origin = np.where(np.abs(self.estimates) < 90, self.estimates, 0.0)
         centre = np.clip(self.estimates, -_ENDLESS, _ENDLESS)
-        lower, upper = np.clip(self.ends, -_ENDLESS, _ENDLESS)
+        lower, upper = np.clip(self.ends, origin - _ENDLESS, origin + _ENDLESS)
         lower = np.fmin.accumulate(np.vstack([centre, lower]))
         upper = np.fmax.accumulate(np.vstack([centre, upper]))
         values, z = np.vstack([lower[:0:-1], upper]), np.r_[-self.levels[::-1], 0.0, self.levels]

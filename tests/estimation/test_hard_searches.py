@@ -12,14 +12,16 @@ from lbreport.families.generators import GENERATORS
 
 pytestmark = pytest.mark.filterwarnings("ignore::lbreport.DataWarning")
 
-NAMES = [prefix + root for root in lb.families(biased=False) for prefix in ("", "weighted_")]
+#: A sample's seed is its family's place in NAMES, so further families go last.
+LAST = ("gompertz", "pareto")
+NAMES = [prefix + root for root in lb.families(biased=False) if root not in LAST for prefix in ("", "weighted_")]
 NAMES += [
     prefix + base
     for prefix in GENERATORS
     for base in ("weibull", "lindley", "lognormal")
     if prefix not in ("shifted_", "cured_")
 ]
-NAMES += ["lb_exponentiated_exponential", "marshall_olkin_lb_mirra"]
+NAMES += ["lb_exponentiated_exponential", "marshall_olkin_lb_mirra", *LAST, "weighted_gompertz", "weighted_pareto"]
 #: Raise it for a longer hunt.
 ROUNDS = int(os.environ.get("LBREPORT_ROUNDS", "1"))
 

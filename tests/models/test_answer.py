@@ -20,7 +20,7 @@ def test_a_forest_plot_leads_with_the_average_and_asks_for_its_smallest_size():
     ranked = lb.compare(sample, bias=2)
     answer, (estimate, lower, upper) = ranked.answer(), ranked.interval("mean").iloc[0]
     assert ranked.best.family.root.name == "shifted_exponential" and lower < 21.35 < upper
-    assert ranked.verdict()[0].startswith(f"The population's mean is {estimate:.1f} (95% interval {lower:.1f} to")
+    assert ranked.verdict()[0].startswith(f"The population's mean is {estimate:.1f} cm (95% interval {lower:.1f} to")
     assert "sharp-low-end" in codes(answer) and "entry=" in repr(answer) and "shifted" not in repr(answer)
     assert "sharp-low-end" not in codes(lb.compare(sample, bias=2, entry=np.full(336, 10)).answer())
     assert "sharp-low-end" not in codes(lb.compare(public_data("shrub.csv"), column="Width", bias=1).answer())

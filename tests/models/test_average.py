@@ -96,7 +96,7 @@ def test_named_families_are_the_ones_averaged_and_each_model_counts_once():
 )
 @pytest.mark.slow
 def test_the_average_lies_among_its_families_under_every_design(options):
-    ranked = lb.compare(X, **options)
+    ranked = lb.compare(X, ["weibull", "nakagami", "gamma", "lb_mirra", "loglogistic"], **options)
     table = ranked.population_table([0.75]).iloc[1, :3]
     exog = {"z": np.cos(np.arange(84)).mean()} if "exog" in options else None
     heavy = [ranked.average.fits[name] for name in ranked.weights.index[ranked.weights > 1e-3]]

@@ -57,7 +57,8 @@ class Observer:
         is_idle = design.selection.is_closed and not limits
         pilot = _PILOT if is_idle else design.selection.weigh_distribution(truth).ppf(_PILOT)
         rows = observer._rows(pilot[None])
-        observer = replace(observer, design=design.adopt(rows.changed(upper=rows.lower if share else None)).design)
+        censored = rows.changed(upper=rows.lower + np.inf) if share else rows
+        observer = replace(observer, design=design.adopt(censored).design)
         if share == 0:
             return observer
         ideal, centre = observer._ideal_exact(), truth.ppf((1 - truth.cured()) / 2)
