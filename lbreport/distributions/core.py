@@ -74,7 +74,7 @@ class DistributionCore:
         return float(low), float(high)
 
     def cured(self) -> float:
-        """The share that never fails, at which the survival function levels off. It is 0 but for cured_ families."""
+        """The share that never fails, at which the survival function levels off. It is 0 but for `cured_` families."""
         return float(self.law.cured)
 
     def _require_finite(self, what: str) -> None:

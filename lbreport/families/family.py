@@ -45,7 +45,7 @@ class Family:
     recipe
         The prefix and the base, if a generator made it.
     components
-        Those of a mixed_ family.
+        Those of a `mixed_` family.
     order, order_name
         The fixed part of the size bias, and the parameter that adds to it.
     weighted_limits, weighted_redundancy

@@ -60,7 +60,17 @@ def blind_search(model, rng):
 @pytest.mark.parametrize("round_", range(ROUNDS))
 @pytest.mark.slow
 def test_no_blind_search_finds_more(name, round_):
-    place = NAMES.index(name)
+    check_against_blind_search(name, NAMES.index(name), round_)
+
+
+@pytest.mark.xfail(strict=True, reason="The first is 'ok' on its way to a limit; the second finds no maximum.")
+@pytest.mark.parametrize(("name", "place"), [("weighted_power_lindley", 27), ("sujatha2", 30)])
+@pytest.mark.slow
+def test_samples_on_which_the_search_still_fails(name, place):
+    check_against_blind_search(name, place, 0)
+
+
+def check_against_blind_search(name, place, round_):
     rng, family = np.random.default_rng([place, round_]), lb.family(name)
     takes_covariates = not any(p.threshold for p in family.parameters)
     sample = hard_sample(rng, takes_covariates and (place // 2 + place + round_) % 2 == 1)
