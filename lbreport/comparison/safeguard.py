@@ -46,6 +46,8 @@ def nonparametric_member(
     own = (families[:, 2] - families[:, 1]) / (2 * leader.uncertainty.student(np.array(critical_z(alpha))))
     # As in Hausman's test, the variance of the gap is the difference of the variances.
     gaps = (estimates - families[:, 0]) ** 2 / np.maximum(error**2 - own**2, 0.3 * error**2)
+    # The data alone cannot show that a mean is finite, so they do not contradict an open-ended interval.
+    gaps = np.where(np.isfinite(own), gaps, 0.0)
     odds = _ODDS * support / (support + _HALF_AT) * np.exp(_RISE * np.nan_to_num(gaps).clip(0, 40))
     odds = np.where(np.isfinite(error) & (error > 0), odds, 0.0)
     return Limits(estimates, ends, levels), odds / (1 + odds)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support.tools import public_data
 
 import lbreport as lb
 from lbreport.notes import code_of
@@ -112,3 +113,24 @@ def test_the_sign_flip_check_holds_its_size_and_sees_a_wrong_family(design):
     rejections = sum(pvalue(seed, "weibull") <= 0.05 for seed in range(200))
     assert stats.binomtest(rejections, 200, 0.05).pvalue > 0.01
     assert np.median([pvalue(seed, "exponential") for seed in range(9)]) < 0.02
+
+
+@pytest.mark.parametrize(("n", "seed"), [(5000, 1), (200, 1), (200, 2), (200, 3)])
+def test_a_tail_with_no_mean_gets_no_upper_limit(n, seed):
+    answer = lb.compare(1.7 * np.random.default_rng(seed).pareto(0.75, n)).answer()
+    assert answer.basis == "average" and answer.table["upper"]["mean"] == np.inf
+    assert covers(answer, "median", 1.7 * (2 ** (1 / 0.75) - 1))
+
+
+@pytest.mark.slow
+def test_no_limit_lies_outside_the_range_that_is_described():
+    ranked = lb.compare(public_data("aids_right_truncated.csv"), column="INDTime", right_truncation="V")
+    answer = ranked.answer()
+    assert answer.sentences[0].startswith("Among values up to 8.17") and "few-at-risk" in codes(answer)
+    assert answer.table.filter(like="up to", axis=0)["upper"].max() <= 8.17
+
+
+def test_a_limit_on_the_grid_moves_with_the_values():
+    z = 900 * np.round(np.random.default_rng(1).lognormal(8.3, 1, 3000) / 900)
+    answer = lb.compare(z[z >= 3600], ["lognormal", "weibull"], entry=3600.0).answer()
+    assert "rounding-assumed" in codes(answer) and covers(answer, "median", np.exp(8.3))
