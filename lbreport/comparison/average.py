@@ -30,6 +30,7 @@ from ..models.post_estimation.population import QUARTILES, population_frame
 from ..models.post_estimation.requests import requested
 from ..models.results import LifetimeResults
 from ..typography import counted, joined
+from .contrast import COLUMNS
 from .extrapolation import beyond_data, extrapolation_notes
 from .safeguard import nonparametric_member, within_classes
 
@@ -37,7 +38,6 @@ from .safeguard import nonparametric_member, within_classes
 _NEGLIGIBLE = 0.04
 #: In standard errors, for each family's profile limits.
 _TOLERANCE = 4e-3
-_COLUMNS = ["estimate", "lower", "upper"]
 _CANDIDATES = {candidate.name: candidate for candidate in PANEL}
 
 
@@ -141,7 +141,7 @@ class Average:
             ends = curve.limits(quantity, leader.uncertainty.student(np.array([critical_z(alpha)])))[:, 0]
             ends = within_classes(curve.curve, quantity, estimates, ends)
         notes = [SHARES] if leader.sample.are_shares else []
-        table = pd.DataFrame(np.column_stack([estimates, *ends]), index, _COLUMNS)
+        table = pd.DataFrame(np.column_stack([estimates, *ends]), index, COLUMNS)
         record = {"population": quantity.population, "notes": notes, "beyond_data": [False] * len(table)}
         return labelled(table, f"nonparametric bootstrap ({curve.curve.name})", alpha, **record)
 
@@ -173,8 +173,6 @@ class Average:
             limits.append(quantity_limits(fit.uncertainty, own, method, levels, options, tolerance)[0])
         shares = np.outer(weights, np.ones(len(quantity)))
         found, safeguard = averaged(limits, shares, alpha), np.zeros(len(quantity))
-        if leader.sample.are_shares:
-            found[:, 1:] = np.nan
         if is_guarded and method != "bootstrap" and isinstance(quantity, Measured) and quantity.exog is None:
             member, safeguard = nonparametric_member(
                 self.nonparametric(quantity), leader, quantity, found, levels, alpha
@@ -182,10 +180,11 @@ class Average:
             if member is not None:
                 found = averaged([*limits, member], np.vstack([shares * (1 - safeguard), safeguard]), alpha)
         found = quantity.without_runaways(found, np.inf)
-        found[:, 1:] = np.nan if leader.sample.are_shares else found[:, 1:]
+        if leader.sample.are_shares:
+            found[:, 1:] = np.nan
         record = {"n_boot": plan.count, "seed": plan.seed} if method == "bootstrap" else {}
         return labelled(
-            pd.DataFrame(quantity.natural(found), index, _COLUMNS),
+            pd.DataFrame(quantity.natural(found), index, COLUMNS),
             f"model-averaged {QUANTITY_METHODS[method]}",
             alpha,
             population=quantity.population,

@@ -105,17 +105,3 @@ class Nonparametric:
         tails = np.round(special.ndtr(-levels) * (ordered.shape[1] + 1)).astype(int).clip(1)
         ends = np.array([ordered[:, tails - 1].min(axis=0), ordered[:, -tails].max(axis=0)])
         return np.where(np.isnan(self.estimates(quantity)), np.nan, ends)
-
-    @quiet
-    def errors(self, quantity: Measured) -> Array:
-        """The linearised standard errors of a smooth figure, from nudging the weight of each unit in turn."""
-        data, step = self.data, 1e-4
-        units = np.arange(data.width) if data.plan is None else data.plan.unit
-        present, first = np.unique(units, return_index=True)
-        weights = data.counts * (1 + step * (units == present[:, None]))
-        influence = np.zeros((data.width, len(quantity)))
-        influence[first] = (
-            quantity.of_steps(Steps.of(self.curves(data, weights), self.followed)) - self.estimates(quantity)
-        ) / step
-        parts = influence / np.sqrt(data.counts)[:, None] if data.plan is None else data.plan.deviations(influence)
-        return np.asarray(np.sqrt((parts**2).sum(axis=0)))
